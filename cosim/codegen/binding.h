@@ -6,7 +6,8 @@ typedef struct {
     int32_t slot, cell;
 } Wire;
 
-typedef struct {
+typedef struct Binding {
+    int (*step)(struct Binding *, double); /* for chain.c */
     double *store, *values;
     double *spare; /* the varying values as the step found them */
     const List *lists;

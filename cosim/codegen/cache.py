@@ -16,6 +16,9 @@ from cosim.codegen.compiler import FLAGS, build_library
 from cosim.disk import cache_folder, replacing
 from cosim.errors import RunError
 
+# Compiling `house` costs as much as interpreting some weeks of it, so a first look waits for none.
+STEPS_BEFORE_BUILDING = 1000
+
 _SUFFIX = ".dll" if sys.platform == "win32" else ".so"
 
 
@@ -23,12 +26,17 @@ class Library:
     """One step's machine code. Whatever goes wrong with the compiler or the disk leaves none."""
 
     def __init__(self, code: str, compiler: tuple[str, ...]) -> None:
-        self.function: Callable[[Any, Any], int] | None = None
-        self.missed = 0  # steps that this process has interpreted for want of it
+        self.function: Callable[..., int] | None = None
+        self._missed = 0  # steps that this process has interpreted for want of it
         self._code, self._compiler = code, compiler
         self._is_tried = False
         with contextlib.suppress(OSError):
             self.function = _load_kept(self._place())
+
+    def note_missed_step(self) -> None:
+        self._missed += 1
+        if self._missed >= STEPS_BEFORE_BUILDING:
+            self.build()
 
     def build(self) -> None:
         """Compile it, once at most, unless another process has done so by now."""

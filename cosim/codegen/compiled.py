@@ -4,26 +4,21 @@ import ctypes
 import os
 import sys
 from array import array
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cosim.codegen.cache import Library, library_for
+from cosim.codegen.chain import bind_chain
 from cosim.codegen.compiler import system_compiler
 from cosim.codegen.translate import ENDLESS, FAULTS, Program, c_source, translate
-from cosim.kernel.component import Component, Step, Store
+from cosim.kernel.component import Component, Step, Stop, Store
 from cosim.kernel.model import Model
 from cosim.kernel.native import NativeComponent
-
-# Compiling `house` costs as much as interpreting some weeks of it, so a first look waits for none.
-STEPS_BEFORE_BUILDING = 1000
 
 
 def component_for(model: Model) -> Component:
     """The compiled model, or the interpreted one where that cannot be had. Their numbers agree."""
-    wish = os.environ.get("COSIM_COMPILE")
-    # MinGW has its own pow and exp, which need not round as those that Python calls there.
-    is_wanted = wish == "1" or (wish != "0" and sys.platform != "win32")
-    compiler = system_compiler() if is_wanted else None
+    compiler = _compiler()
     if compiler is None:
         return NativeComponent(model)
     try:
@@ -31,14 +26,33 @@ def component_for(model: Model) -> Component:
     except Exception:  # whatever stops the translator, Python can still run the step
         return NativeComponent(model)
     code = c_source("runtime.h") + program.code + c_source("binding.h")
+    return CompiledComponent(model, program, _library(code, compiler))
+
+
+def _compiler() -> list[str] | None:
+    wish = os.environ.get("COSIM_COMPILE")
+    # MinGW has its own pow and exp, which need not round as those that Python calls there.
+    is_wanted = wish == "1" or (wish != "0" and sys.platform != "win32")
+    return system_compiler() if is_wanted else None
+
+
+def _library(code: str, compiler: list[str]) -> Library:
     library = library_for(code, tuple(compiler))
-    if wish == "1":
+    if os.environ.get("COSIM_COMPILE") == "1":
         library.build()
-    return CompiledComponent(model, program, library)
+    return library
+
+
+def _chain(store: Store, stops: Sequence[Stop], dt: float) -> Callable[[], int]:
+    if (compiler := _compiler()) is None:
+        return lambda: 0
+    bound = [(sums, c.binding if isinstance(c, CompiledComponent) else None) for sums, c in stops]
+    return bind_chain(_library(c_source("chain.c"), compiler), store, bound, dt)
 
 
 class _Binding(ctypes.Structure):
     _fields_ = (
+        ("step", ctypes.c_void_p),
         *((name, ctypes.c_void_p) for name in ("store", "values", "spare", "lists", "wires")),
         *((name, ctypes.c_int32) for name in ("varying", "inputs", "ports", "site")),
     )
@@ -58,6 +72,7 @@ class CompiledComponent(Component):
     def __init__(self, model: Model, program: Program, library: Library) -> None:
         self._python = NativeComponent(model)
         self.description = self._python.description
+        self.chainer = _chain
         self._program = program
         self._library: Library | None = library  # None once C is given up
         self._call: Callable[[Any, Any], int] = _not_in_c
@@ -73,7 +88,7 @@ class CompiledComponent(Component):
 
     def start(self, store: Store, slots: Mapping[str, int], time_s: float) -> Step:
         interpret = self._python.start(store, slots, time_s)
-        binding = self._bind(store, slots)
+        self.binding = binding = self._bind(store, slots)
         # Ready-made arguments spare ctypes its conversions.
         pointer, duration = ctypes.byref(binding), ctypes.c_double()
         self._enter_c()
@@ -92,21 +107,20 @@ class CompiledComponent(Component):
 
     def _count_step(self) -> None:
         if self._library:
-            self._library.missed += 1
-            if self._library.missed >= STEPS_BEFORE_BUILDING:
-                self._library.build()
-                self._enter_c()
+            self._library.note_missed_step()
+            self._enter_c()
 
     def _enter_c(self) -> None:
         if self._library and self._library.function and not self.is_in_c:
             state = self._python.get_state()
-            self._call = self._library.function
+            self._call = function = self._library.function
+            self.binding.step = ctypes.cast(function, ctypes.c_void_p)  # type: ignore[arg-type]
             self.set_state(state)
 
     def _leave_c(self) -> None:
         if self.is_in_c:
             self._python.set_state(self.get_state())
-            self._call, self._library = _not_in_c, None
+            self._call, self._library, self.binding.step = _not_in_c, None, None
 
     def _bind(self, store: Store, slots: Mapping[str, int]) -> _Binding:
         memory = self._program.memory
@@ -119,7 +133,8 @@ class CompiledComponent(Component):
         spare = memory.cells[: memory.varying]
         arrays = (store, memory.cells, spare, lists, array("i", inputs + outputs))
         addresses = [each.buffer_info()[0] for each in arrays]
-        binding = _Binding(*addresses, len(spare), len(inputs) // 2, len(self._program.ports))
+        counts = len(spare), len(inputs) // 2, len(self._program.ports)
+        binding = _Binding(None, *addresses, *counts)
         binding.views = [memoryview(each) for each in arrays]  # these keep the arrays in place
         return binding
 

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from array import array
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cosim.kernel.ports import Description
 
@@ -18,10 +18,26 @@ Step = Callable[[float, float], None]
 writes the outputs to the store."""
 
 
+class Sum(NamedTuple):
+    """A link between slots: the terms, each a slot times a factor, and then the offset."""
+
+    target: int
+    terms: tuple[tuple[int, float], ...]
+    offset: float | None
+
+
+Stop = tuple[Sequence[Sum], "Component | None"]
+Chainer = Callable[[Store, Sequence[Stop], float], Callable[[], int]]
+"""Makes one call that does, stop by stop, some sums and then a started component's step of so many
+seconds. The call returns how many stops it has done, and the master does the rest."""
+
+
 class Component(ABC):
     """One instance of a plant model."""
 
     description: Description
+    chainer: Chainer | None = None
+    """Neighbours that have the same one step in one call."""
 
     @abstractmethod
     def start(self, store: Store, slots: Mapping[str, int], time_s: float) -> Step:

@@ -4,10 +4,11 @@ Only slot numbers and floats enter that code, never a name from a scenario or an
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NoReturn
+from itertools import groupby
+from typing import Any, NamedTuple, NoReturn
 
 from cosim.errors import RunError
-from cosim.kernel.component import Step, Store
+from cosim.kernel.component import Component, Step, Store, Sum
 from cosim.kernel.failure import explain
 from cosim.kernel.loops import Loop
 from cosim.kernel.rates import Block
@@ -21,6 +22,18 @@ _LONGEST_SUM = 100  # terms to a line: the compiler recurses on each
 
 class StepFailed(RunError):
     """A model failed, and the message already says which and when."""
+
+
+class _Piece(NamedTuple):
+    """Some links, and then the lines that step what they feed."""
+
+    links: Sequence[Link]
+    lines: Sequence[str] = ()
+    component: Component | None = None  # if the lines are one plain step of it
+
+    @property
+    def chains(self) -> bool:
+        return bool(self.component.chainer) if self.component else not self.lines
 
 
 class StageWriter:
@@ -43,7 +56,7 @@ class StageWriter:
         self, block: Block, steps: Mapping[str, Step], before: list[Link], after: list[Link]
     ) -> Callable[[int], None]:
         """A function that takes `block` through one step of the scenario, from an instant."""
-        lines = [*self._assign(before), *self._tick(block, steps, 0), *self._assign(after)]
+        lines = self._tick(block, steps, 0, before, after)
         stage: Callable[[int], None] = self._define("now_0", lines)
         return stage
 
@@ -51,14 +64,24 @@ class StageWriter:
         exec("\n".join([f"def function({arguments}):", *_indent(lines)]), self._scope)
         return self._scope.pop("function")
 
+    def _sums(self, links: Iterable[Link]) -> list[Sum]:
+        sums = (
+            Sum(
+                self._slots[link.target],
+                tuple((self._slots[source], factor) for source, factor in link.terms),
+                link.offset if link.offset or not link.terms else None,
+            )
+            for link in links
+        )
+        # An input may share its source's slot.
+        return [s for s in sums if s != Sum(s.target, ((s.target, 1.0),), None)]
+
     def _assign(self, links: Iterable[Link]) -> list[str]:
         lines = []
-        for link in links:
-            target = self._cell(link.target)
-            terms = [self._cell(s) + ("" if f == 1 else f" * {f!r}") for s, f in link.terms]
-            terms += [repr(link.offset)] if link.offset or not terms else []
-            if terms == [target]:
-                continue  # the input shares its source's slot
+        for slot, sources, offset in self._sums(links):
+            target = f"store[{slot}]"
+            terms = [f"store[{s}]" + ("" if f == 1 else f" * {f!r}") for s, f in sources]
+            terms += [] if offset is None else [repr(offset)]
             for first in range(0, len(terms), _LONGEST_SUM):
                 so_far = [target] if first else []
                 lines.append(f"{target} = " + " + ".join(so_far + terms[first:][:_LONGEST_SUM]))
@@ -72,19 +95,44 @@ class StageWriter:
         self.carry.append(start)
         return f"carry[{self.places[name]}]"
 
-    def _tick(self, block: Block, steps: Mapping[str, Step], depth: int) -> list[str]:
+    def _tick(
+        self,
+        block: Block,
+        steps: Mapping[str, Step],
+        depth: int,
+        before: list[Link],
+        after: list[Link],
+    ) -> list[str]:
+        pieces = [self._piece(item, steps, block.tick, depth) for item in block.items]
         lines = [f"time_{depth} = (now_{depth} - {self._new_year}) / {SECOND}"]
-        for item in block.items:
-            if isinstance(item, Block):
-                lines += self._substeps(item, steps, block.tick, depth + 1)
-                continue
-            step = self._loop(item, steps) if item.inner else steps[item.name]
-            lines += self._assign(link for link in item.links if not link.delayed)
-            if item.step == block.tick:
-                lines += self._call(item.name, step, f"time_{depth}", repr(item.step / SECOND))
-            else:
-                lines += self._slow(item, step, block.tick, f"now_{depth}")
+        for _, row in groupby([_Piece(before), *pieces, _Piece(after)], lambda p: p.chains):
+            lines += self._row(list(row), block.tick)
         return lines
+
+    def _piece(
+        self, item: Task | Block, steps: Mapping[str, Step], tick: int, depth: int
+    ) -> _Piece:
+        if isinstance(item, Block):
+            return _Piece([], self._substeps(item, steps, tick, depth + 1))
+        step = self._loop(item, steps) if item.inner else steps[item.name]
+        links = [link for link in item.links if not link.delayed]
+        if item.step != tick:
+            return _Piece(links, self._slow(item, step, tick, f"now_{depth}"))
+        call = self._call(item.name, step, f"time_{depth}", repr(tick / SECOND))
+        return _Piece(links, call, None if item.inner else item.members[0].component)
+
+    def _row(self, pieces: list[_Piece], tick: int) -> list[str]:
+        """In one call where that can be had, with these lines for whatever it leaves undone."""
+        each = [[*self._assign(piece.links), *piece.lines] for piece in pieces]
+        chainers = {piece.component.chainer for piece in pieces if piece.component}
+        if len(chainers) != 1 or (chainer := chainers.pop()) is None:
+            return [line for lines in each for line in lines]
+        name = f"chain_{len(self._scope)}"
+        stops = [(self._sums(piece.links), piece.component) for piece in pieces]
+        self._scope[name] = chainer(self._store, stops, tick / SECOND)
+        rest = [[f"if done <= {n}:", *_indent(lines)] for n, lines in enumerate(each) if lines]
+        undone = _indent([line for lines in rest for line in lines])
+        return [f"if (done := {name}()) < {len(pieces)}:", *undone]
 
     def _call(self, name: str, step: Step, time: str, dt: str) -> list[str]:
         index = len(self._names)
@@ -115,7 +163,7 @@ class StageWriter:
                 add.append(f"{total} += {cell}")
                 leave.append(f"{last} = {cell}; {cell} = {total} / {span // block.tick}")
         outer = f"now_{depth - 1}"
-        body = [*self._assign(block.delayed), *self._tick(block, steps, depth), *add]
+        body = [*self._tick(block, steps, depth, block.delayed, []), *add]
         head = f"for now_{depth} in range({outer}, {outer} + {span}, {block.tick}):"
         return [*enter, head, *_indent(body), *leave]
 

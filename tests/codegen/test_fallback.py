@@ -7,9 +7,9 @@ import sys
 import pytest
 
 import cosim
-from cosim.codegen import compiled
-from cosim.codegen.cache import library_for
-from cosim.codegen.compiled import STEPS_BEFORE_BUILDING, component_for
+from cosim.codegen import cache, compiled
+from cosim.codegen.cache import STEPS_BEFORE_BUILDING, library_for
+from cosim.codegen.compiled import component_for
 from cosim.kernel.native import NativeComponent
 from support import ROOT
 from support.stepping import Rig, bundled_model, native_rig, needs_compiler, user_model
@@ -148,8 +148,8 @@ def test_an_endless_loop_is_stopped(tmp_path, monkeypatch):
 
 def test_a_house_gives_the_same_signals_either_way(tmp_path, monkeypatch):
     house = cosim.load("house", {"time.days": 2, "agents.mpc": None})
-    monkeypatch.setattr(compiled, "STEPS_BEFORE_BUILDING", 200)
+    monkeypatch.setattr(cache, "STEPS_BEFORE_BUILDING", 200)
     changing = cosim.run(house, tmp_path / "changing").signals
-    assert len(list((tmp_path / "cache").rglob("*.so"))) == len(house.models)
+    assert len(list((tmp_path / "cache").rglob("*.so"))) == len(house.models) + 1  # the chain
     monkeypatch.setenv("COSIM_COMPILE", "0")
     assert cosim.run(house, tmp_path / "python").signals.equals(changing)

@@ -1,0 +1,62 @@
+"""A row of compiled models in one call, since a call from Python costs more than a step in C."""
+
+import ctypes
+from collections.abc import Callable, Sequence
+
+from cosim.codegen.cache import Library
+from cosim.kernel.component import Store, Sum
+
+
+class _Term(ctypes.Structure):
+    _fields_ = (
+        *((name, ctypes.c_int32) for name in ("target", "source", "adds")),
+        ("factor", ctypes.c_double),
+    )
+
+
+class _Stop(ctypes.Structure):
+    _fields_ = (("model", ctypes.c_void_p), ("terms", ctypes.c_int32))
+
+
+class _Chain(ctypes.Structure):
+    _fields_ = (
+        ("store", ctypes.c_void_p),
+        ("terms", ctypes.POINTER(_Term)),
+        ("stops", ctypes.POINTER(_Stop)),
+        ("count", ctypes.c_int32),
+        ("dt", ctypes.c_double),
+    )
+
+
+def bind_chain(
+    library: Library,
+    store: Store,
+    stops: Sequence[tuple[Sequence[Sum], ctypes.Structure | None]],
+    dt: float,
+) -> Callable[[], int]:
+    """Each stop is some sums, and then the binding of a model or None."""
+    terms: list[_Term] = []
+    ends: list[_Stop] = []
+    for sums, binding in stops:
+        own = [term for each in sums for term in _terms(each, len(store))]
+        ends.append(_Stop(None if binding is None else ctypes.addressof(binding), len(own)))
+        terms += own
+    arrays = (_Term * len(terms))(*terms), (_Stop * len(ends))(*ends)
+    chain = _Chain(store.buffer_info()[0], *arrays, len(ends), dt)
+    chain.held = memoryview(store), stops  # what it points to
+    pointer = ctypes.byref(chain)
+
+    def run() -> int:
+        if function := library.function:
+            return function(pointer)
+        library.note_missed_step()
+        return 0
+
+    return run
+
+
+def _terms(total: Sum, size: int) -> list[_Term]:
+    slots = range(size)  # C would not notice a slot out of range
+    terms = [(slots[source], factor) for source, factor in total.terms]
+    terms += [] if total.offset is None else [(-1, total.offset)]
+    return [_Term(slots[total.target], s, n > 0, factor) for n, (s, factor) in enumerate(terms)]
