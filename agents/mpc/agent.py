@@ -235,10 +235,11 @@ class Supervisor(Agent):
             import_cap_kw,
             {job: runs() for job, runs in draft.run_times.items()},
         )
-        if self.swarm is None:
-            return plan
-        memory = self.memory
-        return self.swarm.reschedule(plan, draft, memory.stays, memory.waiting, memory.running)
+        if self.swarm:
+            memory = self.memory
+            plan = self.swarm.reschedule(plan, draft, memory.stays, memory.waiting, memory.running)
+        draft.discard()
+        return plan
 
     def solve(self, draft: Draft) -> float | None:
         """Add every block and solve. Returns the month's peak as planned, if it is charged for."""

@@ -90,6 +90,11 @@ class Draft:
     def misses(self) -> dict[str, float]:
         return {name: x for name, amount in self.missed.items() if (x := amount()) > _NOTHING}
 
+    def discard(self) -> None:
+        """Its functions refer back to it, which would leave all of it to the garbage collector."""
+        for functions in (self.planned, self.missed, self.start_times, self.run_times):
+            functions.clear()
+
 
 @lru_cache(maxsize=32)
 def _tie_breaks(packed_hours: bytes) -> tuple[Floats, Floats]:

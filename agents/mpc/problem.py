@@ -1,6 +1,5 @@
 """A linear programme in blocks of one entry a slot, solved again and again."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +7,13 @@ import numpy as np
 from cosim.plain import Floats
 
 from .basis import Parts
-from .solver import FREE, Matrix, Solver
+from .layout import DENSE, TOTAL, Layout, Layouts, Term
+from .solver import FREE, Solver
 
 Values = Floats | float
 
 _NOTHING = 1e-6
 _MOST_ROUNDS = 50
-_CACHED_SLOTS = 12_000  # over all the layouts that are remembered: about 20 MB
 
 
 class Level(NamedTuple):
@@ -23,17 +22,6 @@ class Level(NamedTuple):
     inside: int
     under: int | None
     parts: list[tuple[int, float]]  # the blocks that there are, each with its sign
-
-
-def _diagonal_places(diagonals: tuple[tuple[int, int, int], ...], slots: int, turn: int) -> Matrix:
-    """Each entry's row and column, and 0 for one whose lag reaches back before the first slot."""
-    rows, columns, lags = np.array(diagonals, dtype=int).reshape(-1, 3).T[:, :, None]
-    slot = np.arange(slots)
-    return (
-        (rows * slots + (slot + turn) % slots).ravel(),
-        (columns * slots + (slot + turn - lags) % slots).ravel(),
-        (slot >= lags).ravel().astype(float),
-    )
 
 
 class Problem:
@@ -47,22 +35,28 @@ class Problem:
         self.slots = slots
         self._exact = exact
         self._slot = np.arange(slots)
-        self._columns = np.empty((3, 64, slots))  # lower, upper, cost
-        self._rows = np.empty((2, 64, slots))
-        self._coefficients = np.empty((128, slots))  # of the diagonals
+        self._twice = np.tile(self._slot, 2)
+        self._hold(np.empty((3, 32, slots)), np.empty((2, 16, slots)))
+        self._coefficients = np.empty((128, slots))
         self._solution = np.empty((0, slots))
-        self._places = lru_cache(maxsize=_CACHED_SLOTS // slots)(_diagonal_places)
+        self._layouts = Layouts(slots)
         self.solver = Solver(exact, iteration_limit)
         self.begin(0)
 
+    def _hold(self, columns: Floats, rows: Floats) -> None:
+        self._columns, self._rows = columns, rows
+        self._lower, self._upper, self._cost = columns
+        self._least, self._most = rows
+
     def begin(self, first_slot: int) -> None:
         """Start a problem whose first slot has this running number."""
-        self._place = (self._slot + first_slot) % self.slots
-        self.anchor = -first_slot % self.slots
+        slots, turn = self.slots, first_slot % self.slots
+        self.anchor = -turn % slots
         """The slot for a block's only entry, which then keeps its place."""
-        self._column_count = self._row_count = 0
-        self._diagonals: list[tuple[int, int, int]] = []  # rows, variables, lag
-        self._entries: list[Matrix] = []
+        self._place = self._twice[turn : turn + slots]  # of each slot
+        self._turn = self._twice[self.anchor : self.anchor + slots]  # the slot at each place
+        self._column_count = self._row_count = self._line_count = 0
+        self._terms: list[Term] = []
         self._exclusive: list[tuple[int, int]] = []
         self._choices: list[int] = []
         self._on_off: list[int] = []
@@ -80,22 +74,24 @@ class Problem:
 
     def variables(self, lower: Values, upper: Values, cost: Values = 0.0) -> int:
         block = self._column_count
-        if block == self._columns.shape[1]:
-            self._columns = np.concatenate([self._columns, self._columns], axis=1)
-        self._columns[0, block], self._columns[1, block], self._columns[2, block] = (
-            lower,
-            upper,
-            cost,
-        )
-        self._column_count += 1
+        if block == len(self._cost):
+            self._hold(np.tile(self._columns, (1, 2, 1)), self._rows)
+        self._lower[block], self._upper[block], self._cost[block] = lower, upper, cost
+        self._column_count = block + 1
         return block
 
     def rows(self, lower: Values, upper: Values) -> int:
         block = self._row_count
-        if block == self._rows.shape[1]:
-            self._rows = np.concatenate([self._rows, self._rows], axis=1)
-        self._rows[0, block], self._rows[1, block] = lower, upper
-        self._row_count += 1
+        if block == len(self._most):
+            self._hold(self._columns, np.tile(self._rows, (1, 2, 1)))
+        self._least[block], self._most[block] = lower, upper
+        self._row_count = block + 1
+        return block
+
+    def rows_of_one(self, lower: float, upper: float) -> int:
+        """A block whose only row is the anchor's, for `add_total`."""
+        block = self.rows(0.0, 0.0)
+        self._least[block, self.anchor], self._most[block, self.anchor] = lower, upper
         return block
 
     def level(
@@ -110,62 +106,68 @@ class Problem:
 
     def store(self, level: Level, start: float, kept: Floats | None, added: Values) -> int:
         """Rows `level = kept × previous level + added`, to which flows out are then added."""
-        constant = np.zeros(self.slots) + added
-        constant[0] += start if kept is None else start * kept[0]
-        rows = self.rows(constant, constant)
+        rows = self.rows(added, added)
+        first = self._least.item(rows, 0) + (start if kept is None else start * kept.item(0))
+        self._least[rows, 0] = self._most[rows, 0] = first
         for block, sign in level.parts:
             self.add(rows, block, sign)
-            self.add(rows, block, -sign if kept is None else -sign * kept, lag=1)
+            self.add(rows, block, -sign if kept is None else kept if sign < 0 else -kept, 1)
         return rows
 
     def add(self, rows: int, variables: int, coefficient: Values, lag: int = 0) -> None:
-        """To each slot's row, add the variable of `lag` slots before."""
-        count = len(self._diagonals)
-        if count == len(self._coefficients):
-            self._coefficients = np.concatenate([self._coefficients, self._coefficients])
-        self._coefficients[count] = coefficient
-        self._diagonals.append((rows, variables, lag))
+        """To each slot's row, add its variable, or with a `lag` of 1 that of the slot before."""
+        line = self._line_count
+        if line == len(self._coefficients):
+            self._coefficients = np.tile(self._coefficients, (2, 1))
+        self._coefficients[line] = coefficient
+        if lag > 0:
+            self._coefficients[line, 0] = 0.0
+        self._line_count = line + 1
+        self._terms.append((rows, variables, lag))
+
+    def add_total(self, rows: int, variables: int, coefficient: Values) -> None:
+        """To the anchor's row, add the variables of all the slots."""
+        self.add(rows, variables, coefficient, TOTAL)
 
     def add_matrix(self, rows: int, variables: int, matrix: Floats) -> None:
-        row, column = np.nonzero(matrix)
-        n, place = self.slots, self._place
-        self._entries.append(
-            (rows * n + place[row], variables * n + place[column], matrix[row, column])
-        )
+        line, self._line_count = self._line_count, self._line_count + self.slots
+        if self._line_count > len(self._coefficients):
+            self._coefficients = np.resize(self._coefficients, (2 * self._line_count, self.slots))
+        self._coefficients[line : self._line_count] = matrix.take(self._turn, axis=0)
+        self._terms.append((rows, variables, DENSE))
 
     def shift_rows(self, rows: int, amount: Values) -> None:
-        self._rows[:, rows] += amount
+        self._least[rows] += amount
+        self._most[rows] += amount
 
     def value_at_end(self, level: Level, value: float) -> None:
         for block, sign in level.parts:
-            self._columns[2, block, -1] -= sign * value
+            self._cost[block, -1] = self._cost.item(block, -1) - sign * value
 
     def limit(self, variables: int, upper: Values) -> None:
-        self._columns[1, variables] = np.minimum(self._columns[1, variables], upper)
+        self._upper[variables] = np.minimum(self._upper[variables], upper)
 
     def upper(self, variables: int) -> Floats:
-        upper: Floats = self._columns[1, variables]
+        upper: Floats = self._upper[variables]
         return upper
 
     def reach(self, rows: int) -> tuple[Floats, Floats]:
         """The least and the most by which some rows can pass their lower bound, as they stand."""
-        row, column, value = self._matrix()
-        own = row // self.slots == rows
-        slot = (row[own] + self.anchor) % self.slots
-        ends = self._columns[
-            :2, column[own] // self.slots, (column[own] + self.anchor) % self.slots
-        ]
-        least, most = (np.bincount(slot, e, self.slots) for e in np.sort(ends * value[own], axis=0))
-        return least - self._rows[0, rows], most - self._rows[0, rows]
+        layout, values = self._matrix()
+        own = np.flatnonzero((layout.rows // self.slots == rows) & (np.abs(values) > 1e-9))
+        block, place = np.divmod(layout.starts.searchsorted(own, "right") - 1, self.slots)
+        ends = np.sort(self._columns[:2, block, self._turn[place]] * values[own], axis=0)
+        slot = self._turn[layout.rows[own] % self.slots]
+        least, most = (np.bincount(slot, end, self.slots) - self._least[rows] for end in ends)
+        return least, most
 
     def exclusive(self, first: int, second: int) -> None:
         """In each slot at most one of two bounded variables is above zero."""
         self._exclusive.append((first, second))
 
     def choose_one(self, variables: int) -> None:
-        """One slot's variable is 1 and the others are 0."""
-        only = (self._slot == self.anchor).astype(float)
-        self.add_matrix(self.rows(only, only), variables, np.outer(only, self.upper(variables) > 0))
+        """Of variables whose upper bounds are 1 or 0, one is 1 and the others are 0."""
+        self.add_total(self.rows_of_one(1.0, 1.0), variables, self.upper(variables))
         self._choices.append(variables)
 
     def on_or_off(self, variables: int) -> None:
@@ -211,8 +213,7 @@ class Problem:
                 self.add(rows, variables, 1.0)
                 self.add(rows, on, -self.upper(variables))
             self.add(most, partly, -self.upper(variables))
-            only = (self._slot == self.anchor).astype(float)
-            self.add_matrix(self.rows(0.0, only), partly, np.outer(only, np.ones(self.slots)))
+            self.add_total(self.rows_of_one(0.0, 1.0), partly, 1.0)
             self._whole += [on, partly]
 
     def _forbid_unphysical(self) -> bool:
@@ -244,24 +245,19 @@ class Problem:
                 return True
         return False
 
-    def _matrix(self) -> Matrix:
-        n, place = self.slots, self._place
-        rows, columns, is_used = self._places(tuple(self._diagonals), n, int(place[0]))
-        values = self._coefficients[: len(self._diagonals)].ravel() * is_used
-        if self._entries:
-            parts = zip((rows, columns, values), *self._entries, strict=True)
-            rows, columns, values = map(np.concatenate, parts)
-        kept = np.flatnonzero(np.abs(values) > 1e-9)
-        return rows.take(kept), columns.take(kept), values.take(kept)
+    def _matrix(self) -> tuple[Layout, Floats]:
+        layout = self._layouts.of(tuple(self._terms), self._column_count)
+        turned = self._coefficients[: self._line_count].take(self._turn, axis=1)
+        return layout, turned.take(layout.sources)
 
     def _load(self) -> None:
-        turn = (self._slot + self.anchor) % self.slots
-        whole = np.zeros((self._column_count, self.slots), dtype=np.int32)
-        for block in self._whole:
-            whole[block] = 1
+        whole = None
+        if self._whole:
+            is_whole = np.isin(np.arange(self._column_count), self._whole)
+            whole = is_whole.astype(np.int32).repeat(self.slots)
         self.solver.load(
-            self._columns[:, : self._column_count].take(turn, axis=2).reshape(3, -1),
-            self._rows[:, : self._row_count].take(turn, axis=2).reshape(2, -1),
+            self._columns[:, : self._column_count].take(self._turn, axis=2).reshape(3, -1),
+            self._rows[:, : self._row_count].take(self._turn, axis=2).reshape(2, -1),
             self._matrix(),
-            whole.ravel(),
+            whole,
         )

@@ -7,10 +7,7 @@ from numpy.typing import NDArray
 from cosim.plain import Floats
 
 from .basis import Basis, Parts
-
-Indices = NDArray[np.int64]
-Matrix = tuple[Indices, Indices, Floats]
-"""The row, column and value of each entry."""
+from .layout import Layout
 
 FREE = highspy.kHighsInf
 
@@ -39,17 +36,20 @@ class Solver:
         self.highs.setOptionValue("mip_max_nodes", _MOST_NODES)
         self.highs.setOptionValue("mip_rel_gap", 1e-6)
 
-    def load(self, columns: Floats, rows: Floats, matrix: Matrix, whole: NDArray[np.int32]) -> None:
+    def load(
+        self,
+        columns: Floats,
+        rows: Floats,
+        matrix: tuple[Layout, Floats],
+        whole: NDArray[np.int32] | None,
+    ) -> None:
         """`columns` holds lower bounds, upper bounds and costs, and `rows` their two bounds."""
-        (lower, upper, cost), (row, column, value) = columns, matrix
-        # Sorting 16-bit numbers takes a single pass.
-        order = column.astype(np.uint16 if len(cost) < 2**16 else int).argsort(kind="stable")
-        starts = np.zeros(len(cost) + 1, np.int32)
-        np.bincount(column, minlength=len(cost)).cumsum(out=starts[1:])
-        self._is_mixed = bool(np.count_nonzero(whole))
+        layout, values = matrix
+        self._is_mixed = whole is not None
         status = self.highs.passModel(
-            len(cost), rows.shape[1], len(order), 1, 1, 0.0, cost, lower, upper, rows[0], rows[1],
-            starts, row.take(order).astype(np.int32), value.take(order), whole,
+            columns.shape[1], rows.shape[1], len(values), 1, 1, 0.0,
+            columns[2], columns[0], columns[1], rows[0], rows[1],
+            layout.starts, layout.rows, values, layout.continuous if whole is None else whole,
         )  # fmt: skip
         if status == highspy.HighsStatus.kError:
             raise NoSolution("the solver refused the problem")
@@ -70,7 +70,8 @@ class Solver:
         if status != _STATUS.kOptimal and not at_node_limit:
             self.forget()
             raise NoSolution(self.highs.modelStatusToString(status).lower())
-        return np.fromiter(self.highs.getSolution().col_value, float)
+        values = self.highs.getSolution().col_value
+        return np.fromiter(values, float, len(values))
 
     def _run_carefully(self) -> highspy.HighsModelStatus:
         """Cold and scaled. Scaling is otherwise off: it costs more than a warm solve does."""
@@ -83,7 +84,7 @@ class Solver:
     def forget(self) -> None:
         self._basis = None
 
-    def close_columns(self, columns: Indices) -> None:
+    def close_columns(self, columns: NDArray[np.int64]) -> None:
         zeros = np.zeros(len(columns))
         self.highs.changeColsBounds(len(columns), columns.astype(np.int32), zeros, zeros)
 

@@ -122,9 +122,8 @@ def add_split(draft: Draft, task: Task) -> tuple[int, Floats]:
     """Returns the variables of the hours run in each slot, and the mean powers of one such hour."""
     problem = draft.problem
     hours = problem.variables(0.0, task.room / HOUR, TIE_BREAK * np.arange(0.0, problem.slots))
-    only = (np.arange(problem.slots) == problem.anchor).astype(float)
-    total = problem.rows(only * task.duration / HOUR, only * task.duration / HOUR)
-    problem.add_matrix(total, hours, np.outer(only, task.room > 0))
+    total = problem.rows_of_one(task.duration / HOUR, task.duration / HOUR)
+    problem.add_total(total, hours, np.sign(task.room, dtype=float))
     problem.on_or_off(hours)
     power_kw = task.mean_kw(HOUR * (task.room > 0))
     draft.draw_in_pulses(hours, power_kw, task.power_kw)
