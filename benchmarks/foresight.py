@@ -21,8 +21,8 @@ import numpy as np
 import cosim
 from cosim.agents.mpc.draft import Draft
 from cosim.agents.mpc.electric import ApplianceBlock, EvBlock
-from cosim.agents.mpc.forecast import Horizon
 from cosim.agents.mpc.grid import BUY, SELL
+from cosim.agents.mpc.horizon import Horizon, Spacing
 from cosim.agents.mpc.problem import Problem
 from cosim.agents.mpc.response import HEAT, TIME_CONSTANTS_H
 from cosim.agents.mpc.solver import FREE
@@ -173,7 +173,7 @@ def least_cost(year: Year, overrides: list[str]) -> float:
         others = [block for block in others if not isinstance(block, EvBlock | ApplianceBlock)]
         supervisor.blocks = [AllSeasons(thermal, Rooms(year, supervisor)), Chores(year), *others]
         horizon, prices = (
-            Horizon(0, year.edges, np.ones(slots)),
+            Horizon(0, year.period.start, Spacing(year.edges - year.period.start)),
             supervisor.grid.prices(forecast, slots),
         )
         draft = Draft(problem, horizon, forecast, prices, True, problem.rows(0.0, 0.0))

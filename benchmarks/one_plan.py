@@ -19,8 +19,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import cosim
 from cosim.agents.mpc.draft import Draft
-from cosim.agents.mpc.forecast import Horizon
 from cosim.agents.mpc.grid import BUY, SELL
+from cosim.agents.mpc.horizon import Horizon, Spacing
 from cosim.agents.mpc.problem import Problem
 from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Floats
@@ -29,6 +29,7 @@ from cosim.scenario.assembly import assemble, read_surroundings
 SLOTS, SLOT_H, PLANS = 48, 0.5, 13
 LOADS = {"large": (3.0, 4.0), "small": (0.75, 2.0)}  # kW, h
 START_KWH, END_KWH, LEAST_KWH, MOST_KWH, BATTERY_KW, EFFICIENCY = 2.5, 3.0, 1.5, 4.5, 1.0, 0.95
+SPACING = Spacing(HOUR // 2 * np.arange(SLOTS + 1))
 SCENARIO = {
     "time": {"days": 2},
     "weather": {"sample": "greensboro"},
@@ -75,7 +76,7 @@ def plan(supervisor, problem: Problem, start_h: int, forecast: dict[str, Floats]
         cosim.messages.ApplianceRequested(name, *load, now, now + DAY, splittable=True)
         for name, load in LOADS.items()
     ]
-    horizon = Horizon(2 * start_h, now + HOUR // 2 * np.arange(SLOTS + 1), np.full(SLOTS, SLOT_H))
+    horizon = Horizon(2 * start_h, now, SPACING)
     problem.begin(horizon.first_slot)
     prices = supervisor.grid.prices(forecast, SLOTS)
     draft = DraftWithAnEnd(problem, horizon, forecast, prices, True, problem.rows(0.0, 0.0))

@@ -1,6 +1,7 @@
 """The supervisor as an agent: when it observes, when it plans, and what it publishes."""
 
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -28,9 +29,10 @@ from . import habits
 from .building import CEILING, FLOOR, GAINS, Beliefs, Building, HeatDemand
 from .draft import Block, Draft
 from .electric import ApplianceBlock, BatteryBlock, EvBlock, GeneratorBlock
-from .forecast import Columns, Forecaster, Horizon, Slots
+from .forecast import Columns, Forecaster
 from .grid import GridBlock, MonthPeak
 from .habits import Habits
+from .horizon import Horizon, Slots, Spacing
 from .parameters import SupervisorParameters
 from .problem import Problem
 from .solver import NoSolution
@@ -38,6 +40,7 @@ from .swarm import Swarm
 from .thermal import HOT_WATER_DEMAND, ThermalBlock
 
 LOAD = "other.load_kw"  # all that the plan cannot move
+_ROUNDER = 1.5 * 2**32  # a sum with this has 20 binary places left
 
 
 class Supervisor(Agent):
@@ -142,7 +145,8 @@ class Supervisor(Agent):
         self.problem.solver.forget()
 
     def _learn_past(self, week: PastWeek) -> None:
-        hours = habits.hours_of_week(week.times[:-1], self.context.period.zone)
+        past = Horizon(0, int(week.times[0]), Spacing(week.times - week.times[0]))
+        hours = habits.hours_of_week(past, self.context.period.zone)
         rows = np.array([week.plug_kw, week.hot_water_kw, week.plug_kw + week.people_gain_kw])
         for hour, values_kw in zip(hours.tolist(), rows.T.tolist(), strict=True):
             self.memory.habits.learn(hour, 1.0, values_kw)
@@ -216,20 +220,22 @@ class Supervisor(Agent):
         problem.begin(horizon.first_slot)
         prices = self.grid.prices(forecast, problem.slots)
         values_stores = not (
-            self.parameters.ends_with_run and horizon.edges[-1] >= self.context.period.end
+            self.parameters.ends_with_run and horizon.end >= self.context.period.end
         )
         draft = Draft(problem, horizon, forecast, prices, values_stores, problem.rows(0.0, 0.0))
         draft.draw_fixed(forecast[LOAD])
         import_cap_kw = self.solve(draft)
-        used = int(np.count_nonzero(horizon.hours))
-        shown = [name for name in forecast if not name.startswith("sun.")]
+        used, count = horizon.spacing.used, len(draft.planned)
+        shown = _shown(tuple(forecast))
+        rows = [values() for values in draft.planned.values()] + [forecast[name] for name in shown]
+        table = _tidy(np.concatenate(rows)).reshape(len(rows), -1)
         plan = Plan(
             reason,
             horizon.edges[: used + 1],
             tuple(draft.planned),
-            _tidy([values() for values in draft.planned.values()], used),
-            tuple(shown),
-            _tidy([forecast[name] for name in shown], used),
+            table[:count, :used].copy(),
+            shown,
+            table[count:, :used].copy(),
             {job: time() for job, time in draft.start_times.items()},
             draft.misses(),
             import_cap_kw,
@@ -255,8 +261,9 @@ class Supervisor(Agent):
     def _household(self, horizon: Horizon, forecast: Columns) -> Columns:
         """Loads and set points: by habit and programme, unless it has been told the future."""
         memory, edges = self.memory, horizon.edges
-        hours = habits.hours_of_week(edges[:-1], self.context.period.zone)
-        load_kw, tapped_kw, gains_kw = memory.habits.means_kw[:, hours]
+        hours = habits.hours_of_week(horizon, self.context.period.zone)
+        usual_kw = memory.habits.means_kw.take(hours, axis=1)
+        load_kw, tapped_kw, gains_kw = usual_kw[0], usual_kw[1], usual_kw[2]
         if foresight := memory.foresight:
             load_kw, tapped_kw, people_kw = (
                 habits.foreseen(foresight, name, edges)
@@ -286,14 +293,18 @@ class Supervisor(Agent):
             offsets = [[-reach], [-1], [0], [reach], [reach + self.parameters.comfort_lead]]
             floors_c, ceilings_c = band_at(programme, ends + np.array(offsets))
             self._bands = programme, day, np.array([floors_c.max(axis=0), ceilings_c.min(axis=0)])
-        floor_c, ceiling_c = self._bands[2][:, into_day : into_day + count].copy()
-        floor_c[0], ceiling_c[0] = (
-            max(floor_c[0], self.floor.value),
-            min(ceiling_c[0], self.ceiling.value),
-        )
+        band_c = self._bands[2][:, into_day : into_day + count].copy()
+        floor_c, ceiling_c = band_c[0], band_c[1]
+        floor_c[0] = max(floor_c.item(0), self.floor.value)
+        ceiling_c[0] = min(ceiling_c.item(0), self.ceiling.value)
         return floor_c, np.maximum(ceiling_c, floor_c)
 
 
-def _tidy(rows: list[Floats], used: int) -> Floats:
+@cache
+def _shown(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name for name in names if not name.startswith("sun."))
+
+
+def _tidy(values: Floats) -> Floats:
     """Rounded to 2⁻²⁰, about a millionth: it drops the solver's noise, and logs compress."""
-    return np.rint(np.array(rows)[:, :used] * 2**20) / 2**20 + 0.0
+    return values + _ROUNDER - _ROUNDER

@@ -10,13 +10,16 @@ from cosim.house.datasheets import BuildingSheet, HeaterSheet, HeatPumpSheet
 from cosim.house.messages import BuildingIdentified
 from cosim.inputs.history import HISTORY, History
 from cosim.kernel.context import Context
+from cosim.kernel.time import HOUR
 from cosim.plain import Floats
 
 from .draft import Draft
 from .excitation import Handle, Record, excite, recall
 from .forecast import Forecaster
+from .horizon import Spacing
 from .parameters import SupervisorParameters
-from .response import SUNSHINE, Estimate, Kernel, drivers, fit
+from .problem import largest
+from .response import SUNSHINE, Estimate, drivers, fit
 from .solver import FREE
 from .thermal import Sink
 
@@ -88,7 +91,6 @@ class Building:
         self._inputs = [(context.signal(h.name), 1 / h.per_kw) for h in self.handles.values()]
         self._takes_heat = context.has(f"{name}.heating_kw")
         self._recalled = _recalled(self.handles, context)
-        self._kernel: tuple[bytes, Kernel] | None = None
         forecaster.want(_OUTDOORS, "weather", "temperature")
         for quantity, rule in SUNSHINE.items():
             forecaster.want(quantity, "weather", "sun", rule)
@@ -121,7 +123,8 @@ class Building:
             )
             days = held_out * record.slot_h / 24
             context.publish(BuildingIdentified(season, days, model.error_k, model.naive_error_k))
-            rise_k = estimate.heat_response(Kernel(np.array([12.0])))[0, 0] * abs(handle.most_kw)
+            half_a_day = estimate.response(Spacing(np.array([0, 12 * HOUR])))
+            rise_k = half_a_day.to_heat[0, 0] * abs(handle.most_kw)
             if rise_k < 0.2 or model.error_k > max(model.naive_error_k, 1.0):
                 context.warn(
                     f"the building's response to {season} could not be identified (error "
@@ -141,29 +144,25 @@ class Building:
         estimates = self._beliefs().estimates
         if not estimates:
             return None
-        problem, hours, forecast = draft.problem, draft.horizon.hours, draft.forecast
-        kernel, inputs = self._kernel_for(hours), drivers(forecast[GAINS], forecast)
+        problem, forecast = draft.problem, draft.forecast
+        spacing, inputs = draft.spacing, drivers(forecast[GAINS], forecast)
         margin_k = np.minimum(self._margin_k, (forecast[CEILING] - forecast[FLOOR]) / 3)
         floor_c, ceiling_c = forecast[FLOOR] + margin_k, forecast[CEILING] - margin_k
-        free_c = {
-            season: estimate.predict(kernel, inputs) for season, estimate in estimates.items()
-        }
+        free_c = {s: e.response(spacing).room_c(e.state, inputs) for s, e in estimates.items()}
         # The season whose model sees the room leave its band further, or come nearer to that.
         passed_k = {
-            season: (floor_c - path_c if season == "heating" else path_c - ceiling_c).max()
+            season: largest(floor_c - path_c if season == "heating" else path_c - ceiling_c)
             for season, path_c in free_c.items()
         }
         season = max(passed_k, key=passed_k.__getitem__)
-        heats, needed = season == "heating", bool(passed_k[season] > 0)
+        heats, needed = season == "heating", passed_k[season] > 0
         if not needed:
             draft.planned[f"{self._name}.air_temperature_c"] = lambda: free_c[season]
             return None
-        response = estimates[season].heat_response(kernel)
+        response = estimates[season].response(spacing).to_heat
         if heats and not self._preheats:
             return self._hold(draft, free_c[season], floor_c, response)
-        # A kelvin-hour must cost more than warming the whole mass by a kelvin with a heater.
-        penalty = 2 * self._sheet.heat_capacity_kwh_per_k * hours + 1e-3
-        far_penalty = penalty / 4
+        penalty, far_penalty = spacing.derive(_penalties, self._sheet.heat_capacity_kwh_per_k)
         room = problem.level(
             floor_c, ceiling_c, *((penalty, far_penalty) if heats else (far_penalty, penalty))
         )
@@ -186,11 +185,6 @@ class Building:
         draft.missed["comfort, K·h"] = lambda: _outside_kh(room_c, draft)
         return _given(draft, heat_kw, self._takes_heat)
 
-    def _kernel_for(self, hours: Floats) -> Kernel:
-        if self._kernel is None or self._kernel[0] != hours.tobytes():
-            self._kernel = hours.tobytes(), Kernel(hours)
-        return self._kernel[1]
-
 
 def _recalled(handles: dict[str, Handle], context: Context) -> dict[str, Record]:
     history = context.feed(context.name + HISTORY)
@@ -202,9 +196,16 @@ def _recalled(handles: dict[str, Handle], context: Context) -> dict[str, Record]
         raise InputError(str(error), key=("learn_from",)) from None
 
 
+def _penalties(spacing: Spacing, capacity_kwh_per_k: float) -> tuple[Floats, Floats]:
+    """Per kelvin past the season's own limit, and past the far one."""
+    # A kelvin-hour must cost more than warming the whole mass by a kelvin with a heater.
+    penalty = 2 * capacity_kwh_per_k * spacing.hours + 1e-3
+    return penalty, penalty / 4
+
+
 def _outside_kh(room_c: Floats, draft: Draft) -> float:
     outside_k = np.maximum(draft.forecast[FLOOR] - room_c, room_c - draft.forecast[CEILING])
-    return float(np.maximum(outside_k, 0.0) @ draft.horizon.hours)
+    return float(np.maximum(outside_k, 0.0).dot(draft.horizon.hours))
 
 
 def _handles(building: str, sheet: BuildingSheet, context: Context) -> dict[str, Handle]:

@@ -90,9 +90,9 @@ class Duties:
         capacity_kw, share = self._at(
             False, pump.sheet.tank_supply_c or water_c + pump.sheet.approach_k
         )
-        heat = self._add(capacity_kw, capacity_kw, share, rows, -self._draft.horizon.hours)
+        heat = self._add(capacity_kw, capacity_kw, share, rows, self._draft.spacing.times(-1.0))
         self._draft.show(f"{pump.name}.{tank}_kw", heat)
-        return 1 / float(share.min())
+        return 1 / share.item(share.argmin())
 
     def _at(self, cooling: bool, supply_c: float) -> tuple[Floats, Floats]:
         both = np.interp(self._source_c, *self._pump.curves(cooling, round(supply_c)))

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from cosim.plain import Floats
 
-from .forecast import Columns, Horizon
+from .forecast import Columns
+from .horizon import Horizon, Spacing
 from .problem import Level, Problem, Values
 
 TIE_BREAK = 1e-5
@@ -18,7 +19,7 @@ TIE_BREAK = 1e-5
 _NOTHING = 1e-4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Prices:
     """The objective's weight on a kWh, scaled so that the largest is 1."""
 
@@ -49,7 +50,8 @@ class Draft:
     run_times: dict[str, Callable[[], list[tuple[int, int]]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.sooner, self.later = _tie_breaks(self.horizon.hours.tobytes())
+        self.spacing = self.horizon.spacing
+        self.sooner, self.later = self.spacing.derive(tie_breaks)
 
     def draw(self, variables: int, kw_per_unit: Values) -> None:
         self.problem.add(self.bus, variables, kw_per_unit)
@@ -78,6 +80,9 @@ class Draft:
     def show(self, name: str, *added: int | Level, less: int | None = None) -> None:
         """Put the sum of some variables in the plan, under a signal's name."""
         problem = self.problem
+        if less is None and len(added) == 1:
+            self.planned[name] = partial(problem.__getitem__, added[0])
+            return
 
         def values() -> Floats:
             total = problem[added[0]]
@@ -96,10 +101,9 @@ class Draft:
             functions.clear()
 
 
-@lru_cache(maxsize=32)
-def _tie_breaks(packed_hours: bytes) -> tuple[Floats, Floats]:
+def tie_breaks(spacing: Spacing) -> tuple[Floats, Floats]:
     """Tiny costs on a power: one that makes it come sooner, and one that makes it come later."""
-    hours = np.frombuffer(packed_hours)
+    hours = spacing.hours
     rising = TIE_BREAK * np.arange(1.0, len(hours) + 1)
     return rising * hours, rising[::-1] * hours
 

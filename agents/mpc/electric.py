@@ -14,10 +14,11 @@ from cosim.plain import Floats, Instants
 
 from .draft import TIE_BREAK, Draft, Prices
 from .forecast import Forecaster
-from .problem import Level
+from .horizon import Horizon, Spacing
+from .problem import Level, largest
 from .solver import FREE
 from .sun import pv_kw
-from .tasks import Task, add_split, add_unbroken, choose_start
+from .tasks import Starts, Task, add_split, add_unbroken, choose_start
 
 _BAND_PENALTY = 5.0  # per kWh and hour outside a battery's band
 _TARGET_PENALTY = 10.0  # per kWh that a car leaves without
@@ -52,7 +53,7 @@ class GeneratorBlock:
         if available_kw is None:
             return
         # At equal cost, use the sun rather than curtail it.
-        used = draft.problem.variables(0.0, available_kw, -TIE_BREAK / 2 * draft.horizon.hours)
+        used = draft.problem.variables(0.0, available_kw, draft.spacing.times(-TIE_BREAK / 2))
         draft.generate(used)
         draft.show(f"{self._name}.power_kw", used)
         draft.planned[f"{self._name}.curtailed_kw"] = lambda: available_kw - draft.problem[used]
@@ -77,16 +78,16 @@ def _add_cells(
     charge_cost: Floats,
 ) -> None:
     """Charging and discharging, for `share` of each slot."""
-    problem, hours = draft.problem, draft.horizon.hours
+    problem, spacing = draft.problem, draft.spacing
     rows = problem.store(energy, start_kwh, None, 0.0)
     charge = problem.variables(0.0, sheet.charge_kw * share, charge_cost)
-    problem.add(rows, charge, -sheet.charge_efficiency * hours)
+    problem.add(rows, charge, spacing.times(-sheet.charge_efficiency))
     draft.draw(charge, 1.0)
     discharge = None
     if sheet.discharge_kw:
-        wear = sheet.wear_per_kwh * draft.prices.per_money * hours
+        wear = spacing.times(sheet.wear_per_kwh * draft.prices.per_money)
         discharge = problem.variables(0.0, sheet.discharge_kw * share, wear + draft.sooner)
-        problem.add(rows, discharge, hours / sheet.discharge_efficiency)
+        problem.add(rows, discharge, spacing.times(1 / sheet.discharge_efficiency))
         draft.discharge(discharge)
         problem.exclusive(charge, discharge)
     draft.show(f"{name}.power_kw", charge, less=discharge)
@@ -129,7 +130,7 @@ class EvBlock:
         self._energy = context.signal(f"{name}.energy_kwh")
 
     def add_to(self, draft: Draft) -> None:
-        sheet, problem, edges = self._sheet, draft.problem, draft.horizon.edges
+        sheet, problem, horizon = self._sheet, draft.problem, draft.horizon
         stay, start_kwh = self._stays().get(self._name), self._energy.value
         if stay is None:
             draft.planned[f"{self._name}.power_kw"] = lambda: np.zeros(problem.slots)
@@ -139,13 +140,13 @@ class EvBlock:
             self._add_unbroken(draft, stay)
             return
         floor_kwh, slack_kwh = min(sheet.min_kwh, start_kwh), np.zeros(problem.slots)
-        share = _allowed_share(stay, edges)
-        after_h = stay.allowed(int(edges[-1]), stay.departure_time) / HOUR
+        share = _allowed_share(stay, horizon)
+        after_h = stay.allowed(horizon.end, stay.departure_time) / HOUR
         needed_kwh = stay.target_kwh - 0.8 * after_h * sheet.charge_kw * sheet.charge_efficiency
         # A charger that falls behind goes to full power, whatever that does to the peak.
         for early in (0, _SPARE_TIME) if draft.prices.per_peak_kw else (0,):
-            due = min(int(edges[1:].searchsorted(stay.departure_time - early)), problem.slots - 1)
-            slack_kwh[due] = max(needed_kwh - floor_kwh, 0.0)
+            due = int(horizon.edges[1:].searchsorted(stay.departure_time - early))
+            slack_kwh[min(due, problem.slots - 1)] = max(needed_kwh - floor_kwh, 0.0)
         ceiling_kwh = max(min(sheet.taper_kwh or FREE, sheet.max_kwh), start_kwh, needed_kwh)
         penalty = _TARGET_PENALTY + 4 * draft.prices.per_peak_kw  # a kWh in a quarter of an hour
         energy = problem.level(floor_kwh + slack_kwh, ceiling_kwh, penalty)
@@ -153,14 +154,14 @@ class EvBlock:
         under = energy.under
         problem.limit(under, slack_kwh)
         # The slot's balance offers it the sun of the minutes in which it is away, too.
-        bought = (1.0 - share) * np.maximum(draft.prices.buy - draft.prices.sell, 0.0)
-        cost = draft.sooner + bought * draft.horizon.hours * (draft.spare_kw > 0.0)
+        bought = (1.0 - share) * draft.spacing.derive(_cost_of_buying, draft.prices)
+        cost = draft.sooner + np.where(draft.spare_kw > 0.0, bought, 0.0)
         _add_cells(draft, self._name, sheet, energy, start_kwh, share, cost)
         value = _PRUDENCE * draft.prices.low_buy / sheet.charge_efficiency
         if sheet.discharge_kw and (given_back := stored_value(sheet, draft.prices)):
             value = min(value, given_back)
         draft.value_at_end(energy, value)
-        draft.missed[f"{self._name} target, kWh"] = lambda: float(problem[under].max())
+        draft.missed[f"{self._name} target, kWh"] = lambda: largest(problem[under])
 
     def _add_unbroken(self, draft: Draft, stay: EvArrived) -> None:
         name, sheet, horizon, held_kwh = self._name, self._sheet, draft.horizon, self._energy.value
@@ -171,26 +172,43 @@ class EvBlock:
         draft.planned[f"{name}.energy_kwh"] = lambda: (
             held_kwh + np.cumsum(each_kwh @ problem[choice])
         )
-        left_h = stay.allowed(int(horizon.edges[0]), stay.departure_time) / HOUR
+        left_h = stay.allowed(horizon.start, stay.departure_time) / HOUR
         most_kwh = held_kwh + left_h * sheet.charge_kw * sheet.charge_efficiency
         draft.missed[f"{name} target, kWh"] = lambda: stay.target_kwh - most_kwh
 
 
-def _allowed_share(stay: EvArrived, edges: Instants) -> Floats:
-    if stay.forbidden_times:
-        allowed = np.array([stay.allowed(*slot) for slot in pairwise(edges.tolist())])
-    else:
-        allowed = np.maximum(np.minimum(edges[1:], stay.departure_time) - edges[:-1], 0)
-    share: Floats = allowed / np.maximum(edges[1:] - edges[:-1], 1)
+def _cost_of_buying(spacing: Spacing, prices: Prices) -> Floats:
+    """A kW, over that of a kW of one's own."""
+    return np.maximum(prices.buy - prices.sell, 0.0) * spacing.hours
+
+
+def _allowed_share(stay: EvArrived, horizon: Horizon) -> Floats:
+    if not stay.forbidden_times:
+        return _share_until(stay.departure_time, horizon)
+    allowed = np.array([stay.allowed(*slot) for slot in pairwise(horizon.edges.tolist())])
+    share: Floats = allowed / np.maximum(np.diff(horizon.edges), 1)
     return share
 
 
-def _running_share(starts: Instants, ends: Instants, edges: Instants) -> Floats:
+def _share_until(end: int, horizon: Horizon) -> Floats:
+    return horizon.spacing.derive(_first_share, min(end, horizon.end) - horizon.start)
+
+
+def _first_share(spacing: Spacing, length: int) -> Floats:
+    return _running_share(np.array([0]), length, spacing.offsets)[:, 0]
+
+
+def _running_share(starts: Instants, length: int, edges: Instants) -> Floats:
     """Of each slot (row), for each run (column)."""
     first, last = edges[:-1, None], edges[1:, None]
-    shared = np.maximum(np.minimum(ends, last) - np.maximum(starts, first), 0)
+    shared = np.maximum(np.minimum(starts + length, last) - np.maximum(starts, first), 0)
     share: Floats = shared / np.maximum(last - first, 1)
     return share
+
+
+def _runs(spacing: Spacing, earliest: int, latest: int, length: int, kw: float) -> Starts:
+    starts = spacing.offsets[:-1].clip(earliest, latest)
+    return Starts(starts, kw * _running_share(starts, length, spacing.offsets))
 
 
 class ApplianceBlock:
@@ -202,29 +220,27 @@ class ApplianceBlock:
         self._jobs = jobs
 
     def add_to(self, draft: Draft) -> None:
-        edges, problem = draft.horizon.edges, draft.problem
+        horizon, problem = draft.horizon, draft.problem
         waiting, running = self._jobs()
         fixed_kw, choices = np.zeros(problem.slots), []
-        for job in running:
-            fixed_kw += (
-                job.power_kw * _running_share(edges[:1], np.array([job.end_time]), edges)[:, 0]
-            )
-        draft.draw_fixed(fixed_kw)
+        if running := [job for job in running if job.end_time > horizon.start]:
+            for job in running:
+                fixed_kw += job.power_kw * _share_until(job.end_time, horizon)
+            draft.draw_fixed(fixed_kw)
         for request in waiting:
             choices.append(self._add_job(draft, request))
         draft.planned["appliances.power_kw"] = lambda: sum(
-            (power_kw @ problem[start] for start, power_kw in choices), fixed_kw
+            (power_kw.dot(problem[start]) for start, power_kw in choices), fixed_kw
         )
 
     def _add_job(self, draft: Draft, job: ApplianceRequested) -> tuple[int, Floats]:
         """A job may start with any slot, or at the last moment."""
-        edges, problem = draft.horizon.edges, draft.problem
-        problem.part(f"job {job.job}")
+        horizon = draft.horizon
+        draft.problem.part(f"job {job.job}")
         if job.splittable:
-            return add_split(draft, Task.of_job(job, edges))
-        duration = round(job.duration_h * HOUR)
-        earliest = max(job.earliest_time, int(edges[0]))
-        latest = max(min(job.latest_end_time, int(edges[-1])) - duration, earliest)
-        starts = np.clip(edges[:-1], earliest, latest)
-        power_kw = job.power_kw * _running_share(starts, starts + duration, edges)
-        return choose_start(draft, job.job, starts, power_kw)
+            return add_split(draft, Task.of_job(job, horizon.edges))
+        duration, now = round(job.duration_h * HOUR), horizon.start
+        earliest = max(job.earliest_time - now, 0)
+        latest = max(min(job.latest_end_time, horizon.end) - now - duration, earliest)
+        starts = draft.spacing.derive(_runs, earliest, latest, duration, job.power_kw)
+        return choose_start(draft, job.job, starts, lambda offset: now + offset)

@@ -2,60 +2,27 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cosim.kernel.context import Context
 from cosim.kernel.feed import Feed
-from cosim.kernel.time import DAY, HOUR, to_local, wall_clock
+from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Floats, Instants
 
+from .horizon import Horizon, Slots
 from .parameters import SupervisorParameters
 
 Columns = dict[str, Floats]
 Error = Literal["none", "temperature", "sun", "wind"]
 
 _DAYS_AT_ONCE = 8
+_FORECASTS_AT_ONCE = 24
 _ERROR_MEMORY_H = 6.0  # correlation time of an error
 _ERROR_GROWTH_H = 12.0
 _ERRORS: tuple[Error, ...] = ("temperature", "sun", "wind")
-
-
-@dataclass(frozen=True)
-class Horizon:
-    """The slots of one plan. The first is cut at its start, and the last makes up for that."""
-
-    first_slot: int  # running number
-    edges: Instants
-    hours: Floats
-
-
-class Slots:
-    """Equal slots, counted from the local midnight before the run."""
-
-    def __init__(self, parameters: SupervisorParameters, context: Context) -> None:
-        period = context.period
-        self.origin = wall_clock(to_local(period.start, period.zone).date(), 0, period.zone)
-        self.length = parameters.slot
-        self.per_day = DAY // self.length
-        self.count = parameters.horizon // self.length + 1
-        self._horizon = parameters.horizon
-        self._last_time = period.end if parameters.ends_with_run else 2**62
-
-    def number(self, time: int) -> int:
-        return (time - self.origin) // self.length
-
-    def edges(self, first: int, count: int) -> Instants:
-        return self.origin + self.length * np.arange(first, first + count + 1)
-
-    def horizon(self, now: int) -> Horizon:
-        first = self.number(now)
-        edges = self.edges(first, self.count)
-        edges[0] = now
-        edges = np.minimum(edges, min(now + self._horizon, self._last_time))
-        return Horizon(first, edges, (edges[1:] - edges[:-1]) / HOUR)
 
 
 def sample_columns(name: str, feed: Feed, edges: Instants) -> Columns:
@@ -74,6 +41,7 @@ class Forecaster:
         self._quantities: dict[str, tuple[Callable[[Columns], Floats], Error]] = {}
         self._block: int | None = None
         self._truth = self._errors = np.empty((0, 0))
+        self._ready = range(0), np.empty((0, 0, 0))  # first slots, and a forecast from each
         self._sizes = {
             "none": 0.0,
             "temperature": parameters.temperature_error_k,
@@ -102,15 +70,30 @@ class Forecaster:
         return dict(zip(self._quantities, self._truth[:, column].tolist(), strict=True))
 
     def forecast(self, horizon: Horizon) -> Columns:
-        first, slots = self._column_of(horizon.first_slot), self._slots
-        values = self._truth[:, first : first + slots.count]
+        if horizon.first_slot not in self._ready[0]:
+            values = self._foretell(self._column_of(horizon.first_slot))
+            self._ready = range(horizon.first_slot, horizon.first_slot + len(values)), values
+        firsts, values = self._ready
+        return dict(zip(self._quantities, values[horizon.first_slot - firsts.start], strict=False))
+
+    def _foretell(self, first: int) -> Floats:
+        """By first slot from this column of the table on, by quantity, and by slot."""
+        slots = self._slots
+
+        def ahead(table: Floats, first: int, count: int) -> Floats:
+            windows: Floats = sliding_window_view(table, count, axis=1).swapaxes(0, 1)
+            return windows[first : first + number]
+
+        number = min(_FORECASTS_AT_ONCE, (_DAYS_AT_ONCE + 1) * slots.per_day - first)
+        values = ahead(self._truth, first, slots.count)
         if self._method == "persistence":
-            yesterday = first - slots.per_day + np.arange(slots.count) % slots.per_day
-            values = np.where(self._is_known, values, self._truth[:, yesterday])
-        elif self._method == "noisy":
-            errors = self._errors[:, first : first + slots.count] * self._growth
-            values = np.where(self._is_added, values + errors, values * np.maximum(1 + errors, 0))
-        return dict(zip(self._quantities, values, strict=True))
+            yesterday = ahead(self._truth, first - slots.per_day, slots.per_day)
+            repeated = yesterday[..., np.arange(slots.count) % slots.per_day]
+            return np.where(self._is_known, values, repeated)
+        if self._method == "noisy":
+            errors = ahead(self._errors, first, slots.count) * self._growth
+            return np.where(self._is_added, values + errors, values * np.maximum(1 + errors, 0))
+        return values
 
     def _column_of(self, slot: int) -> int:
         """The table holds some days, with one before them and a horizon after."""

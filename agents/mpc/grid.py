@@ -11,9 +11,11 @@ from cosim.house.datasheets import GridSheet
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.kernel.context import Context
 from cosim.kernel.time import to_local, wall_clock
+from cosim.plain import Floats
 
-from .draft import TIE_BREAK, Draft, Prices
+from .draft import TIE_BREAK, Draft, Prices, tie_breaks
 from .forecast import Columns, Forecaster
+from .horizon import Spacing
 from .problem import Values
 from .solver import FREE
 
@@ -64,7 +66,9 @@ class GridBlock:
 
     def prices(self, forecast: Columns, slots: int) -> Prices:
         names = (BUY, SELL, CO2) if self._objective == "co2" else (BUY, SELL)
-        return self._weights(*(forecast.get(name, np.zeros(slots)).tobytes() for name in names))
+        if self.tariff is None:
+            forecast = dict.fromkeys(names, np.zeros(slots)) | forecast
+        return self._weights(*[forecast[name].tobytes() for name in names])
 
     def _weigh(self, *packed: bytes) -> Prices:
         buy, sell, *co2 = (np.frombuffer(values) for values in packed)
@@ -96,10 +100,9 @@ class GridBlock:
         if prices.pays_to_resell:
             least_kw, most_kw = problem.reach(draft.bus)
             most_bought_kw, most_sold_kw = np.maximum(most_kw, 0.0), np.maximum(-least_kw, 0.0)
-        bought = problem.variables(0.0, most_bought_kw, prices.buy * hours)
-        # Selling later is worth a hair more, so that stores fill with the first sun.
-        earned = prices.sell * hours + 3 * draft.sooner * (prices.sell > 0)
-        sold = problem.variables(0.0, most_sold_kw, -earned)
+        buying, selling = draft.spacing.derive(_costs, prices)
+        bought = problem.variables(0.0, most_bought_kw, buying)
+        sold = problem.variables(0.0, most_sold_kw, selling)
         problem.add(draft.bus, bought, -1.0)
         problem.add(draft.bus, sold, 1.0)
         if prices.pays_to_resell:
@@ -109,10 +112,10 @@ class GridBlock:
         imports = [bought]
         if sheet.import_limit_kw is not None:
             problem.limit(bought, sheet.import_limit_kw)
-            over = problem.variables(0.0, FREE, _OVER_LIMIT_PENALTY * hours)
+            over = problem.variables(0.0, FREE, draft.spacing.times(_OVER_LIMIT_PENALTY))
             problem.add(draft.bus, over, -1.0)
             imports.append(over)
-            draft.missed["import limit, kWh"] = lambda: float(problem[over] @ hours)
+            draft.missed["import limit, kWh"] = lambda: float(problem[over].dot(hours))
         _cover_pulses(draft, imports)
         draft.show(self.name, *imports, less=sold)
         return self._add_peak(draft, bought, peak) if self.peak_per_kw else None
@@ -128,6 +131,13 @@ class GridBlock:
         problem.add(rows, bought, (draft.horizon.hours > 0).astype(float))
         problem.add_matrix(rows, cap, -np.outer(np.ones(problem.slots), only))
         return cap
+
+
+def _costs(spacing: Spacing, prices: Prices) -> tuple[Floats, Floats]:
+    """Of a kW bought, and of one sold."""
+    # Selling later is worth a hair more, so that stores fill with the first sun.
+    earned = prices.sell * spacing.hours + 3 * spacing.derive(tie_breaks)[0] * (prices.sell > 0)
+    return prices.buy * spacing.hours, -earned
 
 
 def _cover_pulses(draft: Draft, imports: list[int]) -> None:

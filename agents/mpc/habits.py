@@ -2,18 +2,20 @@
 
 import datetime as dt
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
 from cosim.house.messages import Foresight
-from cosim.kernel.time import HOUR, to_local
+from cosim.kernel.time import DAY, HOUR, SECOND, to_local
 from cosim.plain import Floats, Instants
+
+from .horizon import Horizon, Spacing
 
 LOAD, HOT_WATER, GAINS = range(3)
 _REMEMBERED_H = 14.0  # in each hour of the day, so about the last 14 days of its kind
-_MICROSECOND = dt.timedelta(microseconds=1)
-# 1970 began on a Thursday.
-_SINCE_THURSDAY: Instants = np.array([h % 24 + 24 * (h // 24 in (2, 3)) for h in range(168)])
+_WEEK, _FIRST_MONDAY = 7 * DAY, 4 * DAY  # 1970 began on a Thursday
+_SINCE_MONDAY: Instants = np.array([hour % 24 + 24 * (hour >= 5 * 24) for hour in range(168)])
 
 
 @dataclass
@@ -25,9 +27,11 @@ class Habits:
 
     def learn(self, hour: int, hours: float, values_kw: list[float]) -> None:
         means_kw, seen_h = self.means_kw.copy(), self.seen_h.copy()  # a checkpoint shares arrays
-        seen_h[hour] = min(seen_h[hour] + hours, max(_REMEMBERED_H, hours))
-        means_kw[:, hour] += (values_kw - means_kw[:, hour]) * (hours / seen_h[hour])
-        if not seen_h.all():
+        seen_h[hour] = total_h = min(seen_h.item(hour) + hours, max(_REMEMBERED_H, hours))
+        for row, value_kw in enumerate(values_kw):
+            mean_kw = means_kw.item(row, hour)
+            means_kw[row, hour] = mean_kw + (value_kw - mean_kw) * (hours / total_h)
+        if np.count_nonzero(seen_h) < len(seen_h):
             # An hour not yet seen borrows from the other kind of day, or else from all the rest.
             seen = seen_h > 0
             overall_kw = means_kw[:, seen].mean(axis=1, keepdims=True)
@@ -36,16 +40,25 @@ class Habits:
         self.means_kw, self.seen_h = means_kw, seen_h
 
 
+@lru_cache(maxsize=4)  # a plan's start is also that of the next observation
+def time_of_week(time: int, zone: dt.tzinfo) -> int:
+    """Since Monday began, by the local clock."""
+    offset = to_local(time, zone).utcoffset() or dt.timedelta()
+    return (time + round(offset.total_seconds() * SECOND) - _FIRST_MONDAY) % _WEEK
+
+
 def hour_of_week(time: int, zone: dt.tzinfo) -> int:
     """0 to 23 on a weekday, and 24 to 47 at the weekend."""
-    local = to_local(time, zone)
-    return local.hour + 24 * (local.weekday() >= 5)
+    return _SINCE_MONDAY.item(time_of_week(time, zone) // HOUR)
 
 
-def hours_of_week(times: Instants, zone: dt.tzinfo) -> Instants:
-    """The same for each time, by the clock of the first."""
-    offset = to_local(int(times[0]), zone).utcoffset() or dt.timedelta()
-    return _SINCE_THURSDAY.take((times + offset // _MICROSECOND) // HOUR % 168)
+def hours_of_week(horizon: Horizon, zone: dt.tzinfo) -> Instants:
+    """The same for each slot, by the clock of the first."""
+    return horizon.spacing.derive(_hours_from, time_of_week(horizon.start, zone))
+
+
+def _hours_from(spacing: Spacing, start: int) -> Instants:
+    return _SINCE_MONDAY.take((start + spacing.offsets[:-1]) % _WEEK // HOUR)
 
 
 def foreseen(foresight: Foresight, name: str, edges: Instants) -> Floats:

@@ -16,6 +16,11 @@ _NOTHING = 1e-6
 _MOST_ROUNDS = 50
 
 
+def largest(values: Floats) -> float:
+    """As `max`, which takes five times as long on a short array."""
+    return values.item(values.argmax())
+
+
 class Level(NamedTuple):
     """A quantity with soft limits: `inside`, less what is `under` them, plus what is `over`."""
 
@@ -99,9 +104,10 @@ class Problem:
     ) -> Level:
         """`under` and `over` are the costs of passing the limits; None makes a limit hard."""
         parts = [(self.variables(lower, upper), 1.0)]
-        for cost, sign in ((under, -1.0), (over, 1.0)):
-            if cost is not None:
-                parts.append((self.variables(0.0, FREE, cost), sign))
+        if under is not None:
+            parts.append((self.variables(0.0, FREE, under), -1.0))
+        if over is not None:
+            parts.append((self.variables(0.0, FREE, over), 1.0))
         return Level(parts[0][0], None if under is None else parts[1][0], parts)
 
     def store(self, level: Level, start: float, kept: Floats | None, added: Values) -> int:
@@ -137,8 +143,9 @@ class Problem:
         self._terms.append((rows, variables, DENSE))
 
     def shift_rows(self, rows: int, amount: Values) -> None:
-        self._least[rows] += amount
-        self._most[rows] += amount
+        least, most = self._least[rows], self._most[rows]
+        least += amount
+        most += amount
 
     def value_at_end(self, level: Level, value: float) -> None:
         for block, sign in level.parts:
@@ -176,8 +183,11 @@ class Problem:
 
     def __getitem__(self, quantity: int | Level) -> Floats:
         solution = self._solution
-        values: Floats = solution[quantity if isinstance(quantity, int) else quantity.inside]
-        for block, sign in () if isinstance(quantity, int) else quantity.parts[1:]:
+        if isinstance(quantity, int):
+            values: Floats = solution[quantity]
+            return values
+        values = solution[quantity.inside]
+        for block, sign in quantity.parts[1:]:
             values = values + solution[block] if sign > 0 else values - solution[block]
         return values
 
@@ -220,12 +230,13 @@ class Problem:
         """Close the weaker of two opposed flows, and all but the likeliest start of one job."""
         closed = []
         for first, second in self._exclusive:
-            both = np.minimum(self._solution[first], self._solution[second]) > _NOTHING
-            if len(slots := both.nonzero()[0]):
+            both = np.minimum(self._solution[first], self._solution[second])
+            if largest(both) > _NOTHING:
+                slots = np.flatnonzero(both > _NOTHING)
                 weaker = np.where(self[first][slots] < self[second][slots], first, second)
                 closed.append(weaker * self.slots + self._place[slots])
         for choice in self._choices:
-            if self[choice].max() < 1.0 - _NOTHING:
+            if largest(self[choice]) < 1.0 - _NOTHING:
                 others = self._slot != self[choice].argmax()
                 closed.append(choice * self.slots + self._place[others])
                 break

@@ -7,12 +7,14 @@ time constants are fixed, so the fit is linear least squares and the model is al
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import itemgetter
 
 import numpy as np
 
 from cosim.plain import Floats
 
 from .forecast import Columns
+from .horizon import Spacing
 from .sun import beam_w_m2
 
 TIME_CONSTANTS_H = np.array([0.3, 1.2, 5.0, 20.0, 80.0, 320.0])
@@ -26,6 +28,7 @@ SUNSHINE: dict[str, Callable[[Columns], Floats]] = {
     "weather.ghi_w_m2": lambda weather: weather["weather.ghi_w_m2"],
 }
 
+_sunshine = itemgetter(*SUNSHINE)
 _MODES = len(TIME_CONSTANTS_H)
 _RIDGE = 5e-4
 _DRIFT_H = 48.0  # errors that are slower than this matter little: the estimator removes them
@@ -39,7 +42,10 @@ _SLOW_NOISE_K, _FAST_NOISE_K = 0.7, 2.0
 def drivers(heat_kw: Floats | float, weather: Mapping[str, Floats | float]) -> Floats:
     """One row for each driver. `weather` holds the outdoor air and the `SUNSHINE` quantities."""
     outdoors = weather["weather.air_temperature_c"] - _REFERENCE_C
-    return np.array([heat_kw, outdoors, *(weather[name] / 100 for name in SUNSHINE)])
+    values = np.array([heat_kw, outdoors, *_sunshine(weather)])
+    sunshine = values[OUTDOORS + 1 :]
+    sunshine /= 100
+    return values
 
 
 @dataclass(frozen=True)
@@ -102,27 +108,20 @@ class Estimate:
 
     def update(self, hours: float, inputs: Floats, room_c: float) -> None:
         """Step through `hours` of these mean drivers, and correct by the measured room."""
-        transition, driven, noise = _dynamics(hours, self.gains.tobytes(), self.loss_kw_per_k)
+        transition, transposed, driven, noise = _dynamics(
+            hours, self.gains.tobytes(), self.loss_kw_per_k
+        )
         # For arrays this small, `dot` takes half the time of `@`.
         state = transition.dot(self.state) + driven.dot(inputs)
-        covariance = transition.dot(self.covariance).dot(transition.T) + noise
+        covariance = transition.dot(self.covariance).dot(transposed) + noise
         along = covariance.dot(_OBSERVED)
-        variance = along.dot(_OBSERVED) + _SENSOR_K**2
-        self.state = state + along * ((room_c - _REFERENCE_C - state.dot(_OBSERVED)) / variance)
-        self.covariance = (covariance + covariance.T) / 2 - along[:, None] * along / variance
+        gain = along / (float(along.dot(_OBSERVED)) + _SENSOR_K**2)
+        self.state = state + gain * (room_c - _REFERENCE_C - float(state.dot(_OBSERVED)))
+        covariance -= gain[:, None].dot(along[None])
+        self.covariance = covariance
 
-    def predict(self, kernel: "Kernel", inputs: Floats) -> Floats:
-        """The room at each slot's end."""
-        unexplained_kw = self.state[_MODES] * kernel.fading
-        targets = self.gains.dot(inputs) + self.gains[:, HEAT, None] * unexplained_kw
-        room_c: Floats = kernel.flat.dot(targets.ravel()) + self.state[:_MODES].dot(kernel.left)
-        room_c += _REFERENCE_C + self.state[-1]
-        return room_c
-
-    def heat_response(self, kernel: "Kernel") -> Floats:
-        """Kelvins at the end of each slot (row) per kW in each slot (column)."""
-        response: Floats = self.gains[:, HEAT] @ kernel.weights
-        return response
+    def response(self, spacing: Spacing) -> "Response":
+        return spacing.derive(Response, self.gains.tobytes())
 
 
 _OBSERVED = np.array([*[1.0] * _MODES, 0.0, 1.0])
@@ -130,7 +129,7 @@ _OBSERVED = np.array([*[1.0] * _MODES, 0.0, 1.0])
 
 @lru_cache(maxsize=64)
 def _dynamics(hours: float, packed_gains: bytes, loss_kw_per_k: float) -> tuple[Floats, ...]:
-    """The filter's matrices for a step: of the state, of the drivers, and of the noise."""
+    """The filter's matrices for a step: of the state, its transpose, the drivers and the noise."""
     kept = np.exp(-hours / TIME_CONSTANTS_H)
     gains = np.frombuffer(packed_gains).reshape(_MODES, -1)
     driven = np.pad((1 - kept[:, None]) * gains, ((0, 2), (0, 0)))
@@ -140,18 +139,24 @@ def _dynamics(hours: float, packed_gains: bytes, loss_kw_per_k: float) -> tuple[
     noise = np.outer(by_heat, by_heat) * ((_FAST_NOISE_K * loss_kw_per_k) ** 2 / hours)
     noise[_MODES, _MODES] += (_SLOW_NOISE_K * loss_kw_per_k) ** 2 * hours
     noise[-1, -1] += _OFFSET_DRIFT_K**2 * hours
-    return transition, driven, noise
+    return transition, transition.T.copy(), driven, noise
 
 
-class Kernel:
-    """How each mode carries each slot's drive to the ends of later slots."""
+class Response:
+    """How the room at the end of each slot (row) follows from an estimate and the drivers."""
 
-    def __init__(self, hours: Floats) -> None:
-        ends = np.cumsum(hours)
-        rates = 1 / TIME_CONSTANTS_H[:, None]
+    def __init__(self, spacing: Spacing, packed_gains: bytes) -> None:
+        hours, gains = spacing.hours, np.frombuffer(packed_gains).reshape(_MODES, -1)
+        ends, rates = np.cumsum(hours), 1 / TIME_CONSTANTS_H[:, None]
         waited = np.maximum(ends[:, None] - ends, 0.0)[:, None, :]
         later = np.tri(len(hours))[:, None, :]
-        self.weights = np.exp(-waited * rates) * -np.expm1(-hours * rates) * later
-        self.flat = self.weights.reshape(len(hours), -1)
-        self.left = np.exp(-ends * rates)
-        self.fading = np.exp(-(ends - hours / 2) / _DISTURBANCE_H)
+        by_drivers = gains.T @ (np.exp(-waited * rates) * -np.expm1(-hours * rates) * later)
+        self.to_heat: Floats = by_drivers[:, HEAT].copy()
+        """Kelvins per kW in each slot (column)."""
+        unexplained = self.to_heat @ np.exp(-(ends - hours / 2) / _DISTURBANCE_H)
+        self._to_state = np.column_stack([*np.exp(-ends * rates), unexplained, np.ones(len(ends))])
+        self._to_drivers = by_drivers.reshape(len(hours), -1)
+
+    def room_c(self, state: Floats, inputs: Floats) -> Floats:
+        change_k: Floats = self._to_drivers.dot(inputs.ravel()) + self._to_state.dot(state)
+        return change_k + _REFERENCE_C

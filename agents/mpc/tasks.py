@@ -94,28 +94,32 @@ def _clock(spans: list[Span], edges: Instants) -> Instants:
     return sum(passed, np.zeros_like(edges))
 
 
-def choose_start(
-    draft: Draft, name: str, starts: Instants, power_kw: Floats, instant: Callable[[int], int] = int
-) -> tuple[int, Floats]:
-    """Returns the variables of the choice of start, and each start's (column's) mean powers.
+class Starts:
+    """A start for each slot. One that repeats the start before it cannot be chosen."""
 
-    There is a start for each slot. One that repeats the start before it cannot be chosen.
-    """
+    def __init__(self, times: Instants, power_kw: Floats) -> None:
+        self.times = times
+        self.allowed = np.append(1.0, times[1:] > times[:-1])
+        self.power_kw = power_kw * self.allowed  # the mean in each slot (row), from each start
+        self.cost = TIE_BREAK * np.arange(0.0, len(times))
+
+
+def choose_start(
+    draft: Draft, name: str, starts: Starts, instant: Callable[[int], int]
+) -> tuple[int, Floats]:
+    """Returns the variables of the choice of start, and each start's (column's) mean powers."""
     problem = draft.problem
-    is_new = np.append(True, starts[1:] > starts[:-1])
-    choice = problem.variables(0.0, is_new.astype(float), TIE_BREAK * np.arange(0.0, problem.slots))
-    power_kw = power_kw * is_new
-    problem.add_matrix(draft.bus, choice, power_kw)
+    choice = problem.variables(0.0, starts.allowed, starts.cost)
+    problem.add_matrix(draft.bus, choice, starts.power_kw)
     problem.choose_one(choice)
-    draft.start_times[name] = lambda: instant(int(starts[problem[choice].argmax()]))
-    return choice, power_kw
+    draft.start_times[name] = lambda: instant(starts.times.item(problem[choice].argmax()))
+    return choice, starts.power_kw
 
 
 def add_unbroken(draft: Draft, task: Task) -> tuple[int, Floats]:
-    starts = task.starts()
-    return choose_start(
-        draft, task.name, starts, task.mean_kw(task.unbroken(starts)).T, task.instant
-    )
+    times = task.starts()
+    starts = Starts(times, task.mean_kw(task.unbroken(times)).T)
+    return choose_start(draft, task.name, starts, task.instant)
 
 
 def add_split(draft: Draft, task: Task) -> tuple[int, Floats]:

@@ -10,10 +10,11 @@ from cosim.kernel.context import Context
 from cosim.plain import Floats
 
 from .compressor import Compressor, Duties
-from .draft import Draft
+from .draft import Draft, tie_breaks
 from .forecast import Forecaster
+from .horizon import Spacing
 from .parameters import SupervisorParameters
-from .problem import Level, Values
+from .problem import Level, Values, largest
 from .sun import collector_kw
 
 HOT_WATER_DEMAND = "occupants.hot_water_kw"
@@ -57,15 +58,28 @@ class _Tank:
         size = sheet.heat_capacity_kwh_per_k
         start_kwh = size * (self.mean.value - lowest_c)
         level = problem.level(0.0, max(size * (self.highest_c - lowest_c), start_kwh, 0.0), penalty)
-        kept = np.exp(-sheet.loss_kw_per_k / size * hours)
+        kept, lost_kwh = draft.spacing.derive(self._losses, lowest_c)
         if penalty is None:
             rows = problem.store(level, max(start_kwh, 0.0), kept, 0.0)
         else:
-            lost_kwh = (1 - kept) * size * max(lowest_c - sheet.room_c, 0.0)
-            rows = problem.store(level, start_kwh, kept, -lost_kwh - drawn_kw * hours)
+            rows = problem.store(level, start_kwh, kept, -(lost_kwh + drawn_kw * hours))
         base_c = lowest_c if penalty is not None else min(lowest_c, self.mean.value)
         draft.planned[f"{self.name}.temperature_c"] = lambda: base_c + problem[level] / size
         return rows, level
+
+    def _losses(self, spacing: Spacing, lowest_c: float) -> tuple[Floats, Floats]:
+        """The share of its content that it keeps, and the kWh that it loses at `lowest_c`."""
+        sheet, size = self.sheet, self.sheet.heat_capacity_kwh_per_k
+        kept = np.exp(-sheet.loss_kw_per_k / size * spacing.hours)
+        return kept, (1 - kept) * size * max(lowest_c - sheet.room_c, 0.0)
+
+
+def _heater_cost(spacing: Spacing, price: float) -> Floats:
+    return price * spacing.hours + spacing.derive(tie_breaks)[1] * 10
+
+
+def _cold_water_penalty(spacing: Spacing, dearest: float) -> Floats:
+    return _COLD_WATER_PENALTY * dearest * np.maximum(spacing.hours, 0.5)
 
 
 class ThermalBlock:
@@ -111,7 +125,7 @@ class ThermalBlock:
         heater_uses = []
         if self._hot_water:
             rows = self._add_hot_water(draft, self._hot_water, duties)
-            heater_uses += self._add_heater(draft, "hot_water", rows, -draft.horizon.hours)
+            heater_uses += self._add_heater(draft, "hot_water", rows, draft.spacing.times(-1.0))
         if sink and sink.heats and sink.takes_heat:
             problem.part("heating")
             heater_uses += self._add_heater(draft, "space", sink.rows, -1.0)
@@ -128,7 +142,7 @@ class ThermalBlock:
         name, sheet = self._heater
         electric = sheet.fuel == "electricity"
         price = 0.0 if electric else self._fuel_price(sheet, draft)
-        cost = price * draft.horizon.hours + draft.later * 10
+        cost = draft.spacing.derive(_heater_cost, price)
         heat = draft.problem.variables(0.0, sheet.capacity_kw, cost)
         draft.problem.add(rows, heat, weight)
         if electric:
@@ -159,19 +173,18 @@ class ThermalBlock:
             draft.value_at_end(level, 0.6 * _PRUDENCE * draft.prices.low_buy / cop)
 
     def _add_hot_water(self, draft: Draft, tank: _Tank, duties: Duties | None) -> int:
-        problem, hours = draft.problem, draft.horizon.hours
+        problem = draft.problem
         lowest_c = min(tank.sheet.tap_c + _HOT_WATER_RESERVE_K, tank.highest_c)
         drawn_kw: Floats = draft.forecast[HOT_WATER_DEMAND]
         dearest = 1.0
         if self._heater and self._heater[1].fuel != "electricity":
             dearest = max(self._fuel_price(self._heater[1], draft), 1.0)
-        penalty = _COLD_WATER_PENALTY * dearest * np.maximum(hours, 0.5)
+        penalty = draft.spacing.derive(_cold_water_penalty, dearest)
         rows, level = tank.add(draft, lowest_c, penalty, drawn_kw)
         if _SOLAR_HEAT in draft.forecast:
-            problem.add(
-                rows, problem.variables(0.0, draft.forecast[_SOLAR_HEAT], -draft.sooner), -hours
-            )
+            solar = problem.variables(0.0, draft.forecast[_SOLAR_HEAT], -draft.sooner)
+            problem.add(rows, solar, draft.spacing.times(-1.0))
         if duties and (cop := duties.charge("hot_water", rows, (lowest_c + tank.highest_c) / 2)):
             draft.value_at_end(level, _PRUDENCE * draft.prices.low_buy / cop)
-        draft.missed[f"{tank.name} reserve, kWh"] = lambda: float(-problem[level].min())
+        draft.missed[f"{tank.name} reserve, kWh"] = lambda: largest(-problem[level])
         return rows
