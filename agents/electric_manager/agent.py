@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from cosim.house.bounds import clamp, larger, smaller
 from cosim.house.datasheets import GridSheet
-from cosim.house.following import Orders
+from cosim.house.following import Orders, SlotReader
 from cosim.house.messages import EvArrived, EvDeparted, Fallback, Plan
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.kernel.agent import Agent
@@ -15,11 +16,21 @@ from cosim.kernel.variables import Output
 from cosim.kernel.wiring import BUS_DEMAND
 from cosim.settings import Settings, setting
 
-from .battery import SELF_CONSUMPTION, Battery, Window, clamp, planned_window, power_to_reach
+from .battery import SELF_CONSUMPTION, Battery, Window, planned_window, power_to_reach
 from .charger import Charger
 
 _NO_LIMIT_KW = 1e9
 _NOTHING_KW = 1e-3
+
+
+@dataclass(slots=True)
+class _Slot:
+    """What the plan has for the electric bus in one slot."""
+
+    end: int
+    grid_kw: float
+    curtailed_kw: float
+    stores: dict[Battery | Charger, tuple[float, float]]  # the mean power, and the last content
 
 
 class ElectricManager(Agent):
@@ -58,11 +69,9 @@ class ElectricManager(Agent):
         generators = context.named("wind") + context.named("pv")
         self.limits = [context.command(f"{n}.surplus_limit_kw", optional=True) for n in generators]
         self.curtailed_names = [f"{name}.curtailed_kw" for name in generators]
-        self.curtailed = [context.signal(name, 0.0) for name in self.curtailed_names]
         self.generated = [context.signal(f"{name}.power_kw", 0.0) for name in generators]
-        self.heat_pumps = [
-            context.signal(f"{n}.electric_kw", 0.0) for n in context.named("heat_pump")
-        ]
+        pump_names = [f"{name}.electric_kw" for name in context.named("heat_pump")]
+        self.spare = [context.signal(name, 0.0) for name in self.curtailed_names + pump_names]
         self.demand = context.signal(BUS_DEMAND, 0.0)
         self.buy = context.signal("tariff.buy_per_kwh", 0.0)
         tariff = context.feed("tariff")
@@ -73,7 +82,10 @@ class ElectricManager(Agent):
         self.grid_name = f"{grids[0] if grids else 'grid'}.power_kw"
         self.import_kw = _NO_LIMIT_KW if grid.import_limit_kw is None else grid.import_limit_kw
         self.export_kw = _NO_LIMIT_KW if grid.export_limit_kw is None else grid.export_limit_kw
-        self._windows: list[tuple[Battery, Window, Window]] = []
+        self.stores: list[Battery | Charger] = [*self.batteries, *self.chargers]
+        names = [name for store in self.stores for name in (store.power_name, store.energy_name)]
+        self.plan_names = [*names, *self.curtailed_names, self.grid_name]
+        self.slots = SlotReader(self._read_slot)
         self._most_import_kw = self._most_export_kw = 0.0
         context.subscribe(Plan, self._take_plan)
         context.subscribe(Fallback, self._drop_plan)
@@ -83,9 +95,7 @@ class ElectricManager(Agent):
         context.every(Phase.BALANCE, self._balance)
 
     def _take_plan(self, plan: Plan) -> None:
-        stores: list[Battery | Charger] = [*self.batteries, *self.chargers]
-        names = [name for store in stores for name in (store.power_name, store.energy_name)]
-        self.memory.orders = Orders.of(plan, [*names, *self.curtailed_names, self.grid_name])
+        self.memory.orders = Orders.of(plan, self.plan_names)
         self.memory.import_cap_kw = plan.import_cap_kw
         self.memory.start_times = plan.start_times
 
@@ -96,52 +106,56 @@ class ElectricManager(Agent):
     def _unplug(self, departure: EvDeparted) -> None:
         self.memory.stays.pop(departure.ev, None)
 
+    def _read_slot(self, orders: Orders, slot: int) -> _Slot:
+        stores = {
+            store: (orders.value(store.power_name, slot), orders.value(store.energy_name, slot))
+            for store in self.stores
+            if store.energy_name in orders.rows
+        }
+        curtailed_kw = sum([orders.value(name, slot) for name in self.curtailed_names], 0.0)
+        grid_kw = orders.value(self.grid_name, slot)
+        return _Slot(orders.times[slot + 1], grid_kw, curtailed_kw, stores)
+
     def _prepare(self) -> None:
         """Before the loads run: set the chargers, and say how much surplus can be taken."""
-        now, orders, cap_kw = self.context.now, self.memory.orders, self.memory.import_cap_kw
-        slot = orders.slot(now)
+        now, memory = self.context.now, self.memory
+        slot, cap_kw = self.slots.at(memory.orders, now), memory.import_cap_kw
         self._most_import_kw = self.import_kw if cap_kw is None else min(cap_kw, self.import_kw)
         self._most_export_kw = limit_kw = self.export_kw if self.sell.value >= 0.0 else 0.0
         for charger in self.chargers:
             self._charge(charger, now, slot)
-        self._windows = []
-        curtailed_kw = 0.0
-        if slot is not None:
-            for name in self.curtailed_names:
-                curtailed_kw += orders.value(name, slot)
         for battery in self.batteries:
-            window, reach = SELF_CONSUMPTION, battery.reach()
-            if slot is not None and battery.energy_name in orders.rows:
-                window = self._planned_window(battery, now, slot, curtailed_kw)
-            self._windows.append((battery, window, reach))
-            limit_kw += reach.highest_kw
-        if slot is not None and curtailed_kw > _NOTHING_KW and self.buy.value < 0.0:
-            limit_kw = -max(orders.value(self.grid_name, slot), 0.0)  # importing is paid for
+            battery.measure()
+            battery.window = self._window(battery, now, slot) if slot else SELF_CONSUMPTION
+            limit_kw += battery.highest_kw
+        if slot and slot.curtailed_kw > _NOTHING_KW and self.buy.value < 0.0:
+            limit_kw = -max(slot.grid_kw, 0.0)  # importing is paid for
         for limit in self.limits:
-            limit.value = min(limit_kw, _NO_LIMIT_KW)
+            limit.value = smaller(limit_kw, _NO_LIMIT_KW)
 
-    def _planned_window(self, battery: Battery, now: int, slot: int, curtailed_kw: float) -> Window:
-        orders = self.memory.orders
-        grid_kw = orders.value(self.grid_name, slot)
-        exchange_kw = grid_kw if grid_kw > _NOTHING_KW else grid_kw - curtailed_kw
-        planned_kw, catch_up_kw = orders.value(battery.power_name, slot), 0.0
+    def _window(self, battery: Battery, now: int, slot: _Slot) -> Window:
+        if battery not in slot.stores:
+            return SELF_CONSUMPTION
+        (planned_kw, goal_kwh), grid_kw, catch_up_kw = slot.stores[battery], slot.grid_kw, 0.0
+        exchange_kw = grid_kw if grid_kw > _NOTHING_KW else grid_kw - slot.curtailed_kw
         if planned_kw and exchange_kw:
-            change_kwh = orders.value(battery.energy_name, slot) - battery.energy.value
-            hours = max(orders.times[slot + 1] - now, self.context.period.step) / HOUR
-            catch_up_kw = power_to_reach(change_kwh, hours, battery.sheet)
+            hours = larger(slot.end - now, self.context.period.step) / HOUR
+            catch_up_kw = power_to_reach(goal_kwh - battery.energy.value, hours, battery.sheet)
         return planned_window(planned_kw, exchange_kw, catch_up_kw)
 
-    def _charge(self, charger: Charger, now: int, slot: int | None) -> None:
-        stay, orders = self.memory.stays.get(charger.name), self.memory.orders
+    def _charge(self, charger: Charger, now: int, slot: _Slot | None) -> None:
+        stay = self.memory.stays.get(charger.name)
         power_kw, limit_kw = 0.0, self.import_kw
         if stay is not None and charger.may_run(stay, now):
             if stay.must_go_on(charger.energy.value) or charger.must_hurry(stay, now):
                 power_kw = charger.on_arrival_kw(stay, now)
-            elif stay.unbroken or slot is None or charger.energy_name not in orders.rows:
+            elif stay.unbroken or slot is None or charger not in slot.stores:
                 if charger.is_due(stay, now, self.memory.start_times.get(charger.name)):
                     power_kw = charger.on_arrival_kw(stay, now)
             else:
-                power_kw = charger.planned_kw(stay, now, orders, slot)
+                planned_kw, goal_kwh = slot.stores[charger]
+                if planned_kw:
+                    power_kw = charger.following_kw(stay, now, planned_kw, goal_kwh, slot.end)
                 # The charger sees the loads alone, and the plan may count on PV for the rest.
                 if self._most_import_kw < self.import_kw:
                     generated_kw = sum(signal.value for signal in self.generated)
@@ -152,16 +166,17 @@ class ElectricManager(Agent):
         """After the loads and generators have run: the batteries take what they should."""
         demand_kw = self.demand.value
         surplus_kw = -demand_kw
-        for battery, window, reach in self._windows:
-            power_kw = clamp(-demand_kw, window.lowest_kw, window.highest_kw)
+        for battery in self.batteries:
+            lowest_kw, highest_kw = battery.window
+            power_kw = clamp(-demand_kw, lowest_kw, highest_kw)
             power_kw = clamp(
                 power_kw, -self._most_export_kw - demand_kw, self._most_import_kw - demand_kw
             )
-            power_kw = clamp(power_kw, reach.lowest_kw, reach.highest_kw)
+            power_kw = clamp(power_kw, battery.lowest_kw, battery.highest_kw)
             battery.setpoint.value = power_kw + 0.0  # never -0.0
             demand_kw += power_kw
             if self.battery_first:
-                surplus_kw -= reach.highest_kw
-        for signal in (*self.curtailed, *self.heat_pumps):
+                surplus_kw -= battery.highest_kw
+        for signal in self.spare:
             surplus_kw += signal.value
-        self.surplus_kw.value = max(surplus_kw, 0.0)
+        self.surplus_kw.value = larger(surplus_kw, 0.0)

@@ -1,7 +1,6 @@
 """How much of the present demand or surplus a battery takes."""
 
-from typing import NamedTuple
-
+from cosim.house.bounds import clamp, larger, smaller
 from cosim.house.datasheets import BatterySheet
 from cosim.kernel.context import Context
 from cosim.kernel.time import HOUR
@@ -9,20 +8,10 @@ from cosim.kernel.time import HOUR
 _NOTHING_KW = 1e-3
 _ANY_KW = 1e9
 
+Window = tuple[float, float]
+"""The lowest and the highest AC power, charging positive, at which a battery follows the demand."""
 
-class Window(NamedTuple):
-    """The AC powers, charging positive, between which a battery follows the demand."""
-
-    lowest_kw: float
-    highest_kw: float
-
-
-SELF_CONSUMPTION = Window(-_ANY_KW, _ANY_KW)
-
-
-def clamp(value: float, lowest: float, highest: float) -> float:
-    """As min(max(...)), which takes four times as long."""
-    return highest if value > highest else lowest if value < lowest else value
+SELF_CONSUMPTION: Window = (-_ANY_KW, _ANY_KW)
 
 
 def planned_window(battery_kw: float, exchange_kw: float, catch_up_kw: float) -> Window:
@@ -33,13 +22,11 @@ def planned_window(battery_kw: float, exchange_kw: float, catch_up_kw: float) ->
     """
     if exchange_kw > _NOTHING_KW:
         # Buying was worth it: keep what the plan saves for later, but store any real surplus.
-        return Window(
-            max(catch_up_kw, 0.0) if battery_kw >= 0.0 else min(catch_up_kw, 0.0), _ANY_KW
-        )
+        return larger(catch_up_kw, 0.0) if battery_kw >= 0.0 else smaller(catch_up_kw, 0.0), _ANY_KW
     if exchange_kw < -_NOTHING_KW:
         # Selling was worth it: keep the room that the plan leaves, but cover any real demand.
-        return Window(
-            -_ANY_KW, min(catch_up_kw, 0.0) if battery_kw <= 0.0 else max(catch_up_kw, 0.0)
+        return -_ANY_KW, smaller(catch_up_kw, 0.0) if battery_kw <= 0.0 else larger(
+            catch_up_kw, 0.0
         )
     return SELF_CONSUMPTION
 
@@ -53,15 +40,20 @@ class Battery:
         self.energy = context.signal(self.energy_name)
         self.capacity = context.signal(f"{name}.capacity_kwh", sheet.capacity_kwh)
         self.setpoint = context.command(f"{name}.setpoint_kw")
-        self._step_h = context.period.step / HOUR
+        self.window = SELF_CONSUMPTION
+        self.lowest_kw = self.highest_kw = 0.0
+        self._step_h = step_h = context.period.step / HOUR
+        self._min_kwh, self._max_kwh = sheet.min_kwh, sheet.max_kwh
+        self._charge_kw, self._discharge_kw = sheet.charge_kw, sheet.discharge_kw
+        self._stored_h, self._given = sheet.charge_efficiency * step_h, sheet.discharge_efficiency
 
-    def reach(self) -> Window:
-        """What it can do in this step."""
-        sheet, energy_kwh = self.sheet, self.energy.value
-        room_kwh = clamp(self.capacity.value, 0.0, sheet.max_kwh) - energy_kwh
-        out_kw = (energy_kwh - sheet.min_kwh) * sheet.discharge_efficiency / self._step_h
-        in_kw = room_kwh / (sheet.charge_efficiency * self._step_h)
-        return Window(-clamp(out_kw, 0.0, sheet.discharge_kw), clamp(in_kw, 0.0, sheet.charge_kw))
+    def measure(self) -> None:
+        """Find the lowest and the highest power that it can keep up for this step."""
+        energy_kwh = self.energy.value
+        room_kwh = clamp(self.capacity.value, 0.0, self._max_kwh) - energy_kwh
+        out_kw = (energy_kwh - self._min_kwh) * self._given / self._step_h
+        self.lowest_kw = -clamp(out_kw, 0.0, self._discharge_kw)
+        self.highest_kw = clamp(room_kwh / self._stored_h, 0.0, self._charge_kw)
 
 
 def power_to_reach(change_kwh: float, hours: float, sheet: BatterySheet) -> float:

@@ -1,7 +1,7 @@
 """How fast a plugged-in car is charged."""
 
+from cosim.house.bounds import larger
 from cosim.house.datasheets import EvSheet
-from cosim.house.following import Orders
 from cosim.house.messages import EvArrived
 from cosim.house.week import overlap
 from cosim.kernel.context import Context
@@ -15,9 +15,9 @@ _TAPERED_SHARE = 0.25  # of the charger's power, counted on above the taper's st
 
 def hours_to_charge(energy_kwh: float, target_kwh: float, sheet: EvSheet) -> float:
     """At full power, with a cautious allowance for the taper."""
-    tapered_kwh = max(target_kwh - max(sheet.taper_kwh or target_kwh, energy_kwh), 0.0)
-    effort_kwh = max(target_kwh - energy_kwh, 0.0) + tapered_kwh * (1 / _TAPERED_SHARE - 1)
-    return effort_kwh / (sheet.charge_efficiency * max(sheet.charge_kw, _NOTHING_KWH))
+    tapered_kwh = larger(target_kwh - larger(sheet.taper_kwh or target_kwh, energy_kwh), 0.0)
+    effort_kwh = larger(target_kwh - energy_kwh, 0.0) + tapered_kwh * (1 / _TAPERED_SHARE - 1)
+    return effort_kwh / (sheet.charge_efficiency * larger(sheet.charge_kw, _NOTHING_KWH))
 
 
 class Charger:
@@ -64,13 +64,14 @@ class Charger:
         wanted_kw = power_to_reach(missing_kwh, hours, self.sheet)
         return min(max(wanted_kw, self.sheet.min_charge_kw), self.sheet.charge_kw)
 
-    def planned_kw(self, stay: EvArrived, now: int, orders: Orders, slot: int) -> float:
-        """The power that ends the slot at the planned content."""
-        sheet, planned_kw = self.sheet, orders.value(self.power_name, slot)
-        change_kwh = orders.value(self.energy_name, slot) - self.energy.value
+    def following_kw(
+        self, stay: EvArrived, now: int, planned_kw: float, goal_kwh: float, end: int
+    ) -> float:
+        """The power that ends a slot at the planned content."""
+        sheet, change_kwh = self.sheet, goal_kwh - self.energy.value
         if planned_kw * change_kwh <= _NOTHING_KWH:
             return 0.0
-        hours = stay.allowed(now, max(orders.times[slot + 1], now + self._step)) / HOUR
+        hours = stay.allowed(now, max(end, now + self._step)) / HOUR
         wanted_kw = power_to_reach(change_kwh, hours, sheet)
         if wanted_kw < 0.0:
             return max(wanted_kw, -sheet.discharge_kw)

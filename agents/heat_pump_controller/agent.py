@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
+from cosim.house.bounds import larger, smaller
 from cosim.house.datasheets import BuildingSheet, HeaterSheet
-from cosim.house.following import Orders
+from cosim.house.following import Orders, SlotReader
 from cosim.house.messages import Correction, Fallback, Plan, Programme
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
@@ -19,6 +20,18 @@ from .rules import Split, shed_excess_heat, source_missing_heat
 _NOTHING_KW = 1e-6
 _NOTICEABLE = 0.05  # of the heat pump's rating: a smaller correction is not worth a message
 _AS_PLANNED, _MISSING, _EXCESS = "as planned", "heat is missing", "the plan foresaw too much"
+
+
+@dataclass(slots=True)
+class _Slot:
+    """What the plan has for the building in one slot."""
+
+    number: int
+    start: int
+    end: int
+    direct_kw: float  # from the heat pump and the heater; cooling is negative
+    heater_kw: float
+    tank_kw: float
 
 
 class HeatPumpController(Agent):
@@ -78,6 +91,7 @@ class HeatPumpController(Agent):
         self.electric = context.signal(f"{pump}.electric_kw", 0.0)
         self.direct_name, self.cooling_name = f"{pump}.space_kw", f"{pump}.cooling_kw"
         self.tank_name, self.heater_name = f"{tank}.supply_kw", f"{heater}.space_kw"
+        self.slots = SlotReader(self._read_slot)
         context.subscribe(Plan, self._take_plan)
         context.subscribe(Fallback, lambda _: setattr(self.memory, "orders", Orders()))
         context.subscribe(Programme, lambda p: setattr(self.memory.thermostat, "programme", p))
@@ -108,9 +122,20 @@ class HeatPumpController(Agent):
         memory.slot, memory.given_kwh = 0, 0.0
         memory.thermostat.planned_start_c = [need.room.value] if isinstance(need, RoomNeed) else []
 
+    def _read_slot(self, orders: Orders, slot: int) -> _Slot:
+        heater_kw, tank_kw = (
+            orders.value(self.heater_name, slot),
+            orders.value(self.tank_name, slot),
+        )
+        direct_kw = orders.value(self.direct_name, slot) + heater_kw
+        direct_kw -= orders.value(self.cooling_name, slot)
+        return _Slot(
+            slot, orders.times[slot], orders.times[slot + 1], direct_kw, heater_kw, tank_kw
+        )
+
     def _control(self) -> None:
         now, memory = self.context.now, self.memory
-        slot = memory.orders.slot(now)
+        slot = self.slots.at(memory.orders, now)
         direct_kw = tank_kw = heater_kw = 0.0
         if self.need is None:
             pressing = False
@@ -122,7 +147,7 @@ class HeatPumpController(Agent):
         else:
             pressing, (direct_kw, tank_kw) = self._correct_plan(self.need, now, slot)
             if direct_kw > 0.0:
-                heater_kw = min(memory.orders.value(self.heater_name, slot), direct_kw)
+                heater_kw = smaller(slot.heater_kw, direct_kw)
                 direct_kw -= heater_kw
         if direct_kw or tank_kw or heater_kw or self.tank_mode.value or memory.timers.mode != OFF:
             self._command(now, direct_kw, tank_kw, heater_kw, pressing)
@@ -137,19 +162,16 @@ class HeatPumpController(Agent):
             self.buffer.demand.value = 0.0
 
     def _correct_plan(
-        self, source: MeasuredNeed | RoomNeed, now: int, slot: int
+        self, source: MeasuredNeed | RoomNeed, now: int, slot: _Slot
     ) -> tuple[bool, tuple[float, float]]:
         """Whether the need is pressing, and the heat from the heat pump and from the tank."""
-        memory, orders = self.memory, self.memory.orders
-        if slot != memory.slot:
-            memory.slot, memory.given_kwh = slot, 0.0
-        tank_kw = orders.value(self.tank_name, slot)
-        direct_kw = orders.value(self.direct_name, slot) + orders.value(self.heater_name, slot)
-        direct_kw -= orders.value(self.cooling_name, slot)
+        memory, direct_kw, tank_kw = self.memory, slot.direct_kw, slot.tank_kw
+        if slot.number != memory.slot:
+            memory.slot, memory.given_kwh = slot.number, 0.0
         if direct_kw and isinstance(source, RoomNeed):
             direct_kw = self._paced_kw(direct_kw, now, slot)
         heat_kw, pressing = source.on_plan(
-            memory.thermostat, now, orders, slot, direct_kw + tank_kw
+            memory.thermostat, now, memory.orders, direct_kw + tank_kw
         )
         extra_kw = heat_kw - direct_kw - tank_kw
         if heat_kw < 0.0 or -_NOTHING_KW < extra_kw < _NOTHING_KW:
@@ -159,27 +181,27 @@ class HeatPumpController(Agent):
             self._report(_EXCESS, extra_kw)
             lasts_kw = self.buffer.for_an_hour_kw() if self.buffer else 0.0
             return pressing, shed_excess_heat(heat_kw, Split(direct_kw, tank_kw), lasts_kw)
-        spare_kw = max(self.surplus.value - self.electric.value, 0.0)
+        spare_kw = larger(self.surplus.value - self.electric.value, 0.0)
         sources = source_missing_heat(
             extra_kw,
             spare_kw * self.pump.cop() if self.pump and spare_kw else 0.0,
-            max(self.buffer.available_kw() - tank_kw, 0.0) if self.buffer else 0.0,
+            larger(self.buffer.available_kw() - tank_kw, 0.0) if self.buffer else 0.0,
         )
         self._report(_MISSING, extra_kw, *sources)
         return pressing, (direct_kw + sources.pv_kw + sources.grid_kw, tank_kw + sources.tank_kw)
 
-    def _paced_kw(self, mean_kw: float, now: int, slot: int) -> float:
+    def _paced_kw(self, mean_kw: float, now: int, slot: _Slot) -> float:
         """Turn a slot's mean into whole periods of running, at no less than the minimum."""
-        times, sign = self.memory.orders.times, 1.0 if mean_kw > 0.0 else -1.0
-        left_kwh = sign * (mean_kw * (times[slot + 1] - times[slot]) / HOUR - self.memory.given_kwh)
+        sign = 1.0 if mean_kw > 0.0 else -1.0
+        left_kwh = sign * (mean_kw * (slot.end - slot.start) / HOUR - self.memory.given_kwh)
         most_kw = self.most_kw.get(SPACE if mean_kw > 0.0 else COOLING, math.inf)
-        least_kw = min(self.pump.least_kw, most_kw) if self.pump else 0.0
+        least_kw = smaller(self.pump.least_kw, most_kw) if self.pump else 0.0
         running = self.memory.timers.mode != OFF
-        shortest_h = self.step_h if running else max(self.parameters.min_on / HOUR, self.step_h)
+        shortest_h = self.step_h if running else larger(self.parameters.min_on / HOUR, self.step_h)
         if left_kwh <= least_kw * shortest_h / 2:
             return 0.0
-        rate_kw = left_kwh / max((times[slot + 1] - now) / HOUR, self.step_h)
-        return sign * max(rate_kw, least_kw)
+        rate_kw = left_kwh / larger((slot.end - now) / HOUR, self.step_h)
+        return sign * larger(rate_kw, least_kw)
 
     def _report(self, reason: str, heat_kw: float, *sources_kw: float) -> None:
         """Publish a correction when its kind changes."""
@@ -194,14 +216,14 @@ class HeatPumpController(Agent):
     ) -> None:
         """Share the one compressor, and let the tank and the heater cover what it cannot."""
         if tank_kw > 0.0 and self.buffer:
-            short_kw = max(tank_kw - self.buffer.available_kw(), 0.0)
+            short_kw = larger(tank_kw - self.buffer.available_kw(), 0.0)
             direct_kw, tank_kw = direct_kw + short_kw, tank_kw - short_kw
         served_kw = (
             self._run_compressor(self.pump, now, direct_kw, tank_kw, pressing) if self.pump else 0.0
         )
-        left_kw = max(direct_kw - max(served_kw, 0.0), 0.0)
+        left_kw = larger(direct_kw - larger(served_kw, 0.0), 0.0)
         if left_kw > 0.0 and self.buffer:
-            stored_kw = min(left_kw, max(self.buffer.available_kw() - tank_kw, 0.0))
+            stored_kw = smaller(left_kw, larger(self.buffer.available_kw() - tank_kw, 0.0))
             tank_kw, left_kw, served_kw = (
                 tank_kw + stored_kw,
                 left_kw - stored_kw,
@@ -209,7 +231,7 @@ class HeatPumpController(Agent):
             )
         if pressing or not self.pump or self.reserved.value:
             heater_kw += left_kw
-        self.heater.value = heater_kw = min(heater_kw, self.heater_kw)
+        self.heater.value = heater_kw = smaller(heater_kw, self.heater_kw)
         if self.buffer:
             self.buffer.demand.value = tank_kw
         memory = self.memory
@@ -240,17 +262,17 @@ class HeatPumpController(Agent):
         # Rather than overheat the emitter, a compressor that is too large cycles within the step.
         most_kw = self.most_kw.get(mode, math.inf)
         if mode != wanted:
-            idling_kw = max(pump.least_kw, 0.1 * pump.sheet.capacity_kw)
-            demand_kw = 0.0 if mode == OFF else min(idling_kw, most_kw)
+            idling_kw = larger(pump.least_kw, 0.1 * pump.sheet.capacity_kw)
+            demand_kw = 0.0 if mode == OFF else smaller(idling_kw, most_kw)
         elif mode in (SPACE, COOLING):
-            least_kw = min(pump.least_kw, most_kw) if isinstance(self.need, RoomNeed) else 0.0
-            demand_kw = max(abs(direct_kw), least_kw)
+            least_kw = smaller(pump.least_kw, most_kw) if isinstance(self.need, RoomNeed) else 0.0
+            demand_kw = larger(abs(direct_kw), least_kw)
         else:
             demand_kw = self.tank_demand.value
         beside_kw = direct_kw if splits and mode == tank_mode != OFF else 0.0
         pump.run(mode, demand_kw, beside_kw)
         if mode == SPACE or beside_kw:
-            return min(beside_kw or demand_kw, pump.capacity_kw())
+            return smaller(beside_kw or demand_kw, pump.capacity_kw())
         return -demand_kw if mode == COOLING else 0.0
 
     def _tank_goes_first(self, heat_kw: float, pressing: bool) -> bool:
@@ -258,5 +280,5 @@ class HeatPumpController(Agent):
             return True
         # A planned charge waits only for comfort; surplus waits for any need.
         state = self.memory.thermostat
-        planned = self.memory.orders.slot(self.context.now) is not None
+        planned = self.slots.at(self.memory.orders, self.context.now) is not None
         return planned and not (pressing or state.heating or state.cooling)

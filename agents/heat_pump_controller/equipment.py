@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cosim.house.bounds import larger, smaller
 from cosim.house.datasheets import HeatPumpSheet, Mode, TankSheet
 from cosim.house.performance import at_supply, interpolate, source_signal
 from cosim.kernel.context import Context, Signal
@@ -91,12 +92,12 @@ class Buffer:
         if over_k < _USABLE_OVER_K:
             return 0.0
         # Its upper third is about as warm as its top.
-        content_kwh = self._sheet.heat_capacity_kwh_per_k * max(
+        content_kwh = self._sheet.heat_capacity_kwh_per_k * larger(
             over_k / 3.0, self._mean.value - self._emitter.value
         )
-        return min(self._sheet.exchanger_kw_per_k * over_k, content_kwh / self._step_h)
+        return smaller(self._sheet.exchanger_kw_per_k * over_k, content_kwh / self._step_h)
 
     def for_an_hour_kw(self) -> float:
         """What it can keep up for the next hour."""
-        over_k = max(self._mean.value - self._emitter.value - _USABLE_OVER_K, 0.0)
-        return min(self._sheet.heat_capacity_kwh_per_k * over_k, self.available_kw())
+        over_k = larger(self._mean.value - self._emitter.value - _USABLE_OVER_K, 0.0)
+        return smaller(self._sheet.heat_capacity_kwh_per_k * over_k, self.available_kw())

@@ -1,10 +1,10 @@
 """How much heat or cooling the building wants: from its thermostat, or from a measured series."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
+from cosim.house.bounds import larger, smaller
 from cosim.house.datasheets import BuildingSheet
-from cosim.house.following import Orders, band_between
+from cosim.house.following import Band, Orders, SlotReader
 from cosim.house.messages import Programme
 from cosim.kernel.context import Context
 from cosim.kernel.time import HOUR
@@ -32,9 +32,22 @@ class ThermostatState:
     planned_start_c: list[float] = field(default_factory=list)
 
 
-class Need(NamedTuple):
-    heat_kw: float  # negative for cooling
-    pressing: bool  # comfort is lost, or demand unmet, unless it is given now
+Need = tuple[float, bool]
+"""The heat, negative for cooling, and whether comfort or demand suffers unless it is given now."""
+
+
+@dataclass(slots=True)
+class _Leg:
+    """The planned room temperature through one slot."""
+
+    start: int
+    length: int
+    first_c: float | None  # None in the plan's first slot, which starts from the room as it was
+    last_c: float
+
+    def at(self, time: int, state: ThermostatState) -> float:
+        first_c = state.planned_start_c[0] if self.first_c is None else self.first_c
+        return first_c + (time - self.start) / self.length * (self.last_c - first_c)
 
 
 class MeasuredNeed:
@@ -45,11 +58,9 @@ class MeasuredNeed:
         self.plan_names: list[str] = []
 
     def on_rules(self, state: ThermostatState, now: int) -> Need:
-        return Need(max(self.demand.value, 0.0), True)
+        return max(self.demand.value, 0.0), True
 
-    def on_plan(
-        self, state: ThermostatState, now: int, orders: Orders, slot: int, planned_kw: float
-    ) -> Need:
+    def on_plan(self, state: ThermostatState, now: int, orders: Orders, planned_kw: float) -> Need:
         return self.on_rules(state, now)
 
 
@@ -59,13 +70,16 @@ class RoomNeed:
     def __init__(
         self, name: str, settings: ThermostatSettings, can_cool: bool, context: Context
     ) -> None:
-        self._settings = settings
+        self._margin_k, self._hysteresis_k = settings.margin_k, settings.hysteresis_k
+        self._changeover = settings.changeover
         self._sheet = sheet = context.datasheet(name, BuildingSheet)
         self._most_cooling_kw = sheet.max_cooling_kw if can_cool else 0.0
         self._gain_kw_per_k = room_gain_kw_per_k(sheet, context.period.step / HOUR)
         reset_h = 0.25 + 4.0 * sheet.emitter_lag_h + 3.0 * context.period.step / HOUR
         self._trim_kw_per_k = self._gain_kw_per_k * context.period.step / HOUR / reset_h
-        self._lead = round((2.0 + 2.0 * sheet.emitter_lag_h) * HOUR)
+        self._band_on_rules = Band(round((2.0 + 2.0 * sheet.emitter_lag_h) * HOUR))
+        self._band_on_plan = Band(HOUR)
+        self._leg_now, self._leg_ahead = SlotReader(self._leg), SlotReader(self._leg)
         self.plan_names = [f"{name}.air_temperature_c"]
         self.room = context.signal(self.plan_names[0])
         self._outdoor = context.signal("weather.air_temperature_c", 10.0)
@@ -74,78 +88,70 @@ class RoomNeed:
         self._ceiling = context.signal(f"{occupants}.cooling_setpoint_c", 26.0)
 
     def on_rules(self, state: ThermostatState, now: int) -> Need:
-        heat_kw = self._thermostat(state, now, self._lead, self.room.value, self.room.value)
-        return Need(heat_kw, self._is_outside())
+        room_c = self.room.value
+        return self._thermostat(state, now, self._band_on_rules, room_c, room_c)
 
-    def on_plan(
-        self, state: ThermostatState, now: int, orders: Orders, slot: int, planned_kw: float
-    ) -> Need:
+    def on_plan(self, state: ThermostatState, now: int, orders: Orders, planned_kw: float) -> Need:
         """The plan, corrected by where the room will be in an hour if it keeps its offset."""
-        room_c, planned_c = self.room.value, orders.rows.get(self.plan_names[0])
-        if planned_c is None:
+        if (leg := self._leg_now.at(orders, now)) is None:
             return self.on_rules(state, now)
-        path_c = state.planned_start_c + planned_c
-        offset_k = room_c - _along(orders.times, path_c, slot, now)
-        ahead = orders.slot(now + HOUR)
-        ahead_c = offset_k + (
-            path_c[-1] if ahead is None else _along(orders.times, path_c, ahead, now + HOUR)
-        )
-        guard_kw = self._thermostat(state, now, HOUR, room_c, ahead_c)
+        room_c, then = self.room.value, now + HOUR
+        offset_k = room_c - leg.at(now, state)
+        leg = self._leg_ahead.at(orders, then)
+        ahead_c = offset_k + (leg.at(then, state) if leg else orders.rows[self.plan_names[0]][-1])
+        guard_kw, is_outside = self._thermostat(state, now, self._band_on_plan, room_c, ahead_c)
         if not planned_kw or guard_kw * planned_kw < 0.0 or abs(guard_kw) > abs(planned_kw):
-            return Need(guard_kw, self._is_outside())
+            return guard_kw, is_outside
         sign = 1.0 if planned_kw > 0.0 else -1.0
         far_limit_c = self._ceiling.value if planned_kw > 0.0 else self._floor.value
-        past_k = max(
-            sign * offset_k - _OVER_PLAN_K, sign * (room_c - far_limit_c) + self._settings.margin_k
-        )
+        past_k = max(sign * offset_k - _OVER_PLAN_K, sign * (room_c - far_limit_c) + self._margin_k)
         if past_k > 0.0:
             kept_kw = max(abs(planned_kw) - 2.0 * self._gain_kw_per_k * past_k, abs(guard_kw))
-            return Need(sign * kept_kw, False)
-        return Need(planned_kw, self._is_outside())
+            return sign * kept_kw, False
+        return planned_kw, is_outside
 
-    def _is_outside(self) -> bool:
-        return not self._floor.value <= self.room.value <= self._ceiling.value
+    def _leg(self, orders: Orders, slot: int) -> _Leg | None:
+        if (path_c := orders.rows.get(self.plan_names[0])) is None:
+            return None
+        start, end = orders.times[slot], orders.times[slot + 1]
+        return _Leg(start, end - start, path_c[slot - 1] if slot else None, path_c[slot])
 
     def _thermostat(
-        self, state: ThermostatState, now: int, lead: int, room_c: float, ahead_c: float
-    ) -> float:
-        """Heat (or cooling, negative) to keep `room_c` in the band, and `ahead_c` after `lead`."""
-        settings, sheet = self._settings, self._sheet
+        self, state: ThermostatState, now: int, band: Band, room_c: float, ahead_c: float
+    ) -> Need:
+        """What keeps `room_c` between the set points, and `ahead_c` in the band to come."""
         floor_c = next_floor_c = self._floor.value
         ceiling_c = next_ceiling_c = self._ceiling.value
-        if state.programme:
-            next_floor_c, next_ceiling_c = band_between(state.programme, now, now + lead)
-        margin_k, band_k = settings.margin_k, settings.hysteresis_k
-        quarter_k = (ceiling_c - floor_c) / 4
+        if state.programme is not None:
+            next_floor_c, next_ceiling_c = band.at(state.programme, now)
+        is_outside = not floor_c <= room_c <= ceiling_c
+        margin_k, band_k = self._margin_k, self._hysteresis_k
+        quarter_k = (ceiling_c - floor_c) / 4.0
         if quarter_k < margin_k or quarter_k < band_k:
             margin_k, band_k = min(margin_k, quarter_k), min(band_k, quarter_k)
-        cold_k = max(floor_c - room_c, next_floor_c - ahead_c) + margin_k
-        warm_k = max(room_c - ceiling_c, ahead_c - next_ceiling_c) + margin_k
-        if cold_k <= -band_k and warm_k <= -band_k:
+        cold_k = larger(floor_c - room_c, next_floor_c - ahead_c) + margin_k
+        warm_k = larger(room_c - ceiling_c, ahead_c - next_ceiling_c) + margin_k
+        if not (calls(state.heating, cold_k, band_k) or calls(state.cooling, warm_k, band_k)):
             state.heating, state.cooling, state.trim_kw = False, False, 0.0
-            return 0.0
-        may_heat = now - state.last_cooling_time >= settings.changeover or room_c < floor_c
-        may_cool = now - state.last_heating_time >= settings.changeover or room_c > ceiling_c
+            return 0.0, is_outside
+        may_heat = now - state.last_cooling_time >= self._changeover or room_c < floor_c
+        may_cool = now - state.last_heating_time >= self._changeover or room_c > ceiling_c
         state.heating = may_heat and room_c < ceiling_c and calls(state.heating, cold_k, band_k)
         state.cooling = may_cool and not state.heating and calls(state.cooling, warm_k, band_k)
         if state.heating:
-            heat_kw = heating_curve_kw(sheet, floor_c, self._outdoor.value)
+            heat_kw = heating_curve_kw(self._sheet, floor_c, self._outdoor.value)
             heat_kw += self._gain_kw_per_k * (cold_k + band_k / 2)
-            return self._trimmed(state, heat_kw, floor_c + margin_k - room_c, sheet.max_heating_kw)
+            error_k = floor_c + margin_k - room_c
+            return self._trimmed(state, heat_kw, error_k, self._sheet.max_heating_kw), is_outside
         if state.cooling:
             cool_kw = 2.0 * self._gain_kw_per_k * (warm_k + band_k)
             error_k = 2.0 * (room_c - ceiling_c + margin_k)
-            return -self._trimmed(state, cool_kw, error_k, self._most_cooling_kw)
+            return -self._trimmed(state, cool_kw, error_k, self._most_cooling_kw), is_outside
         state.trim_kw = 0.0
-        return 0.0
+        return 0.0, is_outside
 
     def _trimmed(self, state: ThermostatState, kw: float, error_k: float, most_kw: float) -> float:
         """Add what a lasting error shows to be missing, as far as the emitter can give it."""
         trim_kw = state.trim_kw + self._trim_kw_per_k * error_k
-        state.trim_kw = max(min(trim_kw, most_kw - kw), 0.0)
-        return min(max(kw + state.trim_kw, 0.0), most_kw)
-
-
-def _along(times: list[int], values: list[float], slot: int, time: int) -> float:
-    share = (time - times[slot]) / (times[slot + 1] - times[slot])
-    return values[slot] + share * (values[slot + 1] - values[slot])
+        state.trim_kw = larger(smaller(trim_kw, most_kw - kw), 0.0)
+        return smaller(larger(kw + state.trim_kw, 0.0), most_kw)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from cosim.errors import InputError
 from cosim.house.datasheets import Mode
-from cosim.house.following import Orders
+from cosim.house.following import Orders, SlotReader
 from cosim.house.messages import Fallback, Plan
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
@@ -21,6 +21,17 @@ _RESTART_K = 3.0  # a tank that surplus or the plan has filled must cool by this
 _LEAST_PLANNED_KWH = 0.1
 _LEAST_SHARE = 0.05  # of the rating: less would only trail a full tank's losses, and never finish
 _SEASON_MEMORY = 3 * DAY  # the buffer is worth filling for this long after heat was last needed
+
+
+@dataclass(slots=True)
+class _Slot:
+    """What the plan has for the tanks in one slot."""
+
+    number: int
+    end: int
+    goals_c: list[tuple[Tank, float]]  # of the tanks that the heat pump heats
+    total_kw: float  # of the compressor's duties
+    heater_kw: float
 
 
 def _check_surplus_only(has_tank: bool, context: Context) -> None:
@@ -85,6 +96,7 @@ class ThermalManager(Agent):
         self.space_heating = context.signal(f"{heated}.space_heating_kw", 0.0)
         in_turn = ([] if self.pump.splits else ["space"]) + ["buffer", "hot_water", "cooling"]
         self.duties = [f"{pump}.{duty}_kw" for duty in in_turn]
+        self.slots = SlotReader(self._read_slot)
         context.subscribe(Plan, self._take_plan)
         context.subscribe(Fallback, lambda _: setattr(self.memory, "orders", Orders()))
         if self.tanks:
@@ -105,14 +117,24 @@ class ThermalManager(Agent):
         names += [self.hot_water.heater_name] if self.hot_water else []
         self.memory.orders, self.memory.filled = Orders.of(plan, names), []
 
+    def _read_slot(self, orders: Orders, slot: int) -> _Slot:
+        slot_h = (orders.times[slot + 1] - orders.times[slot]) / HOUR
+        goals_c = [
+            (tank, orders.value(tank.mean_name, slot))
+            for tank in self.tanks
+            if orders.value(tank.heat_name, slot) * slot_h >= _LEAST_PLANNED_KWH
+        ]
+        total_kw = sum(orders.value(name, slot) for name in self.duties) if goals_c else 0.0
+        heater_kw = orders.value(self.hot_water.heater_name, slot) if self.hot_water else 0.0
+        return _Slot(slot, orders.times[slot + 1], goals_c, total_kw, heater_kw)
+
     def _manage(self) -> None:
         now, memory = self.context.now, self.memory
-        slot, needed_kw = memory.orders.slot(now), 0.0
+        slot, needed_kw = self.slots.at(memory.orders, now), 0.0
         if self.space_heating.value > 0.0:
             memory.last_heating_time = now
         if hot_water := self.hot_water:
-            heater_kw = None if slot is None else memory.orders.value(hot_water.heater_name, slot)
-            needed_kw = hot_water.keep(memory.hot_water, now, heater_kw)
+            needed_kw = hot_water.keep(memory.hot_water, now, slot.heater_kw if slot else None)
         if needed_kw > 0.0:
             mode, demand_kw = _HOT_WATER, needed_kw
         elif not self.pump.rated_kw:
@@ -123,7 +145,7 @@ class ThermalManager(Agent):
             mode, demand_kw = self._follow_plan(now, slot)
         self.mode.value, self.demand_kw.value = mode, demand_kw
         self.urgent.value = needed_kw > 0.0
-        self.reserved.value = self.parameters.surplus_only and slot is None
+        self.reserved.value = slot is None and self.parameters.surplus_only
 
     def _use_surplus(self, now: int) -> tuple[float, float]:
         if self.surplus.value <= 0.0:
@@ -147,25 +169,21 @@ class ThermalManager(Agent):
                 return tank.mode, min(heat_kw, self.pump.rated_kw, enough_kw)
         return _OFF, 0.0
 
-    def _follow_plan(self, now: int, slot: int) -> tuple[float, float]:
+    def _follow_plan(self, now: int, slot: _Slot) -> tuple[float, float]:
         """Bring each tank that the plan heats to its planned temperature, one after the other."""
-        memory, orders = self.memory, self.memory.orders
-        if slot != memory.filled_slot:
-            memory.filled, memory.filled_slot = [], slot
-        slot_h = (orders.times[slot + 1] - orders.times[slot]) / HOUR
-        for tank in self.tanks:
-            planned_kwh = orders.value(tank.heat_name, slot) * slot_h
-            if planned_kwh < _LEAST_PLANNED_KWH or tank.mode in memory.filled:
+        memory = self.memory
+        if slot.number != memory.filled_slot:
+            memory.filled, memory.filled_slot = [], slot.number
+        for tank, goal_c in slot.goals_c:
+            if tank.mode in memory.filled:
                 continue
-            missing_kwh = tank.heat_to_kwh(orders.value(tank.mean_name, slot))
+            missing_kwh = tank.heat_to_kwh(goal_c)
             if missing_kwh <= (0.0 if self.mode.value == tank.mode else _LEAST_PLANNED_KWH):
                 memory.filled.append(tank.mode)
                 continue
             # At the slot's total planned power, the compressor has time left for its other duties.
-            total_kw = sum(orders.value(name, slot) for name in self.duties)
-            left_h = max((orders.times[slot + 1] - now) / HOUR, self.step_h)
-            heat_kw = max(
-                min(total_kw, missing_kwh / self.step_h), missing_kwh / left_h, self.pump.least_kw
-            )
+            paced_kw = min(slot.total_kw, missing_kwh / self.step_h)
+            left_h = max((slot.end - now) / HOUR, self.step_h)
+            heat_kw = max(paced_kw, missing_kwh / left_h, self.pump.least_kw)
             return tank.mode, min(heat_kw, tank.heat_to_kwh(self.pump.hottest_c + 2) / self.step_h)
         return _OFF, 0.0

@@ -1,5 +1,6 @@
 """The tanks and the heat pump, as the thermal manager sees them."""
 
+from cosim.house.bounds import smaller
 from cosim.house.datasheets import HeatPumpSheet, TankSheet
 from cosim.house.performance import at_supply, hottest_tank_c, interpolate, source_signal
 from cosim.kernel.context import Context
@@ -15,7 +16,7 @@ class Tank:
         self.top = context.signal(top_name) if context.has(top_name) else self.mean
 
     def heat_to_kwh(self, temperature_c: float) -> float:
-        goal_c = min(temperature_c, self.sheet.max_c)
+        goal_c = smaller(temperature_c, self.sheet.max_c)
         return self.sheet.heat_capacity_kwh_per_k * (goal_c - self.mean.value)
 
 

@@ -1,14 +1,19 @@
 """What agents keep of a plan and of the thermostat's programme."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from cosim.house.messages import Plan, Programme
 from cosim.kernel.time import DAY
 from cosim.plain import Floats, Instants
+
+T = TypeVar("T")
+
+_EVER = 2**62
 
 
 @dataclass
@@ -20,26 +25,56 @@ class Orders:
 
     @classmethod
     def of(cls, plan: Plan, names: Iterable[str]) -> "Orders":
-        rows = {name: row for name in names if (row := plan.row(name)) is not None}
+        known, planned = plan.planned_names, plan.planned
+        rows = {name: planned[known.index(name)].tolist() for name in names if name in known}
         return cls(plan.times.tolist(), rows)
-
-    def slot(self, now: int) -> int | None:
-        """The slot that holds `now`, or None if the plan does not reach it."""
-        index = bisect_right(self.times, now)
-        return index - 1 if 0 < index < len(self.times) else None
 
     def value(self, name: str, slot: int) -> float:
         """Zero for what the plan leaves out."""
         return self.rows[name][slot] if name in self.rows else 0.0
 
 
-def band_between(programme: Programme, start: int, end: int) -> tuple[float, float]:
-    """The highest heating and the lowest cooling set point from `start` to `end`."""
-    first = (bisect_right(programme.times, start) or 1) - 1
-    last = bisect_right(programme.times, end, first + 1)
-    if last == first + 1:
-        return programme.heating_c[first], programme.cooling_c[first]
-    return max(programme.heating_c[first:last]), min(programme.cooling_c[first:last])
+class SlotReader(Generic[T]):
+    """Works out what a slot asks of an agent once, for all the steps in that slot."""
+
+    def __init__(self, read: Callable[[Orders, int], T]) -> None:
+        self._read = read
+        self._orders: Orders | None = None
+        self._start = self._end = 0
+        self._reading: T | None = None
+
+    def at(self, orders: Orders, time: int) -> T | None:
+        """`read(orders, slot)` for the slot that holds `time`; None if the plan has none."""
+        if orders is not self._orders or not self._start <= time < self._end:
+            times, index = orders.times, bisect_right(orders.times, time)
+            self._orders = orders
+            self._start = times[index - 1] if index else -_EVER
+            self._end = times[index] if index < len(times) else _EVER
+            self._reading = self._read(orders, index - 1) if 0 < index < len(times) else None
+        return self._reading
+
+
+class Band:
+    """The highest heating and the lowest cooling set point from now until `lead` later."""
+
+    def __init__(self, lead: int) -> None:
+        self._lead = lead
+        self._programme: Programme | None = None
+        self._start = self._end = 0
+        self._band_c = 0.0, 0.0
+
+    def at(self, programme: Programme, now: int) -> tuple[float, float]:
+        if programme is not self._programme or not self._start <= now < self._end:
+            times = [*programme.times, _EVER]
+            first = (bisect_right(times, now) or 1) - 1
+            last = bisect_right(times, now + self._lead, first + 1)
+            self._programme, self._start = programme, now
+            self._end = min(times[first + 1], times[last] - self._lead)
+            self._band_c = (
+                max(programme.heating_c[first:last]),
+                min(programme.cooling_c[first:last]),
+            )
+        return self._band_c
 
 
 def band_at(programme: Programme, times: Instants) -> tuple[Floats, Floats]:

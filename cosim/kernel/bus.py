@@ -4,7 +4,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from cosim.kernel.clock import Clock, Phase
 
@@ -23,8 +23,7 @@ class Message:
         cls.topic = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
 
 
-@dataclass(frozen=True)
-class Envelope:
+class Envelope(NamedTuple):
     time: int
     phase: Phase
     sender: str

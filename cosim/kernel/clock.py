@@ -5,7 +5,7 @@ from contextlib import suppress
 from enum import IntEnum
 
 import simpy
-from simpy.events import EventPriority, ProcessGenerator
+from simpy.events import NORMAL, EventPriority, ProcessGenerator
 
 
 class Phase(IntEnum):
@@ -46,6 +46,16 @@ class _Turn(simpy.Event):
         env.schedule(self, priority, delay)
 
 
+class _Beat:
+    """The next timeout of the processes that are due together at every interval.
+
+    SimPy resumes them in the order in which they began to wait, which is that of their last turns.
+    """
+
+    time: int | None = None
+    timeout: _Turn
+
+
 class Clock:
     """Runs SimPy processes in the order (time, phase, rank)."""
 
@@ -55,6 +65,7 @@ class Clock:
         self.rank = -1
         self.regular: list[tuple[Phase, int]] = []  # the phase and rank of each `every`
         self._env = simpy.Environment(now)
+        self._beats: dict[tuple[int, int], _Beat] = {}
         self._failure: BaseException | None = None
 
     def every(
@@ -82,8 +93,9 @@ class Clock:
     def _repeat(
         self, time: int, interval: int, phase: Phase, rank: int, action: Callable[[], None]
     ) -> ProcessGenerator:
-        schedule, priority = self._env.schedule, EventPriority(phase * _RANKS + 2 * rank)
-        yield (turn := _Turn(self._env, time - self.now, priority))
+        env, priority = self._env, EventPriority(phase * _RANKS + 2 * rank)
+        beat, is_new = self._beats.setdefault((interval, time % interval), _Beat()), True
+        yield _Turn(env, time - self.now, priority)
         while True:
             self.now, self.phase, self.rank = time, phase, rank
             try:
@@ -92,9 +104,15 @@ class Clock:
                 self._failure = error
                 raise _Stop from error
             time += interval
-            turn.callbacks = []  # the same event serves again, which saves making one
-            schedule(turn, priority, interval)
-            yield turn
+            if is_new:  # its first turn may have come out of order, but its second cannot
+                is_new = False
+                yield _Turn(env, interval, priority)
+                continue
+            if beat.time != time:
+                beat.time, beat.timeout = time, _Turn(env, interval, NORMAL)
+            yield beat.timeout
+            if env.peek() == time:  # something else is due too, so the queue must give the order
+                yield _Turn(env, 0, priority)
 
     def _wait(
         self, time: int, phase: Phase, rank: int, action: Callable[[], None], last: bool

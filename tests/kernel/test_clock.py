@@ -28,6 +28,47 @@ def test_regular_turns_do_not_depend_on_where_the_run_pauses(interval, pauses):
     assert times == list(range(0, 60, interval))
 
 
+rhythms = st.tuples(st.integers(0, 4), st.integers(1, 3), st.sampled_from(Phase))
+
+
+@given(st.lists(rhythms, max_size=8), st.lists(turns, unique=True, max_size=5), st.integers(1, 20))
+def test_regular_turns_and_single_ones_keep_that_order_among_each_other(regular, single, pause):
+    clock, done, expected = Clock(0), [], list(single)
+
+    def note():
+        done.append((clock.now, clock.phase, clock.rank))
+
+    for turn in single:
+        clock.once(*turn, note)
+    for rank, (origin, interval, phase) in enumerate(regular):
+        clock.every(origin, interval, phase, 20 - rank, note)
+        expected += [(time, phase, 20 - rank) for time in range(origin, 21, interval)]
+    clock.run_until(pause)
+    clock.run_until(21)
+    assert done == sorted(expected)
+
+
+def test_turns_asked_for_too_late_in_an_instant_have_their_place_from_the_next():
+    clock, done = Clock(0), []
+    clock.every(0, 1, Phase.PLAN, 0, lambda: done.append("plan"))
+    clock.once(3, Phase.AFTER, 0, lambda: clock.every(0, 1, Phase.EVENTS, 0, early))
+
+    def early():
+        done.append("early")
+
+    clock.run_until(8)
+    assert done == ["plan"] * 4 + ["early"] + ["early", "plan"] * 4
+
+
+def test_no_turn_follows_one_that_fails():
+    clock, done = Clock(0), []
+    clock.every(0, 1, Phase.PLAN, 0, lambda: 1 / (5 - clock.now))
+    clock.every(0, 1, Phase.AFTER, 0, lambda: done.append(clock.now))
+    with pytest.raises(ZeroDivisionError):
+        clock.run_until(9)
+    assert done == [0, 1, 2, 3, 4]
+
+
 def test_an_actions_own_exception_comes_out():
     clock = Clock(0)
     clock.once(1, Phase.EVENTS, 0, lambda: {}["missing"])
