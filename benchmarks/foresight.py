@@ -172,12 +172,11 @@ def least_cost(year: Year, overrides: list[str]) -> float:
         thermal, *others = supervisor.blocks
         others = [block for block in others if not isinstance(block, EvBlock | ApplianceBlock)]
         supervisor.blocks = [AllSeasons(thermal, Rooms(year, supervisor)), Chores(year), *others]
-        horizon, prices = (
-            Horizon(0, year.period.start, Spacing(year.edges - year.period.start)),
-            supervisor.grid.prices(forecast, slots),
-        )
+        spacing = Spacing(year.edges - year.period.start)
+        spacing.sooner = spacing.later = np.zeros(slots)
+        horizon = Horizon(0, year.period.start, spacing)
+        prices = supervisor.grid.prices(forecast, slots)
         draft = Draft(problem, horizon, forecast, prices, True, problem.rows(0.0, 0.0))
-        draft.sooner = draft.later = np.zeros(slots)
         draft.draw_fixed(year.mean("occupants.plug_kw", "collector.electric_kw"))
         supervisor.solve(draft)
     grid_kw, battery_kw = (draft.planned[f"{name}.power_kw"]() for name in ("grid", "battery"))

@@ -5,16 +5,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol
 
-import numpy as np
-
 from cosim.plain import Floats
 
 from .forecast import Columns
-from .horizon import Horizon, Spacing
+from .horizon import Horizon
 from .problem import Level, Problem, Values
-
-TIE_BREAK = 1e-5
-"""A cost per slot of delay, which picks the safest among equal plans. Prices are about 1."""
 
 _NOTHING = 1e-4
 
@@ -51,7 +46,7 @@ class Draft:
 
     def __post_init__(self) -> None:
         self.spacing = self.horizon.spacing
-        self.sooner, self.later = self.spacing.derive(tie_breaks)
+        self.sooner, self.later = self.spacing.sooner, self.spacing.later
 
     def draw(self, variables: int, kw_per_unit: Values) -> None:
         self.problem.add(self.bus, variables, kw_per_unit)
@@ -99,13 +94,6 @@ class Draft:
         """Its functions refer back to it, which would leave all of it to the garbage collector."""
         for functions in (self.planned, self.missed, self.start_times, self.run_times):
             functions.clear()
-
-
-def tie_breaks(spacing: Spacing) -> tuple[Floats, Floats]:
-    """Tiny costs on a power: one that makes it come sooner, and one that makes it come later."""
-    hours = spacing.hours
-    rising = TIE_BREAK * np.arange(1.0, len(hours) + 1)
-    return rising * hours, rising[::-1] * hours
 
 
 class Block(Protocol):

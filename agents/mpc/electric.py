@@ -12,9 +12,9 @@ from cosim.kernel.context import Context
 from cosim.kernel.time import HOUR
 from cosim.plain import Floats, Instants
 
-from .draft import TIE_BREAK, Draft, Prices
+from .draft import Draft, Prices
 from .forecast import Forecaster
-from .horizon import Horizon, Spacing
+from .horizon import TIE_BREAK, Horizon, Spacing
 from .problem import Level, largest
 from .solver import FREE
 from .sun import pv_kw

@@ -13,9 +13,9 @@ from cosim.kernel.context import Context
 from cosim.kernel.time import to_local, wall_clock
 from cosim.plain import Floats
 
-from .draft import TIE_BREAK, Draft, Prices, tie_breaks
+from .draft import Draft, Prices
 from .forecast import Columns, Forecaster
-from .horizon import Spacing
+from .horizon import TIE_BREAK, Spacing
 from .problem import Values
 from .solver import FREE
 
@@ -136,7 +136,7 @@ class GridBlock:
 def _costs(spacing: Spacing, prices: Prices) -> tuple[Floats, Floats]:
     """Of a kW bought, and of one sold."""
     # Selling later is worth a hair more, so that stores fill with the first sun.
-    earned = prices.sell * spacing.hours + 3 * spacing.derive(tie_breaks)[0] * (prices.sell > 0)
+    earned = prices.sell * spacing.hours + 3 * spacing.sooner * (prices.sell > 0)
     return prices.buy * spacing.hours, -earned
 
 

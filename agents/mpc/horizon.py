@@ -14,6 +14,9 @@ from .parameters import SupervisorParameters
 
 T = TypeVar("T")
 
+TIE_BREAK = 1e-5
+"""A cost per slot of delay, which picks the safest among equal plans. Prices are about 1."""
+
 # Both are divided by the number of slots, which bounds the memory at some tens of MB.
 _MOST_SPACINGS, _MOST_DERIVED = 400, 25_000
 
@@ -29,6 +32,10 @@ class Spacing:
         self.offsets = offsets  # of the edges, from the first
         self.hours: Floats = np.diff(offsets) / HOUR
         self.used = int(np.count_nonzero(self.hours))  # the last slots may be empty
+        rising = TIE_BREAK * np.arange(1.0, len(self.hours) + 1)
+        # Tiny costs on a power: one that makes it come sooner, and one that makes it come later.
+        self.sooner: Floats = rising * self.hours
+        self.later: Floats = rising[::-1] * self.hours
         self._derived: dict[tuple[object, ...], Any] = {}
 
     def derive(self, rule: Callable[..., T], *arguments: Any) -> T:

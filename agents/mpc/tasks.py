@@ -10,7 +10,8 @@ from cosim.house.messages import ApplianceRequested, EvArrived
 from cosim.kernel.time import HOUR, SECOND
 from cosim.plain import Floats, Instants
 
-from .draft import TIE_BREAK, Draft
+from .draft import Draft
+from .horizon import TIE_BREAK
 
 Span = tuple[int, int]
 

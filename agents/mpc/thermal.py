@@ -10,7 +10,7 @@ from cosim.kernel.context import Context
 from cosim.plain import Floats
 
 from .compressor import Compressor, Duties
-from .draft import Draft, tie_breaks
+from .draft import Draft
 from .forecast import Forecaster
 from .horizon import Spacing
 from .parameters import SupervisorParameters
@@ -75,7 +75,7 @@ class _Tank:
 
 
 def _heater_cost(spacing: Spacing, price: float) -> Floats:
-    return price * spacing.hours + spacing.derive(tie_breaks)[1] * 10
+    return price * spacing.hours + spacing.later * 10
 
 
 def _cold_water_penalty(spacing: Spacing, dearest: float) -> Floats:
