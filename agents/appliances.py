@@ -47,32 +47,42 @@ class Appliances(Agent):
     memory: Memory
 
     def setup(self, parameters: Settings, context: Context) -> None:
-        context.subscribe(ApplianceRequested, lambda job: self.memory.waiting.append(job))
+        self._no_start_until = 0  # of a waiting job, as things stand
+        context.subscribe(ApplianceRequested, self._take)
         context.subscribe(Plan, self._follow)
-        context.subscribe(Fallback, lambda _: self.memory.planned.clear())
+        context.subscribe(Fallback, lambda _: self._plan({}))
         context.every(Phase.CONTROL, self._run)
+
+    def _take(self, job: ApplianceRequested) -> None:
+        self.memory.waiting.append(job)
+        self._no_start_until = 0
 
     def _follow(self, plan: Plan) -> None:
         whole = {job: [(start, _NEVER)] for job, start in plan.start_times.items()}
-        self.memory.planned = whole | plan.run_times
+        self._plan(whole | plan.run_times)
+
+    def _plan(self, runs: dict[str, list[Span]]) -> None:
+        self.memory.planned, self._no_start_until = runs, 0
 
     def _run(self) -> None:
-        memory = self.memory
-        if not (memory.waiting or memory.running):
-            self.power_kw.value = 0.0
-            return
-        now, step = self.context.now, self.context.period.step
-        memory.waiting = [rest for job in memory.waiting for rest in self._start(job, now, step)]
-        self.power_kw.value = sum(
-            kw * (overlap((start, end), (now, now + step)) / step)
-            for start, end, kw in memory.running
-        )
-        memory.running = [job for job in memory.running if job[1] > now + step]
+        memory, now, step = self.memory, self.context.now, self.context.period.step
+        if now + step > self._no_start_until:
+            self._no_start_until = _NEVER
+            memory.waiting = [
+                rest for job in memory.waiting for rest in self._start(job, now, step)
+            ]
+        power_kw = 0.0
+        if memory.running:
+            for start, end, kw in memory.running:
+                power_kw += kw * (overlap((start, end), (now, now + step)) / step)
+            memory.running = [job for job in memory.running if job[1] > now + step]
+        self.power_kw.value = power_kw
 
     def _start(self, request: ApplianceRequested, now: int, step: int) -> list[ApplianceRequested]:
         """Start what is due of a job in this step, and return what still waits."""
         start, end = next_run(request, now, self.memory.planned.get(request.job, []))
         if start >= now + step:
+            self._no_start_until = min(self._no_start_until, start)
             return [request]
         left_h = (round(request.duration_h * HOUR) - (end - start)) / HOUR
         started = ApplianceStarted(request.job, request.power_kw, end, left_h)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from cosim.errors import InputError, suggest
@@ -97,6 +98,7 @@ class Driver(Agent):
         self.energy = context.signal(f"{self.vehicle}.energy_kwh")
         self.plugged = context.command(f"{self.vehicle}.plugged_share", optional=True)
         self.driving = context.command(f"{self.vehicle}.driving_kw", optional=True)
+        self._journeys = lru_cache(maxsize=16)(self._journeys_on)
         context.every(Phase.EVENTS, self._drive)
 
     def start(self) -> None:
@@ -168,7 +170,7 @@ class Driver(Agent):
         never = max(self.context.period.end, now) + DAY
         return Journey(never, never + DAY, 0.0, self.target_kwh)
 
-    def _journeys(self, day: dt.date) -> list[Journey]:
+    def _journeys_on(self, day: dt.date) -> list[Journey]:
         parameters, journeys = self.parameters, []
         for number, trip in enumerate(parameters.trips):
             if day.weekday() in trip.days:

@@ -21,6 +21,7 @@ import numpy as np
 import cosim
 from cosim.agents.mpc.draft import Draft
 from cosim.agents.mpc.electric import ApplianceBlock, EvBlock
+from cosim.agents.mpc.forecast import Forecast
 from cosim.agents.mpc.grid import BUY, SELL
 from cosim.agents.mpc.horizon import Horizon, Spacing
 from cosim.agents.mpc.problem import Problem
@@ -176,7 +177,7 @@ def least_cost(year: Year, overrides: list[str]) -> float:
         spacing.sooner = spacing.later = np.zeros(slots)
         horizon = Horizon(0, year.period.start, spacing)
         prices = supervisor.grid.prices(forecast, slots)
-        draft = Draft(problem, horizon, forecast, prices, True, problem.rows(0.0, 0.0))
+        draft = Draft(problem, horizon, Forecast.of(forecast), prices, True, problem.rows(0.0, 0.0))
         draft.draw_fixed(year.mean("occupants.plug_kw", "collector.electric_kw"))
         supervisor.solve(draft)
     grid_kw, battery_kw = (draft.planned[f"{name}.power_kw"]() for name in ("grid", "battery"))

@@ -21,9 +21,13 @@ Instants = NDArray[np.int64]
 
 T = TypeVar("T")
 
+_SIMPLE = frozenset((type(None), bool, int, float, str))
+
 
 def to_plain(value: Any) -> Any:
     """A copy of `value` as plain data. Arrays are shared, not copied."""
+    if type(value) in _SIMPLE:
+        return value
     if isinstance(value, enum.Enum):
         return value.value
     if isinstance(value, np.generic):
@@ -31,7 +35,7 @@ def to_plain(value: Any) -> Any:
     if value is None or isinstance(value, str | float | int | bytes | np.ndarray):
         return value
     if isinstance(value, list | tuple):
-        return [to_plain(item) for item in value]
+        return [item if type(item) in _SIMPLE else to_plain(item) for item in value]
     if isinstance(value, dict) and all(isinstance(key, str) for key in value):
         return {key: to_plain(item) for key, item in value.items()}
     if dataclasses.is_dataclass(value):

@@ -211,8 +211,7 @@ class Supervisor(Agent):
         memory.observed_time, memory.sums_kw = now, [0.0] * 4
         memory.habits.learn(habits.hour_of_week(start, period.zone), hours, habit_kw)
         if self.building:
-            weather = self.forecaster.actual(self.slots.number(start))
-            self.building.observe(hours, heat_kw + habit_kw[habits.GAINS], weather)
+            self.building.observe(hours, heat_kw + habit_kw[habits.GAINS], self.slots.number(start))
 
     def _plan(self, reason: str, horizon: Horizon) -> Plan:
         problem, forecast = self.problem, self.forecaster.forecast(horizon)

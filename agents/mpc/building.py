@@ -15,11 +15,11 @@ from cosim.plain import Floats
 
 from .draft import Draft
 from .excitation import Handle, Record, excite, recall
-from .forecast import Forecaster
+from .forecast import Forecaster, Table
 from .horizon import Spacing
 from .parameters import SupervisorParameters
 from .problem import largest
-from .response import SUNSHINE, Estimate, drivers, fit
+from .response import HEAT, SUNSHINE, Estimate, drivers, fit
 from .solver import FREE
 from .thermal import Sink
 
@@ -84,6 +84,7 @@ class Building:
         context: Context,
     ) -> None:
         self._name, self._beliefs, self._context = name, beliefs, context
+        self._forecaster = forecaster
         self._margin_k, self._preheats = parameters.comfort_margin_k, parameters.preheat
         self._sheet = context.datasheet(name, BuildingSheet)
         self._room = context.signal(f"{name}.air_temperature_c")
@@ -134,9 +135,10 @@ class Building:
             else:
                 self._beliefs().estimates[season] = estimate
 
-    def observe(self, hours: float, heat_kw: float, weather: dict[str, float]) -> None:
+    def observe(self, hours: float, heat_kw: float, slot: int) -> None:
         if estimates := self._beliefs().estimates.values():
-            inputs = drivers(heat_kw, weather)
+            inputs = self._forecaster.actual(slot, _unheated).copy()
+            inputs[HEAT] = heat_kw
             for estimate in estimates:
                 estimate.update(hours, inputs, self._room.value)
 
@@ -145,7 +147,8 @@ class Building:
         if not estimates:
             return None
         problem, forecast = draft.problem, draft.forecast
-        spacing, inputs = draft.spacing, drivers(forecast[GAINS], forecast)
+        spacing, inputs = draft.spacing, forecast.derive(_unheated).copy()
+        inputs[HEAT] = forecast[GAINS]
         margin_k = np.minimum(self._margin_k, (forecast[CEILING] - forecast[FLOOR]) / 3)
         floor_c, ceiling_c = forecast[FLOOR] + margin_k, forecast[CEILING] - margin_k
         free_c = {s: e.response(spacing).room_c(e.state, inputs) for s, e in estimates.items()}
@@ -194,6 +197,10 @@ def _recalled(handles: dict[str, Handle], context: Context) -> dict[str, Record]
         return {season: recall(history, season, handles) for season in handles}
     except InputError as error:
         raise InputError(str(error), key=("learn_from",)) from None
+
+
+def _unheated(weather: Table) -> Floats:
+    return drivers(np.zeros(weather.shape), weather.columns)
 
 
 def _penalties(spacing: Spacing, capacity_kwh_per_k: float) -> tuple[Floats, Floats]:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
 from cosim.house.performance import at_supply, hottest_tank_c, source_signal
@@ -12,7 +11,7 @@ from cosim.kernel.context import Context
 from cosim.plain import Floats
 
 from .draft import Draft
-from .forecast import Forecaster
+from .forecast import Forecaster, Table
 from .problem import Values
 
 _KNEE = 0.5  # of the capacity: heat for the building is dearer above it, as the water is hotter
@@ -35,7 +34,7 @@ class Compressor:
         self.source = source_signal(sheet)
         forecaster.want(self.source, "weather", "temperature" if sheet.source == "air" else "none")
         self._water_c = water_c
-        self.curves = cache(self._curves)
+        self._curves = cache(self._curves_at)
 
     def supply_c(self, share: float) -> float:
         """To the building at a share of the rated heat, which is negative for cooling."""
@@ -47,13 +46,30 @@ class Compressor:
             return self._water_c(0.0)
         return self._water_c(share * sheet.capacity_kw) + sheet.approach_k * share / 0.6
 
-    def _curves(self, cooling: bool, supply_c: float) -> tuple[Floats, NDArray[np.complex128]]:
-        """Capacity and electricity per kWh as one complex number, to be interpolated at once."""
+    def for_building(self, forecast: Table, cools: bool, low_c: int, high_c: int) -> list[Floats]:
+        """The share of the time for a kW; then for two steps, the most kW and the electricity."""
+        capacity_kw, high = self._at(forecast, cools, high_c)
+        _, low = self._at(forecast, cools, low_c)
+        marginal = np.maximum((0.9 * high - _KNEE * low) / (0.9 - _KNEE), 1.01 * low)
+        steps = capacity_kw * _KNEE, low, capacity_kw * (1 - _KNEE), marginal
+        return [1 / np.maximum(capacity_kw, 1e-3), *steps]
+
+    def for_tank(self, forecast: Table, supply_c: int) -> list[Floats]:
+        """The same, in one step."""
+        capacity_kw, share = self._at(forecast, False, supply_c)
+        return [1 / np.maximum(capacity_kw, 1e-3), capacity_kw, share]
+
+    def _at(self, forecast: Table, cooling: bool, supply_c: int) -> tuple[Floats, Floats]:
+        source_c = forecast.columns.get(self.source, np.full(forecast.shape, 7.0))
+        sources_c, capacity_kw, share = self._curves(cooling, supply_c)
+        return np.interp(source_c, sources_c, capacity_kw), np.interp(source_c, sources_c, share)
+
+    def _curves_at(self, cooling: bool, supply_c: int) -> Floats:
         table: PerformanceMap = (self.sheet.cooling if cooling else None) or self.sheet.heating
         capacity_kw, cop = at_supply(table, supply_c)
         if not self.by_demand:
             capacity_kw = [self.sheet.capacity_kw] * len(cop)  # as the building was identified
-        return np.array(table.source_c), np.array(capacity_kw) + 1j / np.maximum(cop, 0.5)
+        return np.array([table.source_c, capacity_kw, 1 / np.maximum(cop, 0.5)])
 
 
 class Duties:
@@ -61,50 +77,39 @@ class Duties:
 
     def __init__(self, pump: Compressor, draft: Draft) -> None:
         self._pump, self._draft = pump, draft
-        known_c = draft.forecast.get(pump.source)
-        self._source_c = np.full(draft.problem.slots, 7.0) if known_c is None else known_c
         self._time = draft.problem.rows(0.0, 1.0)
         self._electric: list[tuple[int, Floats]] = []
-        draft.planned[f"{pump.name}.electric_kw"] = lambda: sum(
-            (draft.problem[heat] * share for heat, share in self._electric),
-            np.zeros(len(self._source_c)),
-        )
+        draft.planned[f"{pump.name}.electric_kw"] = self._electric_kw
 
     def serve_building(self, rows: int, cools: bool) -> None:
         """Heating or cooling, never both in one plan, in two steps of rising cost."""
-        sign = -1.0 if cools else 1.0
-        capacity_kw, high = self._at(cools, self._pump.supply_c(0.9 * sign))
-        _, low = self._at(cools, self._pump.supply_c(0.4 * sign))
-        marginal = np.maximum((0.9 * high - _KNEE * low) / (0.9 - _KNEE), 1.01 * low)
-        steps = [
-            self._add(capacity_kw, capacity_kw * part, share, rows, -sign)
-            for part, share in ((_KNEE, low), (1 - _KNEE, marginal))
-        ]
-        self._draft.show(f"{self._pump.name}.{'cooling' if cools else 'space'}_kw", *steps)
+        pump, sign = self._pump, -1.0 if cools else 1.0
+        low_c, high_c = round(pump.supply_c(0.4 * sign)), round(pump.supply_c(0.9 * sign))
+        rates = self._draft.forecast.derive(pump.for_building, cools, low_c, high_c)
+        steps = [self._add(rates[0], rates[n], rates[n + 1], rows, -sign) for n in (1, 3)]
+        self._draft.show(f"{pump.name}.{'cooling' if cools else 'space'}_kw", *steps)
 
     def charge(self, tank: str, rows: int, water_c: float) -> float | None:
         """Let it heat a tank whose water is about `water_c`. Returns the best COP of the plan."""
-        pump = self._pump
+        pump, draft = self._pump, self._draft
         if pump.hottest_tank_c is None:
             return None
-        capacity_kw, share = self._at(
-            False, pump.sheet.tank_supply_c or water_c + pump.sheet.approach_k
-        )
-        heat = self._add(capacity_kw, capacity_kw, share, rows, self._draft.spacing.times(-1.0))
-        self._draft.show(f"{pump.name}.{tank}_kw", heat)
-        return 1 / share.item(share.argmin())
+        supply_c = pump.sheet.tank_supply_c or water_c + pump.sheet.approach_k
+        rates = draft.forecast.derive(pump.for_tank, round(supply_c))
+        heat = self._add(rates[0], rates[1], share := rates[2], rows, draft.spacing.times(-1.0))
+        draft.show(f"{pump.name}.{tank}_kw", heat)
+        return 1 / float(share.item(share.argmin()))
 
-    def _at(self, cooling: bool, supply_c: float) -> tuple[Floats, Floats]:
-        both = np.interp(self._source_c, *self._pump.curves(cooling, round(supply_c)))
-        return both.real, both.imag
-
-    def _add(
-        self, capacity_kw: Floats, most_kw: Floats, share: Floats, rows: int, weight: Values
-    ) -> int:
+    def _add(self, time: Floats, most_kw: Floats, share: Floats, rows: int, weight: Values) -> int:
         draft = self._draft
         heat = draft.problem.variables(0.0, most_kw, draft.later)
-        draft.problem.add(self._time, heat, 1 / np.maximum(capacity_kw, 1e-3))
+        draft.problem.add(self._time, heat, time)
         draft.problem.add(rows, heat, weight)
         draft.draw(heat, share)
         self._electric.append((heat, share))
         return heat
+
+    def _electric_kw(self) -> Floats:
+        problem = self._draft.problem
+        duties_kw = [problem[heat] * share for heat, share in self._electric]
+        return sum(duties_kw[1:], duties_kw[0]) if duties_kw else np.zeros(problem.slots)

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from cosim.plain import Floats
 
-from .forecast import Columns
+from .forecast import Forecast
 from .horizon import Horizon
 from .problem import Level, Problem, Values
 
@@ -32,7 +32,7 @@ class Prices:
 class Draft:
     problem: Problem
     horizon: Horizon
-    forecast: Columns
+    forecast: Forecast
     prices: Prices
     values_stores: bool  # whether what is in store at the horizon's end is worth anything
     bus: int  # rows: what the devices draw, less what they supply, is zero

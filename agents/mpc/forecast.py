@@ -1,8 +1,8 @@
 """What the supervisor believes that the weather, the prices and the measured series will be."""
 
 import math
-from collections.abc import Callable
-from typing import Literal
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -25,6 +25,39 @@ _ERROR_GROWTH_H = 12.0
 _ERRORS: tuple[Error, ...] = ("temperature", "sun", "wind")
 
 
+class Table:
+    """Quantities that have one shape, whose last axis is time."""
+
+    def __init__(self, columns: Columns, shape: tuple[int, ...]) -> None:
+        self.columns, self.shape = columns, shape
+        self._derived: dict[tuple[object, ...], Floats] = {}
+
+    def derive(self, rule: Callable[..., Iterable[Floats]], arguments: tuple[Any, ...]) -> Floats:
+        """The results of `rule(self, *arguments)`, on an axis before time. It is called once."""
+        found = self._derived.get((rule, arguments))
+        if found is None:
+            found = self._derived[rule, arguments] = np.stack([*rule(self, *arguments)], axis=-2)
+        return found
+
+
+class Forecast(dict[str, Floats]):
+    """Each quantity in the slots of one plan: the row `index` of a table of many forecasts."""
+
+    def __init__(self, table: Table, index: int) -> None:
+        super().__init__({name: values[index] for name, values in table.columns.items()})
+        self._table, self._index = table, index
+
+    @classmethod
+    def of(cls, columns: Columns) -> "Forecast":
+        rows = {name: values[None] for name, values in columns.items()}
+        return cls(Table(rows, next(iter(rows.values())).shape), 0)
+
+    def derive(self, rule: Callable[..., Iterable[Floats]], *arguments: Any) -> Floats:
+        """A row for each result of a pure rule, which serves many plans for the cost of one."""
+        rows: Floats = self._table.derive(rule, arguments)[self._index]
+        return rows
+
+
 def sample_columns(name: str, feed: Feed, edges: Instants) -> Columns:
     rows = feed.sample(edges)
     return {f"{name}.{port.name}": rows[:, index] for index, port in enumerate(feed.ports)}
@@ -41,7 +74,8 @@ class Forecaster:
         self._quantities: dict[str, tuple[Callable[[Columns], Floats], Error]] = {}
         self._block: int | None = None
         self._truth = self._errors = np.empty((0, 0))
-        self._ready = range(0), np.empty((0, 0, 0))  # first slots, and a forecast from each
+        self._actual = self._forecasts = Table({}, (0, 0))
+        self._first_slots = range(0)  # of the forecasts
         self._sizes = {
             "none": 0.0,
             "temperature": parameters.temperature_error_k,
@@ -64,25 +98,26 @@ class Forecaster:
             self._quantities[name] = (rule or (lambda columns: columns[name]), error)
         return source is not None
 
-    def actual(self, slot: int) -> dict[str, float]:
-        """What really happened in a slot that has begun."""
+    def actual(self, slot: int, rule: Callable[[Table], Iterable[Floats]]) -> Floats:
+        """The results of a pure rule on what really happened in a slot that has begun."""
         column = self._column_of(slot)
-        return dict(zip(self._quantities, self._truth[:, column].tolist(), strict=True))
+        return self._actual.derive(rule, ())[:, column]
 
-    def forecast(self, horizon: Horizon) -> Columns:
-        if horizon.first_slot not in self._ready[0]:
-            values = self._foretell(self._column_of(horizon.first_slot))
-            self._ready = range(horizon.first_slot, horizon.first_slot + len(values)), values
-        firsts, values = self._ready
-        return dict(zip(self._quantities, values[horizon.first_slot - firsts.start], strict=False))
+    def forecast(self, horizon: Horizon) -> Forecast:
+        first = horizon.first_slot
+        if first not in self._first_slots:
+            values = self._foretell(self._column_of(first))
+            columns = dict(zip(self._quantities, values, strict=True))
+            self._forecasts = Table(columns, values.shape[1:])
+            self._first_slots = range(first, first + values.shape[1])
+        return Forecast(self._forecasts, first - self._first_slots.start)
 
     def _foretell(self, first: int) -> Floats:
-        """By first slot from this column of the table on, by quantity, and by slot."""
+        """By quantity, by first slot from this column of the truth on, and by slot."""
         slots = self._slots
 
         def ahead(table: Floats, first: int, count: int) -> Floats:
-            windows: Floats = sliding_window_view(table, count, axis=1).swapaxes(0, 1)
-            return windows[first : first + number]
+            return sliding_window_view(table, count, axis=1)[:, first : first + number]
 
         number = min(_FORECASTS_AT_ONCE, (_DAYS_AT_ONCE + 1) * slots.per_day - first)
         values = ahead(self._truth, first, slots.count)
@@ -115,8 +150,9 @@ class Forecaster:
             [q[1] for q in self._quantities.values()],
         )
         self._truth = np.array([rule(columns) for rule in rules]).reshape(len(rules), count)
-        self._is_known = np.array([kind == "none" for kind in kinds], dtype=bool)[:, None]
-        self._is_added = np.array([kind == "temperature" for kind in kinds], dtype=bool)[:, None]
+        self._actual = Table(dict(zip(self._quantities, self._truth, strict=True)), (count,))
+        self._is_known = np.array([kind == "none" for kind in kinds], bool).reshape(-1, 1, 1)
+        self._is_added = np.array([kind == "temperature" for kind in kinds], bool).reshape(-1, 1, 1)
         noise = dict(zip(_ERRORS, self._noise(first, count), strict=True)) | {
             "none": np.zeros(count)
         }

@@ -4,10 +4,9 @@ room = 20 °C + offset + Σ modes, and each mode relaxes towards its gains times
 time constants are fixed, so the fit is linear least squares and the model is always stable.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from operator import itemgetter
 
 import numpy as np
 
@@ -28,7 +27,6 @@ SUNSHINE: dict[str, Callable[[Columns], Floats]] = {
     "weather.ghi_w_m2": lambda weather: weather["weather.ghi_w_m2"],
 }
 
-_sunshine = itemgetter(*SUNSHINE)
 _MODES = len(TIME_CONSTANTS_H)
 _RIDGE = 5e-4
 _DRIFT_H = 48.0  # errors that are slower than this matter little: the estimator removes them
@@ -39,13 +37,10 @@ _OFFSET_DRIFT_K = 0.02  # per √h
 _SLOW_NOISE_K, _FAST_NOISE_K = 0.7, 2.0
 
 
-def drivers(heat_kw: Floats | float, weather: Mapping[str, Floats | float]) -> Floats:
+def drivers(heat_kw: Floats, weather: Columns) -> Floats:
     """One row for each driver. `weather` holds the outdoor air and the `SUNSHINE` quantities."""
     outdoors = weather["weather.air_temperature_c"] - _REFERENCE_C
-    values = np.array([heat_kw, outdoors, *_sunshine(weather)])
-    sunshine = values[OUTDOORS + 1 :]
-    sunshine /= 100
-    return values
+    return np.array([heat_kw, outdoors, *(weather[name] / 100 for name in SUNSHINE)])
 
 
 @dataclass(frozen=True)

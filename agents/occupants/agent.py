@@ -22,7 +22,7 @@ from cosim.kernel.time import DAY, HOUR, MINUTE, to_local, wall_clock
 from cosim.kernel.variables import Output
 from cosim.plain import Floats, Instants
 
-from .household import SIGNALS, Household
+from .household import SIGNALS, Day, Household
 from .parameters import OccupantsParameters
 
 _PROGRAMME_DAYS = 3
@@ -64,7 +64,7 @@ class Occupants(Agent):
                 "with no hot-water tank, their hot water is neither heated nor counted. Add "
                 "`hot_water_tank: {}` to the models, or set `hot_water_kwh_per_year: 0`."
             )
-        self._day = lru_cache(maxsize=16)(self.household.day)
+        self._week = lru_cache(maxsize=4)(self._days_from)
         self._coming: list[list[float]] = []
         context.subscribe(ForesightRequest, self._promise_foresight)
         context.every(Phase.EVENTS, self._live)
@@ -89,6 +89,13 @@ class Occupants(Agent):
 
     def _promise_foresight(self, request: ForesightRequest) -> None:
         self.memory.foresight_days = request.days
+
+    def _day(self, date: dt.date) -> Day:
+        return self._week(date - dt.timedelta(date.weekday()))[date.weekday()]
+
+    def _days_from(self, monday: dt.date) -> list[Day]:
+        """Several in a row find the CPU's caches warm."""
+        return [self.household.day(monday + dt.timedelta(n)) for n in range(7)]
 
     def _today(self) -> dt.date:
         return to_local(self.context.now, self.zone).date()

@@ -7,6 +7,7 @@ import datetime as dt
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +42,8 @@ _ACTIVITY = np.interp(
     _MINUTES / 60, [0, 6, 7.5, 9, 12.5, 15, 19, 21, 24], [0.6, 0.6, 1.2, 0.7, 1.1, 0.7, 2, 1.5, 0.6]
 )
 _STANDBY = 0.35
+# Relative chance of a shower, with peaks at 07:00 and 20:30.
+_SHOWERS = np.exp(-(((_MINUTES - 420) / 60) ** 2)) + np.exp(-(((_MINUTES - 1230) / 90) ** 2)) + 0.02
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class Household:
         elif p.tapping != "household":
             self.tap_kwh = sum(draw.energy_kwh for draw in PROFILES[p.tapping])
         self._habits = [self._habit(weekday) for weekday in range(7)]
+        self._programmes = [_changes(heating, cooling) for _, _, heating, cooling in self._habits]
+        self._week = lru_cache(maxsize=4)(self._week_factors)
         # Scheduled days differ in energy as their shapes do, around the same weekly total.
         sums = np.array([sum(self._schedule(day).plug or [math.nan]) for day in range(7)])
         scheduled = np.nansum(sums) > 0
@@ -96,11 +101,9 @@ class Household:
 
     def programme(self, date: dt.date) -> list[tuple[int, float, float]]:
         """The habitual set points of a day, at each time that one changes."""
-        _, _, heating_c, cooling_c = self._habits[date.weekday()]
-        changes = [0, *(np.flatnonzero(np.diff(heating_c) ** 2 + np.diff(cooling_c) ** 2) + 1)]
-        times = [wall_clock(date, int(minute) * MINUTE, self._zone) for minute in changes]
+        changes = self._programmes[date.weekday()]
         return sorted(
-            zip(times, heating_c[changes].tolist(), cooling_c[changes].tolist(), strict=True)
+            (wall_clock(date, time, self._zone), low, high) for time, low, high in changes
         )
 
     def _schedule(self, weekday: int) -> DaySchedule:
@@ -159,13 +162,10 @@ class Household:
         else:
             # Each person showers in the morning or the evening, and opens a tap five times.
             count = min(max(p.people, 1), 40)
-            peaks = np.exp(-(((_MINUTES - 420) / 60) ** 2)) + np.exp(
-                -(((_MINUTES - 1230) / 90) ** 2)
-            )
             draws = [
                 Draw(minute, energy_kwh, flow_l_min)
                 for weight, number, energy_kwh, flow_l_min in (
-                    (up * (peaks + 0.02), count, 1.2, 7.0),
+                    (up * _SHOWERS, count, 1.2, 7.0),
                     (up, 5 * count, 0.11, 3.0),
                 )
                 for minute in self._pick_minutes(weight, number, rng)
@@ -185,12 +185,16 @@ class Household:
         """A day's plug and tap energy over the mean. Each week keeps its total."""
         plug = tap = 1.0
         if self._varies:
-            week = self._random("week", (date.toordinal() - 1) // 7).uniform(0.75, 1.25, (2, 7))
-            week[:, 5:] *= 1.15
-            plug, tap = week[:, date.weekday()] / week.mean(axis=1)
+            plug, tap = self._week((date.toordinal() - 1) // 7)[date.weekday()]
         if self._plug_weights is not None:
             plug = self._plug_weights[date.weekday()]
         return plug, tap if self._parameters.tapping == "household" else 1.0
+
+    def _week_factors(self, number: int) -> list[list[float]]:
+        week = self._random("week", number).uniform(0.75, 1.25, (2, 7))
+        week[:, 5:] *= 1.15
+        factors: list[list[float]] = (week.T / week.mean(axis=1)).tolist()
+        return factors
 
     def _clock(self, date: dt.date) -> tuple[int, NDArray[np.int64]]:
         """The day's start, and the minute that the clock shows at each elapsed minute."""
@@ -202,6 +206,12 @@ class Household:
 
 
 _NO_SCHEDULE = DaySchedule()
+
+
+def _changes(heating_c: Floats, cooling_c: Floats) -> list[tuple[int, float, float]]:
+    """The set points at midnight and at each time of day at which one changes."""
+    minutes = [0, *(np.flatnonzero(np.diff(heating_c) ** 2 + np.diff(cooling_c) ** 2) + 1).tolist()]
+    return [(n * MINUTE, float(heating_c[n]), float(cooling_c[n])) for n in minutes]
 
 
 def _during(hours: tuple[int, int] | str, late: tuple[int, int] = (0, 0)) -> Flags:

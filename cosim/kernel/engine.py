@@ -265,11 +265,12 @@ class Engine:
         first = self.sample(1)[0]
         fed, width, values = len(first), len(self.wiring.signals), memoryview(self.store)
         self._fed = fed
-        values[:fed] = memoryview(first)
+        feeds, signals = values[:fed], values[:width]
+        feeds[:] = memoryview(first)
         master.start(clock.now)
 
         def read_feeds() -> None:
-            values[:fed] = self._rows[self._offset : self._offset + fed]
+            feeds[:] = self._rows[self._offset : self._offset + fed]
 
         def step_plant() -> None:
             displaced = self._impose(self.held) if self.held else None
@@ -280,8 +281,8 @@ class Engine:
         def finish_step() -> None:
             displaced = self._impose(self.held) if self.held else None
             master.step_storage(clock.now)
-            self._rows[self._offset : self._offset + width] = values[:width]
-            self._offset += width
+            start, self._offset = self._offset, self._offset + width
+            self._rows[start : self._offset] = signals
             if displaced:
                 self._impose(displaced)
 

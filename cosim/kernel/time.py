@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import lru_cache
 
 SECOND = 1_000_000
 MINUTE = 60 * SECOND
@@ -21,6 +22,7 @@ def to_local(instant: int, zone: dt.tzinfo) -> dt.datetime:
     return (_EPOCH + instant * _MICROSECOND).astimezone(zone)
 
 
+@lru_cache(maxsize=256)
 def wall_clock(day: dt.date, time_of_day: int, zone: dt.tzinfo) -> int:
     """The instant at which the clocks show `time_of_day` (µs after midnight) on `day`.
 

@@ -55,7 +55,9 @@ class LogWriter:
         self._append_rows(rows)
         entry = [end_step, *self._append_documents(documents)]
         self._commits.id.set_extent((self._count + 1, len(entry)))
-        self._commits[self._count] = entry
+        place = self._commits.id.get_space()
+        place.select_hyperslab((self._count, 0), (1, len(entry)))
+        self._commits.id.write(h5py.h5s.create_simple((len(entry),)), place, np.array(entry, "<i8"))
         self._store()
         self._count += 1
         self._committed.id.write(h5py.h5s.ALL, h5py.h5s.ALL, np.array(self._count, "<i8"))
@@ -107,7 +109,7 @@ class LogWriter:
         if rows.size:
             chunk = np.zeros(self._chunk, "<f8")
             chunk[:, :count] = rows.T
-            packed = isal_zlib.compress(chunk.tobytes(), _LEVEL)
+            packed = isal_zlib.compress(chunk.data, _LEVEL)
             self._values.id.write_direct_chunk((0, self._rows), packed)
         self._rows += count
 
