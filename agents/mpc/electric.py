@@ -155,7 +155,7 @@ class EvBlock:
         problem.limit(under, slack_kwh)
         # The slot's balance offers it the sun of the minutes in which it is away, too.
         bought = (1.0 - share) * draft.spacing.derive(_cost_of_buying, draft.prices)
-        cost = draft.sooner + np.where(draft.spare_kw > 0.0, bought, 0.0)
+        cost = draft.sooner + bought * np.heaviside(draft.spare_kw, 0.0)
         _add_cells(draft, self._name, sheet, energy, start_kwh, share, cost)
         value = _PRUDENCE * draft.prices.low_buy / sheet.charge_efficiency
         if sheet.discharge_kw and (given_back := stored_value(sheet, draft.prices)):

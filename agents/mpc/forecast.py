@@ -117,7 +117,8 @@ class Forecaster:
         slots = self._slots
 
         def ahead(table: Floats, first: int, count: int) -> Floats:
-            return sliding_window_view(table, count, axis=1)[:, first : first + number]
+            windows: Floats = sliding_window_view(table, count, axis=1)
+            return windows[:, first : first + number]
 
         number = min(_FORECASTS_AT_ONCE, (_DAYS_AT_ONCE + 1) * slots.per_day - first)
         values = ahead(self._truth, first, slots.count)

@@ -31,7 +31,7 @@ class Habits:
         for row, value_kw in enumerate(values_kw):
             mean_kw = means_kw.item(row, hour)
             means_kw[row, hour] = mean_kw + (value_kw - mean_kw) * (hours / total_h)
-        if np.count_nonzero(seen_h) < len(seen_h):
+        if not seen_h.item(seen_h.argmin()):
             # An hour not yet seen borrows from the other kind of day, or else from all the rest.
             seen = seen_h > 0
             overall_kw = means_kw[:, seen].mean(axis=1, keepdims=True)
@@ -40,11 +40,21 @@ class Habits:
         self.means_kw, self.seen_h = means_kw, seen_h
 
 
-@lru_cache(maxsize=4)  # a plan's start is also that of the next observation
+def _offset(time: int, zone: dt.tzinfo) -> int:
+    return round((to_local(time, zone).utcoffset() or dt.timedelta()).total_seconds() * SECOND)
+
+
+@lru_cache(maxsize=4)
+def _steady_offset(day: int, zone: dt.tzinfo) -> int | None:
+    """None on a day on which the clocks change."""
+    offset = _offset(day * DAY, zone)
+    return offset if offset == _offset((day + 1) * DAY, zone) else None
+
+
 def time_of_week(time: int, zone: dt.tzinfo) -> int:
     """Since Monday began, by the local clock."""
-    offset = to_local(time, zone).utcoffset() or dt.timedelta()
-    return (time + round(offset.total_seconds() * SECOND) - _FIRST_MONDAY) % _WEEK
+    offset = _steady_offset(time // DAY, zone)
+    return (time + (_offset(time, zone) if offset is None else offset) - _FIRST_MONDAY) % _WEEK
 
 
 def hour_of_week(time: int, zone: dt.tzinfo) -> int:

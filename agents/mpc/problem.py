@@ -14,6 +14,7 @@ Values = Floats | float
 
 _NOTHING = 1e-6
 _MOST_ROUNDS = 50
+_FEW_SLOTS = 100
 
 
 def largest(values: Floats) -> float:
@@ -45,7 +46,7 @@ class Problem:
         self._coefficients = np.empty((128, slots))
         self._solution = np.empty((0, slots))
         self._layouts = Layouts(slots)
-        self.solver = Solver(exact, iteration_limit)
+        self.solver = Solver(exact, slots <= _FEW_SLOTS and not exact, iteration_limit)
         self.begin(0)
 
     def _hold(self, columns: Floats, rows: Floats) -> None:
@@ -183,12 +184,10 @@ class Problem:
 
     def __getitem__(self, quantity: int | Level) -> Floats:
         solution = self._solution
-        if isinstance(quantity, int):
-            values: Floats = solution[quantity]
-            return values
-        values = solution[quantity.inside]
-        for block, sign in quantity.parts[1:]:
-            values = values + solution[block] if sign > 0 else values - solution[block]
+        values: Floats = solution[quantity if isinstance(quantity, int) else quantity.inside]
+        if not isinstance(quantity, int):
+            for block, sign in quantity.parts[1:]:
+                values = values + solution[block] if sign > 0 else values - solution[block]
         return values
 
     def solve(self) -> None:

@@ -21,7 +21,7 @@ class NoSolution(Exception):
 
 
 class Solver:
-    def __init__(self, presolve: bool, iteration_limit: int) -> None:
+    def __init__(self, presolve: bool, is_small: bool, iteration_limit: int) -> None:
         self._basis: Basis | None = None
         self._is_mixed = False
         # HiGHS keeps the pool of threads of its first solve, and then refuses any other number.
@@ -33,6 +33,8 @@ class Solver:
         self.highs.setOptionValue("simplex_iteration_limit", iteration_limit)
         self.highs.setOptionValue("simplex_scale_strategy", 0)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
+        if is_small:  # its factors do not drift, and testing them takes a twelfth of the time
+            self.highs.setOptionValue("rebuild_refactor_solution_error_tolerance", -1.0)
         self.highs.setOptionValue("mip_max_nodes", _MOST_NODES)
         self.highs.setOptionValue("mip_rel_gap", 1e-6)
 
