@@ -11,7 +11,7 @@ from cosim.inputs.tariff.feed import TariffFeed
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context, Signal
-from cosim.kernel.time import HOUR
+from cosim.kernel.time import HOUR, MINUTE
 from cosim.kernel.variables import Output
 from cosim.kernel.wiring import BUS_DEMAND
 from cosim.settings import Settings, setting
@@ -21,6 +21,7 @@ from .charger import Charger
 
 _NO_LIMIT_KW = 1e9
 _NOTHING_KW = 1e-3
+_LONGEST_TRACKING_STEP = 15 * MINUTE  # beyond it, the last step's sun says little of this one's
 
 
 @dataclass(slots=True)
@@ -70,8 +71,9 @@ class ElectricManager(Agent):
         self.limits = [context.command(f"{n}.surplus_limit_kw", optional=True) for n in generators]
         self.curtailed_names = [f"{name}.curtailed_kw" for name in generators]
         self.generated = [context.signal(f"{name}.power_kw", 0.0) for name in generators]
+        self.curtailed = [context.signal(name, 0.0) for name in self.curtailed_names]
         pump_names = [f"{name}.electric_kw" for name in context.named("heat_pump")]
-        self.spare = [context.signal(name, 0.0) for name in self.curtailed_names + pump_names]
+        self.spare = self.curtailed + [context.signal(name, 0.0) for name in pump_names]
         self.demand = context.signal(BUS_DEMAND, 0.0)
         self.buy = context.signal("tariff.buy_per_kwh", 0.0)
         tariff = context.feed("tariff")
@@ -122,12 +124,12 @@ class ElectricManager(Agent):
         slot, cap_kw = self.slots.at(memory.orders, now), memory.import_cap_kw
         self._most_import_kw = self.import_kw if cap_kw is None else min(cap_kw, self.import_kw)
         self._most_export_kw = limit_kw = self.export_kw if self.sell.value >= 0.0 else 0.0
-        for charger in self.chargers:
-            self._charge(charger, now, slot)
         for battery in self.batteries:
             battery.measure()
             battery.window = self._window(battery, now, slot) if slot else SELF_CONSUMPTION
             limit_kw += battery.highest_kw
+        for charger in self.chargers:
+            self._charge(charger, now, slot)
         if slot and slot.curtailed_kw > _NOTHING_KW and self.buy.value < 0.0:
             limit_kw = -max(slot.grid_kw, 0.0)  # importing is paid for
         for limit in self.limits:
@@ -156,11 +158,19 @@ class ElectricManager(Agent):
                 planned_kw, goal_kwh = slot.stores[charger]
                 if planned_kw:
                     power_kw = charger.following_kw(stay, now, planned_kw, goal_kwh, slot.end)
-                # The charger sees the loads alone, and the plan may count on PV for the rest.
-                if self._most_import_kw < self.import_kw:
-                    generated_kw = sum(signal.value for signal in self.generated)
-                    limit_kw = min(self._most_import_kw + generated_kw, self.import_kw)
+                if power_kw > 0.0:
+                    limit_kw = self._planned_limit_kw(slot)
         charger.setpoint.value, charger.bus_limit.value = power_kw, limit_kw
+
+    def _planned_limit_kw(self, slot: _Slot) -> float:
+        """For a charger and the other loads together. It sees neither generators nor batteries."""
+        own_kw = sum([signal.value for signal in self.generated], 0.0)
+        if slot.grid_kw > _NOTHING_KW or self.context.period.step > _LONGEST_TRACKING_STEP:
+            return min(self._most_import_kw + own_kw, self.import_kw)
+        # The plan would rather buy later what the site cannot give now.
+        own_kw += sum(signal.value for signal in self.curtailed)
+        own_kw -= sum(battery.lowest_kw for battery in self.batteries)
+        return min(own_kw, self.import_kw)
 
     def _balance(self) -> None:
         """After the loads and generators have run: the batteries take what they should."""

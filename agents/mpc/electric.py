@@ -16,7 +16,6 @@ from .draft import Draft, Prices
 from .forecast import Forecaster
 from .horizon import TIE_BREAK, Horizon, Spacing
 from .problem import Level, largest
-from .solver import FREE
 from .sun import pv_kw
 from .tasks import Starts, Task, add_split, add_unbroken, choose_start
 
@@ -147,7 +146,7 @@ class EvBlock:
         for early in (0, _SPARE_TIME) if draft.prices.per_peak_kw else (0,):
             due = int(horizon.edges[1:].searchsorted(stay.departure_time - early))
             slack_kwh[min(due, problem.slots - 1)] = max(needed_kwh - floor_kwh, 0.0)
-        ceiling_kwh = max(min(sheet.taper_kwh or FREE, sheet.max_kwh), start_kwh, needed_kwh)
+        ceiling_kwh = max(sheet.max_kwh, start_kwh, needed_kwh)
         penalty = _TARGET_PENALTY + 4 * draft.prices.per_peak_kw  # a kWh in a quarter of an hour
         energy = problem.level(floor_kwh + slack_kwh, ceiling_kwh, penalty)
         assert energy.under is not None

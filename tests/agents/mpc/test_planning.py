@@ -184,3 +184,25 @@ def test_the_solvers_limit_counts_for_each_solve_and_not_for_all_together():
 def test_a_flat_tariff_with_its_many_ties_gives_the_same_run_twice():
     first, second = (live({"tariff.buy": 0.3}, days=2) for _ in range(2))
     assert all(np.array_equal(first[name], second[name]) for name in first.signals)
+
+
+SUNNY_DAY_AT_HOME = {
+    "agents.ev": {"trips": [{"days": "wed", "away": "10:00-11:00"}], "target_kwh": 30},
+    "tariff.buy": periods(0.3, h00_06=0.15),
+}
+
+
+@pytest.mark.parametrize("max_kwh", [57, 60])
+def test_spare_sun_fills_the_car_past_its_taper_and_up_to_its_ceiling(max_kwh):
+    car = {"models.ev": {"initial_kwh": 50, "taper_share": 0.9, "max_kwh": max_kwh}}
+    run = live(only("pv", "ev"), SUNNY_DAY_AT_HOME, car, FORESIGHT, start="2025-06-16")
+    assert run["ev.energy_kwh"][-1] == pytest.approx(max_kwh, abs=0.2)
+    assert run.kwh("pv.power_kw") > run.kwh("ev.power_kw")
+
+
+def test_a_charge_planned_from_the_sun_waits_when_the_sun_falls_short():
+    car = {"models.ev": {"initial_kwh": 30}, "agents.mpc.sunshine_error": 2}
+    run = live(only("pv", "ev"), SUNNY_DAY_AT_HOME, car, start="2025-06-16")
+    before_kw = np.append(0.0, run["pv.power_kw"][:-1])
+    assert run.kwh("ev.power_kw") > 10
+    assert (run["ev.power_kw"] <= before_kw + 1e-9).all()
