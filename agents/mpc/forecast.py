@@ -128,7 +128,7 @@ class Forecaster:
             return np.where(self._is_known, values, repeated)
         if self._method == "noisy":
             errors = ahead(self._errors, first, slots.count) * self._growth
-            return np.where(self._is_added, values + errors, values * np.maximum(1 + errors, 0))
+            values = np.where(self._is_added, values + errors, values * np.maximum(1 + errors, 0))
         return values
 
     def _column_of(self, slot: int) -> int:
