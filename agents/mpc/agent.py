@@ -26,6 +26,7 @@ from cosim.kernel.wiring import BUS_DEMAND
 from cosim.plain import Floats
 
 from . import habits
+from .basis import Basis
 from .building import CEILING, FLOOR, GAINS, Beliefs, Building, HeatDemand
 from .draft import Block, Draft
 from .electric import ApplianceBlock, BatteryBlock, EvBlock, GeneratorBlock
@@ -63,6 +64,7 @@ class Supervisor(Agent):
         stays: dict[str, EvArrived] = field(default_factory=dict)
         waiting: list[ApplianceRequested] = field(default_factory=list)
         running: list[ApplianceStarted] = field(default_factory=list)
+        basis: Basis | None = None  # from a checkpoint until the next plan
 
     memory: Memory
 
@@ -142,7 +144,7 @@ class Supervisor(Agent):
             self.building.identify()
 
     def on_checkpoint(self) -> None:
-        self.problem.solver.forget()
+        self.memory.basis = self.problem.solver.forget() or self.memory.basis
 
     def _learn_past(self, week: PastWeek) -> None:
         past = Horizon(0, int(week.times[0]), Spacing(week.times - week.times[0]))
@@ -254,7 +256,8 @@ class Supervisor(Agent):
             block.add_to(draft)
         problem.part("grid")
         cap = self.grid.add_to(draft, self.memory.peak)
-        problem.solve()
+        start, self.memory.basis = self.memory.basis, None
+        problem.solve(start)
         return None if cap is None else float(problem[cap].sum())
 
     def _household(self, horizon: Horizon, forecast: Columns) -> Columns:

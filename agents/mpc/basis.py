@@ -3,41 +3,45 @@
 from dataclasses import dataclass
 
 import highspy
+import numpy as np
 
-Parts = dict[str, tuple[range, range]]
-"""The blocks of variables and of rows that each named part of a problem has."""
+from cosim.plain import Instants
 
-_STATUS = highspy.HighsBasisStatus
+Parts = dict[str, tuple[int, int, int, int]]
+"""For each named part of a problem, in order: its first blocks of variables and of rows, and the
+ones that follow its last."""
+
+_STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
 
 
 @dataclass(frozen=True)
 class Basis:
-    parts: Parts
-    statuses: highspy.HighsBasis
+    """Plain data, so that a checkpoint can hold it."""
 
-    def fitted_to(self, parts: Parts, slots: int) -> highspy.HighsBasis:
+    parts: Parts
+    slots: int
+    basic: Instants  # the numbers of the basic columns, and for each basic row -1 less its number
+
+    def fitted_to(self, parts: Parts) -> highspy.HighsBasis:
         """A part that is new, or has changed its size, starts with its variables at a bound."""
-        if list(parts.items()) == list(self.parts.items()):
-            return self.statuses
+        (columns, rows), slots = _size(self.parts), self.slots
+        is_basic = np.zeros((columns + rows, slots), np.intp)
+        is_basic.put(self.basic, 1)
+        # Counted from the end, the rows have come out in reverse.
+        before = is_basic[:columns], is_basic[: columns - 1 : -1, ::-1]
+        columns, rows = _size(parts)
+        after = np.zeros((columns, slots), np.intp), np.ones((rows, slots), np.intp)
+        for name in parts.keys() & self.parts.keys():
+            for side in (0, 1):
+                (first, end), (old, old_end) = parts[name][side::2], self.parts[name][side::2]
+                if 0 < end - first == old_end - old:
+                    after[side][first:end] = before[side][old:old_end]
         basis = highspy.HighsBasis()
-        basis.col_status = self._carried(parts, slots, 0, self.statuses.col_status, _STATUS.kLower)
-        basis.row_status = self._carried(parts, slots, 1, self.statuses.row_status, _STATUS.kBasic)
+        basis.col_status, basis.row_status = (_STATUSES.take(s.ravel()).tolist() for s in after)
         basis.alien = True  # HiGHS then completes it or thins it out
         return basis
 
-    def _carried(
-        self,
-        parts: Parts,
-        slots: int,
-        side: int,
-        known: list[highspy.HighsBasisStatus],
-        fresh: highspy.HighsBasisStatus,
-    ) -> list[highspy.HighsBasisStatus]:
-        statuses = []
-        for name, blocks in parts.items():
-            old = self.parts[name][side] if name in self.parts else range(0)
-            if len(old) == len(blocks[side]):
-                statuses += known[old.start * slots : old.stop * slots]
-            else:
-                statuses += [fresh] * (len(blocks[side]) * slots)
-        return statuses
+
+def _size(parts: Parts) -> tuple[int, int]:
+    """The blocks of variables and of rows."""
+    return next(reversed(parts.values()))[2:]

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Term = tuple[int, int, int]
-"""A block of rows, a block of variables, and the lag between them or else one of these:"""
+Term = tuple[int, int, int, int]
+"""A block of rows, a block of variables, the lag between them, and the line of its coefficients."""
 
+# In place of a lag:
 TOTAL = -1  # every slot's variable is in the first row alone
 DENSE = -2  # every slot's variable is in every row
 
@@ -20,14 +21,15 @@ class Layout:
 
     starts: NDArray[np.int32]
     rows: NDArray[np.int32]
-    sources: NDArray[np.intp]  # of each entry, in the coefficients of all the terms
+    sources: NDArray[np.intp]  # of each entry, in the lines of coefficients
     continuous: NDArray[np.int32]  # a zero for each column
 
 
 def lay_out(terms: tuple[Term, ...], blocks: int, slots: int) -> Layout:
     """A term's coefficients are one line of `slots` numbers, or if DENSE, a line for each row."""
-    slot, rows, columns = np.arange(slots), [np.empty(0, int)], [np.empty(0, int)]
-    for block, variables, lag in terms:
+    slot = np.arange(slots)
+    rows, columns, sources = [slot[:0]], [slot[:0]], [slot[:0]]
+    for block, variables, lag, line in terms:
         row, column = slot, (slot - lag) % slots
         if lag == TOTAL:
             row, column = 0 * slot, slot
@@ -35,13 +37,14 @@ def lay_out(terms: tuple[Term, ...], blocks: int, slots: int) -> Layout:
             row, column = slot.repeat(slots), np.tile(slot, slots)
         rows.append(block * slots + row)
         columns.append(variables * slots + column)
+        sources.append(line * slots + np.arange(len(row)))
     column = np.concatenate(columns)
-    sources = column.argsort(kind="stable")
+    order = column.argsort(kind="stable")
     starts = np.append(0, np.bincount(column, minlength=blocks * slots).cumsum())
     return Layout(
         starts.astype(np.int32),
-        np.concatenate(rows)[sources].astype(np.int32),
-        sources,
+        np.concatenate(rows)[order].astype(np.int32),
+        np.concatenate(sources)[order],
         np.zeros(blocks * slots, np.int32),
     )
 

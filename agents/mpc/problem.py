@@ -6,7 +6,7 @@ import numpy as np
 
 from cosim.plain import Floats
 
-from .basis import Parts
+from .basis import Basis, Parts
 from .layout import DENSE, TOTAL, Layout, Layouts, Term
 from .solver import FREE, Solver
 
@@ -14,7 +14,7 @@ Values = Floats | float
 
 _NOTHING = 1e-6
 _MOST_ROUNDS = 50
-_FEW_SLOTS = 100
+_USUAL_LINES = {(1.0, 0): 0, (-1.0, 0): 1, (1.0, 1): 2, (-1.0, 1): 3}  # by coefficient and lag
 
 
 def largest(values: Floats) -> float:
@@ -43,10 +43,12 @@ class Problem:
         self._slot = np.arange(slots)
         self._twice = np.tile(self._slot, 2)
         self._hold(np.empty((3, 32, slots)), np.empty((2, 16, slots)))
-        self._coefficients = np.empty((128, slots))
+        self._coefficients = np.empty((128, slots))  # lines, to which the terms point
+        for (value, lag), line in _USUAL_LINES.items():
+            self._coefficients[line] = np.where(self._slot < lag, 0.0, value)
         self._solution = np.empty((0, slots))
         self._layouts = Layouts(slots)
-        self.solver = Solver(exact, slots <= _FEW_SLOTS and not exact, iteration_limit)
+        self.solver = Solver(slots, exact, iteration_limit)
         self.begin(0)
 
     def _hold(self, columns: Floats, rows: Floats) -> None:
@@ -61,7 +63,8 @@ class Problem:
         """The slot for a block's only entry, which then keeps its place."""
         self._place = self._twice[turn : turn + slots]  # of each slot
         self._turn = self._twice[self.anchor : self.anchor + slots]  # the slot at each place
-        self._column_count = self._row_count = self._line_count = 0
+        self._column_count = self._row_count = 0
+        self._line_count = len(_USUAL_LINES)
         self._terms: list[Term] = []
         self._exclusive: list[tuple[int, int]] = []
         self._choices: list[int] = []
@@ -75,7 +78,7 @@ class Problem:
         last, columns, rows = self._open_part
         while last in self._parts:
             last += "'"
-        self._parts[last] = range(columns, self._column_count), range(rows, self._row_count)
+        self._parts[last] = columns, rows, self._column_count, self._row_count
         self._open_part = name, self._column_count, self._row_count
 
     def variables(self, lower: Values, upper: Values, cost: Values = 0.0) -> int:
@@ -123,14 +126,16 @@ class Problem:
 
     def add(self, rows: int, variables: int, coefficient: Values, lag: int = 0) -> None:
         """To each slot's row, add its variable, or with a `lag` of 1 that of the slot before."""
-        line = self._line_count
-        if line == len(self._coefficients):
-            self._coefficients = np.tile(self._coefficients, (2, 1))
-        self._coefficients[line] = coefficient
-        if lag > 0:
-            self._coefficients[line, 0] = 0.0
-        self._line_count = line + 1
-        self._terms.append((rows, variables, lag))
+        line = _USUAL_LINES.get((coefficient, lag)) if isinstance(coefficient, float) else None
+        if line is None:
+            line = self._line_count
+            if line == len(self._coefficients):
+                self._coefficients = np.tile(self._coefficients, (2, 1))
+            self._coefficients[line] = coefficient
+            if lag > 0:
+                self._coefficients[line, 0] = 0.0
+            self._line_count = line + 1
+        self._terms.append((rows, variables, lag, line))
 
     def add_total(self, rows: int, variables: int, coefficient: Values) -> None:
         """To the anchor's row, add the variables of all the slots."""
@@ -141,7 +146,7 @@ class Problem:
         if self._line_count > len(self._coefficients):
             self._coefficients = np.resize(self._coefficients, (2 * self._line_count, self.slots))
         self._coefficients[line : self._line_count] = matrix.take(self._turn, axis=0)
-        self._terms.append((rows, variables, DENSE))
+        self._terms.append((rows, variables, DENSE, line))
 
     def shift_rows(self, rows: int, amount: Values) -> None:
         least, most = self._least[rows], self._most[rows]
@@ -190,13 +195,13 @@ class Problem:
                 values = values + solution[block] if sign > 0 else values - solution[block]
         return values
 
-    def solve(self) -> None:
+    def solve(self, start: Basis | None = None) -> None:
         """Solve as an LP, and settle what it leaves unphysical; or solve exactly."""
         if self._exact:
             self._add_switches()
         self.part("")
-        self._load()
-        self._take(self.solver.run_warm(self._parts, self.slots))
+        self._load(start)
+        self._take(self.solver.run())
         for _ in range(0 if self._whole else _MOST_ROUNDS):
             if not (self._forbid_unphysical() or self._fill_slots()):
                 break
@@ -260,7 +265,7 @@ class Problem:
         turned = self._coefficients[: self._line_count].take(self._turn, axis=1)
         return layout, turned.take(layout.sources)
 
-    def _load(self) -> None:
+    def _load(self, start: Basis | None) -> None:
         whole = None
         if self._whole:
             is_whole = np.isin(np.arange(self._column_count), self._whole)
@@ -270,4 +275,6 @@ class Problem:
             self._rows[:, : self._row_count].take(self._turn, axis=2).reshape(2, -1),
             self._matrix(),
             whole,
+            self._parts,
+            start,
         )

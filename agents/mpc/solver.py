@@ -11,6 +11,7 @@ from .layout import Layout
 
 FREE = highspy.kHighsInf
 
+_FEW_SLOTS = 100
 _MOST_NODES = 20_000
 _STATUS = highspy.HighsModelStatus
 _IN_TROUBLE = (_STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kInfeasible, _STATUS.kNotset)
@@ -21,8 +22,9 @@ class NoSolution(Exception):
 
 
 class Solver:
-    def __init__(self, presolve: bool, is_small: bool, iteration_limit: int) -> None:
-        self._basis: Basis | None = None
+    def __init__(self, slots: int, presolve: bool, iteration_limit: int) -> None:
+        self._slots = slots
+        self._solved: Parts | None = None  # of the problem whose basis HiGHS holds
         self._is_mixed = False
         # HiGHS keeps the pool of threads of its first solve, and then refuses any other number.
         highspy.Highs.resetGlobalScheduler(True)
@@ -33,8 +35,10 @@ class Solver:
         self.highs.setOptionValue("simplex_iteration_limit", iteration_limit)
         self.highs.setOptionValue("simplex_scale_strategy", 0)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
-        if is_small:  # its factors do not drift, and testing them takes a twelfth of the time
+        if slots <= _FEW_SLOTS and not presolve:
+            # Guards against drift and stalling, which a small problem can do without.
             self.highs.setOptionValue("rebuild_refactor_solution_error_tolerance", -1.0)
+            self.highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
         self.highs.setOptionValue("mip_max_nodes", _MOST_NODES)
         self.highs.setOptionValue("mip_rel_gap", 1e-6)
 
@@ -44,10 +48,15 @@ class Solver:
         rows: Floats,
         matrix: tuple[Layout, Floats],
         whole: NDArray[np.int32] | None,
+        parts: Parts,
+        start: Basis | None,
     ) -> None:
-        """`columns` holds lower bounds, upper bounds and costs, and `rows` their two bounds."""
-        layout, values = matrix
-        self._is_mixed = whole is not None
+        """`columns` holds lower bounds, upper bounds and costs, and `rows` their two bounds.
+
+        The next run begins from `start`, or else from the last problem's basis.
+        """
+        (layout, values), statuses = matrix, self._statuses_for(parts, start)
+        self._is_mixed, self._solved = whole is not None, None
         status = self.highs.passModel(
             columns.shape[1], rows.shape[1], len(values), 1, 1, 0.0,
             columns[2], columns[0], columns[1], rows[0], rows[1],
@@ -55,14 +64,16 @@ class Solver:
         )  # fmt: skip
         if status == highspy.HighsStatus.kError:
             raise NoSolution("the solver refused the problem")
+        if whole is None:
+            self._solved = parts
+            if statuses:
+                self.highs.setBasis(statuses)
 
-    def run_warm(self, parts: Parts, slots: int) -> Floats:
-        """Start from the last basis, and keep the new one."""
-        if self._basis:
-            self.highs.setBasis(self._basis.fitted_to(parts, slots))
-        values = self.run()
-        self._basis = None if self._is_mixed else Basis(parts, self.highs.getBasis())
-        return values
+    def _statuses_for(self, parts: Parts, start: Basis | None) -> highspy.HighsBasis | None:
+        if start is None and parts == self._solved:
+            return self.highs.getBasis()
+        basis = start or self.forget()
+        return basis.fitted_to(parts) if basis and basis.slots == self._slots else None
 
     def run(self) -> Floats:
         self.highs.run()
@@ -70,7 +81,7 @@ class Solver:
             status = self._run_carefully()
         at_node_limit = self._is_mixed and self.highs.getInfo().primal_solution_status == 2
         if status != _STATUS.kOptimal and not at_node_limit:
-            self.forget()
+            self._solved = None
             raise NoSolution(self.highs.modelStatusToString(status).lower())
         values = self.highs.getSolution().col_value
         return np.fromiter(values, float, len(values))
@@ -83,8 +94,13 @@ class Solver:
         self.highs.setOptionValue("simplex_scale_strategy", 0)
         return self.highs.getModelStatus()
 
-    def forget(self) -> None:
-        self._basis = None
+    def forget(self) -> Basis | None:
+        """Give up the last basis, and return it."""
+        parts, self._solved = self._solved, None
+        if parts is None:
+            return None
+        status, basic = self.highs.getBasicVariables()
+        return Basis(parts, self._slots, basic) if status == highspy.HighsStatus.kOk else None
 
     def close_columns(self, columns: NDArray[np.int64]) -> None:
         zeros = np.zeros(len(columns))

@@ -47,13 +47,24 @@ class _Turn(simpy.Event):
 
 
 class _Beat:
-    """The next timeout of the processes that are due together at every interval.
+    """The next timeout of the processes that are due together, again and again.
 
     SimPy resumes them in the order in which they began to wait, which is that of their last turns.
     """
 
-    time: int | None = None
-    timeout: _Turn
+    def __init__(
+        self, env: simpy.Environment, delay: int, interval: int, on_strike: Callable[[], None]
+    ) -> None:
+        self._env, self._interval, self._on_strike = env, interval, on_strike
+        self._wind(delay)
+
+    def _wind(self, delay: int) -> None:
+        self.timeout = _Turn(self._env, delay, NORMAL)
+        self.timeout.callbacks.append(self._strike)
+
+    def _strike(self, _: simpy.Event) -> None:
+        self._wind(self._interval)
+        self._on_strike()
 
 
 class Clock:
@@ -66,21 +77,25 @@ class Clock:
         self.regular: list[tuple[Phase, int]] = []  # the phase and rank of each `every`
         self._env = simpy.Environment(now)
         self._beats: dict[tuple[int, int], _Beat] = {}
+        self._is_crowded = True  # whether anything may be due now besides one beat
         self._failure: BaseException | None = None
 
     def every(
         self, origin: int, interval: int, phase: Phase, rank: int, action: Callable[[], None]
     ) -> None:
         """Call `action` at `origin` and each `interval` after, as far as that is still to come."""
-        first = max(origin, self.now + (origin - self.now) % interval)
+        delay, rhythm = (origin - self.now) % interval, (interval, origin % interval)
+        if rhythm not in self._beats:
+            self._beats[rhythm] = _Beat(self._env, delay, interval, self._note_beat)
+        times = (first := max(origin, self.now + delay)), first + interval
         self.regular.append((phase, rank))
-        self._env.process(self._repeat(first, interval, phase, rank, action))
+        self._start(self._repeat(times, self._beats[rhythm], phase, rank, action))
 
     def once(
         self, time: int, phase: Phase, rank: int, action: Callable[[], None], last: bool = False
     ) -> None:
         """With `last`, the action follows all the others of its rank."""
-        self._env.process(self._wait(time, phase, rank, action, last))
+        self._start(self._wait(time, phase, rank, action, last))
 
     def run_until(self, time: int) -> None:
         """Do everything that is due before `time`. Raises whatever an action raises."""
@@ -90,29 +105,35 @@ class Clock:
             raise self._failure
         self.now, self.phase, self.rank = time, Phase.INPUTS, -1
 
+    def _start(self, process: ProcessGenerator) -> None:
+        self._is_crowded = True
+        self._env.process(process)
+
+    def _note_beat(self) -> None:
+        self.now = int(self._env.now)
+        self._is_crowded = self._env.peek() == self.now
+
     def _repeat(
-        self, time: int, interval: int, phase: Phase, rank: int, action: Callable[[], None]
+        self,
+        times: tuple[int, int],
+        beat: _Beat,
+        phase: Phase,
+        rank: int,
+        action: Callable[[], None],
     ) -> ProcessGenerator:
-        env, priority = self._env, EventPriority(phase * _RANKS + 2 * rank)
-        beat, is_new = self._beats.setdefault((interval, time % interval), _Beat()), True
-        yield _Turn(env, time - self.now, priority)
+        # Its first turn may come out of order. The second finds its place among the others.
+        for time in times:
+            yield from self._wait(time, phase, rank, action, False)
         while True:
-            self.now, self.phase, self.rank = time, phase, rank
+            yield beat.timeout
+            if self._is_crowded:  # then only the queue knows the order
+                yield _Turn(self._env, 0, EventPriority(phase * _RANKS + 2 * rank))
+            self.phase, self.rank = phase, rank
             try:
                 action()
             except BaseException as error:
-                self._failure = error
+                self._failure, self._is_crowded = error, True
                 raise _Stop from error
-            time += interval
-            if is_new:  # its first turn may have come out of order, but its second cannot
-                is_new = False
-                yield _Turn(env, interval, priority)
-                continue
-            if beat.time != time:
-                beat.time, beat.timeout = time, _Turn(env, interval, NORMAL)
-            yield beat.timeout
-            if env.peek() == time:  # something else is due too, so the queue must give the order
-                yield _Turn(env, 0, priority)
 
     def _wait(
         self, time: int, phase: Phase, rank: int, action: Callable[[], None], last: bool
