@@ -99,7 +99,7 @@ class Solver:
         parts, self._solved = self._solved, None
         if parts is None:
             return None
-        status, basic = self.highs.getBasicVariables()
+        status, basic = self.highs.getBasicVariables()  # type: ignore[attr-defined]
         return Basis(parts, self._slots, basic) if status == highspy.HighsStatus.kOk else None
 
     def close_columns(self, columns: NDArray[np.int64]) -> None:
