@@ -77,8 +77,8 @@ class Duties:
 
     def __init__(self, pump: Compressor, draft: Draft) -> None:
         self._pump, self._draft = pump, draft
-        self._time = draft.problem.rows(0.0, 1.0)
-        self._electric: list[tuple[int, Floats]] = []
+        self._count = 0
+        self._steps: list[tuple[int, Floats, Floats]] = []  # heat; a kW's time and electricity
         draft.planned[f"{pump.name}.electric_kw"] = self._electric_kw
 
     def serve_building(self, rows: int, cools: bool) -> None:
@@ -86,6 +86,7 @@ class Duties:
         pump, sign = self._pump, -1.0 if cools else 1.0
         low_c, high_c = round(pump.supply_c(0.4 * sign)), round(pump.supply_c(0.9 * sign))
         rates = self._draft.forecast.derive(pump.for_building, cools, low_c, high_c)
+        self._count += 1
         steps = [self._add(rates[0], rates[n], rates[n + 1], rows, -sign) for n in (1, 3)]
         self._draft.show(f"{pump.name}.{'cooling' if cools else 'space'}_kw", *steps)
 
@@ -96,20 +97,29 @@ class Duties:
             return None
         supply_c = pump.sheet.tank_supply_c or water_c + pump.sheet.approach_k
         rates = draft.forecast.derive(pump.for_tank, round(supply_c))
+        self._count += 1
         heat = self._add(rates[0], rates[1], share := rates[2], rows, draft.spacing.times(-1.0))
         draft.show(f"{pump.name}.{tank}_kw", heat)
         return 1 / float(share.item(share.argmin()))
 
+    def share_time(self) -> None:
+        """After the last duty. A single one is held to the capacity by its own bounds."""
+        if self._count > 1:
+            problem = self._draft.problem
+            problem.part("compressor")
+            rows = problem.rows(0.0, 1.0)
+            for heat, time, _ in self._steps:
+                problem.add(rows, heat, time)
+
     def _add(self, time: Floats, most_kw: Floats, share: Floats, rows: int, weight: Values) -> int:
         draft = self._draft
         heat = draft.problem.variables(0.0, most_kw, draft.later)
-        draft.problem.add(self._time, heat, time)
         draft.problem.add(rows, heat, weight)
         draft.draw(heat, share)
-        self._electric.append((heat, share))
+        self._steps.append((heat, time, share))
         return heat
 
     def _electric_kw(self) -> Floats:
         problem = self._draft.problem
-        duties_kw = [problem[heat] * share for heat, share in self._electric]
+        duties_kw = [problem[heat] * share for heat, _, share in self._steps]
         return sum(duties_kw[1:], duties_kw[0]) if duties_kw else np.zeros(problem.slots)

@@ -8,8 +8,8 @@ from typing import Protocol
 from cosim.plain import Floats
 
 from .forecast import Forecast
-from .horizon import Horizon
-from .problem import Level, Problem, Values
+from .horizon import TIE_BREAK, Horizon
+from .problem import Level, Problem, Values, largest
 
 _NOTHING = 1e-4
 
@@ -26,6 +26,7 @@ class Prices:
     usual_sell: float
     per_peak_kw: float = 0.0  # of the month's highest import
     pays_to_resell: bool = False  # in some slot, counting the tie-breaks
+    may_curtail: bool = True  # whether a plan could ever want or need to
 
 
 @dataclass
@@ -37,6 +38,7 @@ class Draft:
     values_stores: bool  # whether what is in store at the horizon's end is worth anything
     bus: int  # rows: what the devices draw, less what they supply, is zero
     spare_kw: Values = 0.0  # what the generators can give, less the fixed load
+    most_forced_kw: float = 0.0  # no less than the loads that cannot be shed ever draw
     discharges: list[int] = field(default_factory=list)
     pulses: list[tuple[int, Floats, float]] = field(default_factory=list)  # see `draw_in_pulses`
     planned: dict[str, Callable[[], Floats]] = field(default_factory=dict)
@@ -54,19 +56,28 @@ class Draft:
     def draw_in_pulses(self, variables: int, kw_per_unit: Floats, power_kw: float) -> None:
         """A load that has this power whenever it runs, whatever its mean over the slot."""
         self.draw(variables, kw_per_unit)
+        self.most_forced_kw += power_kw
         self.pulses.append((variables, kw_per_unit, power_kw))
 
-    def generate(self, variables: int) -> None:
-        self.draw(variables, -1.0)
-        self.spare_kw = self.spare_kw + self.problem.upper(variables)
+    def generate(self, available_kw: Floats) -> int | None:
+        """Returns the variables of what is used, unless that is sure to be all of it."""
+        self.spare_kw = self.spare_kw + available_kw
+        if not self.prices.may_curtail:
+            self.problem.shift_rows(self.bus, available_kw)
+            return None
+        # At equal cost, use the sun rather than curtail it.
+        used = self.problem.variables(0.0, available_kw, self.spacing.times(-TIE_BREAK / 2))
+        self.draw(used, -1.0)
+        return used
 
     def discharge(self, variables: int) -> None:
         self.draw(variables, -1.0)
         self.discharges.append(variables)
 
-    def draw_fixed(self, power_kw: Values) -> None:
+    def draw_fixed(self, power_kw: Floats) -> None:
         self.problem.shift_rows(self.bus, -power_kw)
         self.spare_kw = self.spare_kw - power_kw
+        self.most_forced_kw += largest(power_kw)
 
     def value_at_end(self, level: Level, value: float) -> None:
         if self.values_stores:

@@ -14,7 +14,7 @@ from cosim.plain import Floats, Instants
 
 from .draft import Draft, Prices
 from .forecast import Forecaster
-from .horizon import TIE_BREAK, Horizon, Spacing
+from .horizon import Horizon, Spacing
 from .problem import Level, largest
 from .sun import pv_kw
 from .tasks import Starts, Task, add_split, add_unbroken, choose_start
@@ -51,11 +51,13 @@ class GeneratorBlock:
         available_kw = draft.forecast.get(self._available)
         if available_kw is None:
             return
-        # At equal cost, use the sun rather than curtail it.
-        used = draft.problem.variables(0.0, available_kw, draft.spacing.times(-TIE_BREAK / 2))
-        draft.generate(used)
-        draft.show(f"{self._name}.power_kw", used)
-        draft.planned[f"{self._name}.curtailed_kw"] = lambda: available_kw - draft.problem[used]
+        used, problem = draft.generate(available_kw), draft.problem
+
+        def used_kw() -> Floats:
+            return available_kw if used is None else problem[used]
+
+        draft.planned[f"{self._name}.power_kw"] = used_kw
+        draft.planned[f"{self._name}.curtailed_kw"] = lambda: available_kw - used_kw()
 
 
 def stored_value(sheet: BatterySheet, prices: Prices) -> float:

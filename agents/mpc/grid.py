@@ -85,7 +85,10 @@ class GridBlock:
         low_buy, usual_sell = np.sort(buy)[slots // 6], np.sort(sell)[slots // 2]
         after = max(float(low_buy), 0.0), float(usual_sell)
         resells = bool((sell + 4 * TIE_BREAK * max(slots, 25) > buy).any())
-        return Prices(buy, sell, per_money, per_kg, *after, self.peak_per_kw * per_money, resells)
+        is_negative = bool(np.minimum(buy, sell).min() < 0.0)
+        curtails = resells or is_negative or self._sheet.export_limit_kw is not None
+        per_peak_kw = self.peak_per_kw * per_money
+        return Prices(buy, sell, per_money, per_kg, *after, per_peak_kw, resells, curtails)
 
     def add_to(self, draft: Draft, peak: MonthPeak) -> int | None:
         """Returns the variables of the month's peak, if that is charged for."""
@@ -95,11 +98,15 @@ class GridBlock:
             draft.prices,
             self._sheet,
         )
-        most_bought_kw: Values = FREE
-        most_sold_kw: Values = FREE
+        limit_kw = FREE if sheet.import_limit_kw is None else sheet.import_limit_kw
+        most_bought_kw: Values = limit_kw
+        most_sold_kw: Values = FREE if sheet.export_limit_kw is None else sheet.export_limit_kw
         if prices.pays_to_resell:
             least_kw, most_kw = problem.reach(draft.bus)
-            most_bought_kw, most_sold_kw = np.maximum(most_kw, 0.0), np.maximum(-least_kw, 0.0)
+            most_bought_kw, most_sold_kw = (
+                most_kw.clip(0.0, limit_kw),
+                (-least_kw).clip(0.0, most_sold_kw),
+            )
         buying, selling = draft.spacing.derive(_costs, prices)
         bought = problem.variables(0.0, most_bought_kw, buying)
         sold = problem.variables(0.0, most_sold_kw, selling)
@@ -107,11 +114,9 @@ class GridBlock:
         problem.add(draft.bus, sold, 1.0)
         if prices.pays_to_resell:
             problem.exclusive(bought, sold)
-        if sheet.export_limit_kw is not None:
-            problem.limit(sold, sheet.export_limit_kw)
         imports = [bought]
-        if sheet.import_limit_kw is not None:
-            problem.limit(bought, sheet.import_limit_kw)
+        # Where reselling pays, a slot may be closed to buying, and then needs this way out too.
+        if limit_kw < FREE and (draft.most_forced_kw > limit_kw or prices.pays_to_resell):
             over = problem.variables(0.0, FREE, draft.spacing.times(_OVER_LIMIT_PENALTY))
             problem.add(draft.bus, over, -1.0)
             imports.append(over)

@@ -149,9 +149,8 @@ class Problem:
         self._terms.append((rows, variables, DENSE, line))
 
     def shift_rows(self, rows: int, amount: Values) -> None:
-        least, most = self._least[rows], self._most[rows]
-        least += amount
-        most += amount
+        """Add to what some rows must equal."""
+        self._least[rows] = self._most[rows] = self._least[rows] + amount
 
     def value_at_end(self, level: Level, value: float) -> None:
         for block, sign in level.parts:

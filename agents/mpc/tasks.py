@@ -102,6 +102,7 @@ class Starts:
         self.times = times
         self.allowed = np.append(1.0, times[1:] > times[:-1])
         self.power_kw = power_kw * self.allowed  # the mean in each slot (row), from each start
+        self.most_kw = float(power_kw.max())
         self.cost = TIE_BREAK * np.arange(0.0, len(times))
 
 
@@ -113,6 +114,7 @@ def choose_start(
     choice = problem.variables(0.0, starts.allowed, starts.cost)
     problem.add_matrix(draft.bus, choice, starts.power_kw)
     problem.choose_one(choice)
+    draft.most_forced_kw += starts.most_kw
     draft.start_times[name] = lambda: instant(starts.times.item(problem[choice].argmax()))
     return choice, starts.power_kw
 

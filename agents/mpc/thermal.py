@@ -135,6 +135,8 @@ class ThermalBlock:
             shared = problem.rows(0.0, self._heater[1].capacity_kw)
             for heat in heater_uses:
                 problem.add(shared, heat, 1.0)
+        if duties:
+            duties.share_time()
 
     def _add_heater(self, draft: Draft, use: str, rows: int, weight: Values) -> list[int]:
         if self._heater is None:

@@ -110,6 +110,8 @@ class Memory:
     def _read(self, place: int, depth: int, kind: Scalar) -> Any:
         if depth > 0:
             start, length = self.lists[place]
+            if depth == 1 and kind is FLOAT:
+                return self.cells[start : start + length].tolist()
             return [self._read(start + index, depth - 1, kind) for index in range(length)]
         number = self.cells[place]
         if kind in WHOLE or (kind is MIXED and _is_whole(number) and str(number) != "-0.0"):
