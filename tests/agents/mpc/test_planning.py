@@ -158,11 +158,11 @@ def test_minimum_on_and_off_times_hold_across_replans(control):
 def test_the_rules_take_over_while_the_solver_fails_and_the_next_solve_works(monkeypatch):
     solve, calls = Problem.solve, []
 
-    def failing_at_first(problem):
+    def failing_at_first(problem, start):
         calls.append(problem)
         if len(calls) <= 3:
             raise NoSolution("out of order")
-        solve(problem)
+        solve(problem, start)
 
     monkeypatch.setattr(Problem, "solve", failing_at_first)
     run, rules = live(), live(RULES)
