@@ -126,7 +126,8 @@ def other_versions(log: LogFile) -> str:
         for name, version in leg.versions.items()
         if here.get(name, version) != version
     }
-    return f"The log was written with {', '.join(differing)}." if differing else ""
+    text = f"The log was written with {', '.join(differing)}. An exact replay needs those."
+    return text if differing else ""
 
 
 def _difference(logged: Any, computed: Any, place: str, may_add: bool) -> str:
