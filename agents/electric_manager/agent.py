@@ -21,6 +21,7 @@ from .charger import Charger
 
 _NO_LIMIT_KW = 1e9
 _NOTHING_KW = 1e-3
+_ROOM_KW = 1.0  # a plan that comes nearer to the import limit has none to spare
 _LONGEST_TRACKING_STEP = 15 * MINUTE  # beyond it, the last step's sun says little of this one's
 
 
@@ -28,6 +29,7 @@ _LONGEST_TRACKING_STEP = 15 * MINUTE  # beyond it, the last step's sun says litt
 class _Slot:
     """What the plan has for the electric bus in one slot."""
 
+    number: int
     end: int
     grid_kw: float
     curtailed_kw: float
@@ -116,7 +118,7 @@ class ElectricManager(Agent):
         }
         curtailed_kw = sum([orders.value(name, slot) for name in self.curtailed_names], 0.0)
         grid_kw = orders.value(self.grid_name, slot)
-        return _Slot(orders.times[slot + 1], grid_kw, curtailed_kw, stores)
+        return _Slot(slot, orders.times[slot + 1], grid_kw, curtailed_kw, stores)
 
     def _prepare(self) -> None:
         """Before the loads run: set the chargers, and say how much surplus can be taken."""
@@ -159,18 +161,30 @@ class ElectricManager(Agent):
                 if planned_kw:
                     power_kw = charger.following_kw(stay, now, planned_kw, goal_kwh, slot.end)
                 if power_kw > 0.0:
-                    limit_kw = self._planned_limit_kw(slot)
+                    limit_kw = self._planned_limit_kw(charger, stay, slot)
         charger.setpoint.value, charger.bus_limit.value = power_kw, limit_kw
 
-    def _planned_limit_kw(self, slot: _Slot) -> float:
+    def _planned_limit_kw(self, charger: Charger, stay: EvArrived, slot: _Slot) -> float:
         """For a charger and the other loads together. It sees neither generators nor batteries."""
         own_kw = sum([signal.value for signal in self.generated], 0.0)
-        if slot.grid_kw > _NOTHING_KW or self.context.period.step > _LONGEST_TRACKING_STEP:
+        if (
+            slot.grid_kw > _NOTHING_KW
+            or self.context.period.step > _LONGEST_TRACKING_STEP
+            or (charger.energy.value < stay.target_kwh and not self._buys_later(charger, slot))
+        ):
             return min(self._most_import_kw + own_kw, self.import_kw)
-        # The plan would rather buy later what the site cannot give now.
+        # What the site cannot give now is not needed, or will be bought at the plan's time.
         own_kw += sum(signal.value for signal in self.curtailed)
         own_kw -= sum(battery.lowest_kw for battery in self.batteries)
         return min(own_kw, self.import_kw)
+
+    def _buys_later(self, charger: Charger, slot: _Slot) -> bool:
+        """Whether the plan charges from the grid after this slot, and leaves room for more."""
+        rows = self.memory.orders.rows
+        grid_kw = rows.get(self.grid_name, [])[slot.number + 1 :]
+        car_kw = rows[charger.power_name][slot.number + 1 :]
+        bought_kw = [kw for kw, own in zip(grid_kw, car_kw, strict=False) if own > _NOTHING_KW]
+        return _NOTHING_KW < max(bought_kw, default=0.0) < self._most_import_kw - _ROOM_KW
 
     def _balance(self) -> None:
         """After the loads and generators have run: the batteries take what they should."""

@@ -206,3 +206,22 @@ def test_a_charge_planned_from_the_sun_waits_when_the_sun_falls_short():
     before_kw = np.append(0.0, run["pv.power_kw"][:-1])
     assert run.kwh("ev.power_kw") > 10
     assert (run["ev.power_kw"] <= before_kw + 1e-9).all()
+
+
+def test_a_car_that_will_charge_at_night_buys_nothing_in_the_evening():
+    run = live(only("pv", "ev"), {"agents.mpc.sunshine_error": 2}, start="2025-06-16", days=4)
+    before_kw, is_dear = np.append(0.0, run["pv.power_kw"][:-1]), run["tariff.buy_per_kwh"] > 0.4
+    assert run["ev.power_kw"][is_dear].sum() > 0
+    assert (run["ev.power_kw"] <= before_kw + 1e-9)[is_dear].all()
+
+
+def test_a_car_with_no_later_chance_keeps_up_with_its_plan_and_need_not_rush():
+    changes = {
+        "models.pv.peak_kw": 4,
+        "models.battery": None,
+        "tariff.peak_per_kw": 10,
+        "agents.ev.trips": [{"away": "17:00-22:00", "energy_kwh": 12}],
+    }
+    run = live(changes, start="2025-06-03", days=6)
+    assert run["grid.power_kw"].max() < 7.4 / 2
+    assert not any(departure.shortfall_kwh for departure in run.messages("ev_departed"))
