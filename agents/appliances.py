@@ -47,7 +47,7 @@ class Appliances(Agent):
     memory: Memory
 
     def setup(self, parameters: Settings, context: Context) -> None:
-        self._no_start_until = 0  # of a waiting job, as things stand
+        self._no_start_until = -_NEVER  # of a waiting job, as things stand
         context.subscribe(ApplianceRequested, self._take)
         context.subscribe(Plan, self._follow)
         context.subscribe(Fallback, lambda _: self._plan({}))
@@ -55,14 +55,14 @@ class Appliances(Agent):
 
     def _take(self, job: ApplianceRequested) -> None:
         self.memory.waiting.append(job)
-        self._no_start_until = 0
+        self._no_start_until = -_NEVER
 
     def _follow(self, plan: Plan) -> None:
         whole = {job: [(start, _NEVER)] for job, start in plan.start_times.items()}
         self._plan(whole | plan.run_times)
 
     def _plan(self, runs: dict[str, list[Span]]) -> None:
-        self.memory.planned, self._no_start_until = runs, 0
+        self.memory.planned, self._no_start_until = runs, -_NEVER
 
     def _run(self) -> None:
         memory, now, step = self.memory, self.context.now, self.context.period.step

@@ -1,6 +1,6 @@
 """How a sweep's time scales with its workers, and its memory with its cases.
 
-    python benchmarks/sweep_scaling.py [--days 60] [--cases 24] [--few 20]
+    python benchmarks/sweep_scaling.py [--days 120] [--cases 24] [--few 20]
 
 It needs two idle cores and psutil. Exits 1 if a target is missed.
 """
@@ -58,7 +58,7 @@ def _peaks_mb(process: subprocess.Popen[bytes]) -> tuple[float, float]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--days", type=int, default=60, help="of each timed case")
+    parser.add_argument("--days", type=int, default=120, help="of each timed case")
     parser.add_argument("--cases", type=int, default=24, help="in the timed sweeps")
     parser.add_argument("--few", type=int, default=20, help="one-day cases in the smaller sweep")
     given = parser.parse_args()

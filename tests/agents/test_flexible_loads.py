@@ -159,3 +159,8 @@ def test_without_pymoo_the_swarm_says_what_to_install(monkeypatch):
     monkeypatch.setattr("cosim.agents.mpc.swarm.find_spec", lambda name: None)
     with pytest.raises(cosim.InputError, match=r"zeb-cosim\[pymoo\]"):
         live(SWARM)
+
+
+def test_jobs_run_before_1970_too():
+    run = live(only("occupants"), RULES, start="1965-03-01", days=2)
+    assert run.kwh("appliances.power_kw") == pytest.approx(2 * 0.55 * 2 + 0.5 * 2)
