@@ -22,12 +22,12 @@ def planned_window(battery_kw: float, exchange_kw: float, catch_up_kw: float) ->
     """
     if exchange_kw > _NOTHING_KW:
         # Buying was worth it: keep what the plan saves for later, but store any real surplus.
-        return larger(catch_up_kw, 0.0) if battery_kw >= 0.0 else smaller(catch_up_kw, 0.0), _ANY_KW
+        lowest_kw = larger(catch_up_kw, 0.0) if battery_kw >= 0.0 else smaller(catch_up_kw, 0.0)
+        return lowest_kw, _ANY_KW
     if exchange_kw < -_NOTHING_KW:
         # Selling was worth it: keep the room that the plan leaves, but cover any real demand.
-        return -_ANY_KW, smaller(catch_up_kw, 0.0) if battery_kw <= 0.0 else larger(
-            catch_up_kw, 0.0
-        )
+        highest_kw = smaller(catch_up_kw, 0.0) if battery_kw <= 0.0 else larger(catch_up_kw, 0.0)
+        return -_ANY_KW, highest_kw
     return SELF_CONSUMPTION
 
 

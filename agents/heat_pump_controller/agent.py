@@ -123,10 +123,8 @@ class HeatPumpController(Agent):
         memory.thermostat.planned_start_c = [need.room.value] if isinstance(need, RoomNeed) else []
 
     def _read_slot(self, orders: Orders, slot: int) -> _Slot:
-        heater_kw, tank_kw = (
-            orders.value(self.heater_name, slot),
-            orders.value(self.tank_name, slot),
-        )
+        heater_kw = orders.value(self.heater_name, slot)
+        tank_kw = orders.value(self.tank_name, slot)
         direct_kw = orders.value(self.direct_name, slot) + heater_kw
         direct_kw -= orders.value(self.cooling_name, slot)
         return _Slot(

@@ -113,7 +113,7 @@ class Duties:
 
     def _add(self, time: Floats, most_kw: Floats, share: Floats, rows: int, weight: Values) -> int:
         draft = self._draft
-        heat = draft.problem.variables(0.0, most_kw, draft.later)
+        heat = draft.problem.variables(0.0, most_kw, draft.spacing.later)
         draft.problem.add(rows, heat, weight)
         draft.draw(heat, share)
         self._steps.append((heat, time, share))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Protocol
 
 from cosim.plain import Floats
@@ -48,7 +47,6 @@ class Draft:
 
     def __post_init__(self) -> None:
         self.spacing = self.horizon.spacing
-        self.sooner, self.later = self.spacing.sooner, self.spacing.later
 
     def draw(self, variables: int, kw_per_unit: Values) -> None:
         self.problem.add(self.bus, variables, kw_per_unit)
@@ -86,9 +84,6 @@ class Draft:
     def show(self, name: str, *added: int | Level, less: int | None = None) -> None:
         """Put the sum of some variables in the plan, under a signal's name."""
         problem = self.problem
-        if less is None and len(added) == 1:
-            self.planned[name] = partial(problem.__getitem__, added[0])
-            return
 
         def values() -> Floats:
             total = problem[added[0]]

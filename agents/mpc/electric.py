@@ -87,7 +87,7 @@ def _add_cells(
     discharge = None
     if sheet.discharge_kw:
         wear = spacing.times(sheet.wear_per_kwh * draft.prices.per_money)
-        discharge = problem.variables(0.0, sheet.discharge_kw * share, wear + draft.sooner)
+        discharge = problem.variables(0.0, sheet.discharge_kw * share, wear + draft.spacing.sooner)
         problem.add(rows, discharge, spacing.times(1 / sheet.discharge_efficiency))
         draft.discharge(discharge)
         problem.exclusive(charge, discharge)
@@ -115,7 +115,7 @@ class BatteryBlock:
                 np.abs(problem[energy] - problem[energy.inside]).max()
             )
         # From the grid it charges as late as it can, when the forecast is best.
-        _add_cells(draft, self._name, sheet, energy, start_kwh, 1.0, draft.later)
+        _add_cells(draft, self._name, sheet, energy, start_kwh, 1.0, draft.spacing.later)
         draft.value_at_end(energy, stored_value(sheet, draft.prices))
 
 
@@ -156,7 +156,7 @@ class EvBlock:
         problem.limit(under, slack_kwh)
         # The slot's balance offers it the sun of the minutes in which it is away, too.
         bought = (1.0 - share) * draft.spacing.derive(_cost_of_buying, draft.prices)
-        cost = draft.sooner + bought * np.heaviside(draft.spare_kw, 0.0)
+        cost = draft.spacing.sooner + bought * np.heaviside(draft.spare_kw, 0.0)
         _add_cells(draft, self._name, sheet, energy, start_kwh, share, cost)
         value = _PRUDENCE * draft.prices.low_buy / sheet.charge_efficiency
         if sheet.discharge_kw and (given_back := stored_value(sheet, draft.prices)):

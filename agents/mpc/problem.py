@@ -121,7 +121,7 @@ class Problem:
         self._least[rows, 0] = self._most[rows, 0] = first
         for block, sign in level.parts:
             self.add(rows, block, sign)
-            self.add(rows, block, -sign if kept is None else kept if sign < 0 else -kept, 1)
+            self.add(rows, block, -sign if kept is None else -sign * kept, lag=1)
         return rows
 
     def add(self, rows: int, variables: int, coefficient: Values, lag: int = 0) -> None:
@@ -187,11 +187,13 @@ class Problem:
         self._on_off.append(variables)
 
     def __getitem__(self, quantity: int | Level) -> Floats:
-        solution = self._solution
-        values: Floats = solution[quantity if isinstance(quantity, int) else quantity.inside]
-        if not isinstance(quantity, int):
+        if isinstance(quantity, int):
+            values: Floats = self._solution[quantity]
+        else:
+            values = self._solution[quantity.inside]
             for block, sign in quantity.parts[1:]:
-                values = values + solution[block] if sign > 0 else values - solution[block]
+                part = self._solution[block]
+                values = values + part if sign > 0 else values - part
         return values
 
     def solve(self, start: Basis | None = None) -> None:

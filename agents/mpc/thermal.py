@@ -167,7 +167,7 @@ class ThermalBlock:
         lowest_c = self._load.water_c(usual_kw) + 1.0
         rows, level = tank.add(draft, lowest_c, None, 0.0)
         most_kw = tank.sheet.exchanger_kw_per_k * max(tank.highest_c - lowest_c, 2.0) / 2
-        supply = problem.variables(0.0, most_kw, draft.sooner)
+        supply = problem.variables(0.0, most_kw, draft.spacing.sooner)
         problem.add(rows, supply, hours)
         problem.add(sink.rows, supply, -1.0)
         draft.show(f"{tank.name}.supply_kw", supply)
@@ -184,7 +184,7 @@ class ThermalBlock:
         penalty = draft.spacing.derive(_cold_water_penalty, dearest)
         rows, level = tank.add(draft, lowest_c, penalty, drawn_kw)
         if _SOLAR_HEAT in draft.forecast:
-            solar = problem.variables(0.0, draft.forecast[_SOLAR_HEAT], -draft.sooner)
+            solar = problem.variables(0.0, draft.forecast[_SOLAR_HEAT], -draft.spacing.sooner)
             problem.add(rows, solar, draft.spacing.times(-1.0))
         if duties and (cop := duties.charge("hot_water", rows, (lowest_c + tank.highest_c) / 2)):
             draft.value_at_end(level, _PRUDENCE * draft.prices.low_buy / cop)

@@ -40,10 +40,8 @@ class HotWater:
         self._reserve_c = tank.sheet.tap_c + _TOP_RESERVE_K
         self._max_c = max_c = tank.sheet.max_c
         self._goal_c = goal_c = min(max(parameters.hot_water_c, self._reserve_c + 1), max_c - 1)
-        self._low_c, self._legionella_c = (
-            goal_c - parameters.hot_water_band_k,
-            parameters.legionella_c,
-        )
+        self._low_c = goal_c - parameters.hot_water_band_k
+        self._legionella_c = parameters.legionella_c
         self._pumps_on_rules = bool(pump.rated_kw) and not parameters.surplus_only
         # Where the heater's thermostat switches on and off: behind the heat pump, and alone.
         self._backing_c = tank.sheet.tap_c, min(tank.sheet.tap_c + 2.0, max_c)

@@ -25,8 +25,7 @@ class Orders:
 
     @classmethod
     def of(cls, plan: Plan, names: Iterable[str]) -> "Orders":
-        known, planned = plan.planned_names, plan.planned
-        rows = {name: planned[known.index(name)].tolist() for name in names if name in known}
+        rows = {name: row for name in names if (row := plan.row(name)) is not None}
         return cls(plan.times.tolist(), rows)
 
     def value(self, name: str, slot: int) -> float:

@@ -28,6 +28,4 @@ def span(day: dt.date, hours: tuple[int, int], zone: dt.tzinfo) -> tuple[int, in
 
 def overlap(first: tuple[int, int], second: tuple[int, int]) -> int:
     """The microseconds that two spans share."""
-    start = first[0] if first[0] > second[0] else second[0]
-    end = first[1] if first[1] < second[1] else second[1]
-    return end - start if end > start else 0
+    return max(min(first[1], second[1]) - max(first[0], second[0]), 0)
