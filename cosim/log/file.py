@@ -3,14 +3,14 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
 import h5py
-import numpy as np
 
 from cosim.errors import InputError
+from cosim.log.datasets import Datasets
 from cosim.log.documents import Document, decode
 from cosim.log.folder import LOG_NAME
 from cosim.log.records import (
@@ -24,8 +24,13 @@ from cosim.log.records import (
 )
 from cosim.plain import Floats
 
-_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
-_DEFLATE_LIMIT = 1032  # no gzip stream unpacks to more than this times its size
+_KINDS = {
+    "committed": "<i8",
+    "commits": "<i8",
+    "header": "<i8",
+    "documents": "u1",
+    "signals/values": "<f8",
+}
 
 
 class LogFile:
@@ -72,7 +77,7 @@ class LogFile:
         first = commit * header.commit_steps // header.row_steps
         end = -(-self._ends[commit] // header.row_steps)
         with self.reading():
-            rows: Floats = self._values[:, first:end].T
+            rows: Floats = self._file.read("signals/values", slice(None), slice(first, end)).T
         return rows
 
     def document(self, commit: int, part: str) -> Document:
@@ -142,11 +147,10 @@ class LogFile:
 
     def _read_outline(self) -> None:
         self._check_format()
-        count = int(self._dataset("committed", "<i8")[()])  # first: all that it counts is there
-        self._commits = self._dataset("commits", "<i8")[:count]
-        self._documents = self._dataset("documents", "u1")
-        self._values = self._dataset("signals/values", "<f8")
-        header = decode(self._document(*self._dataset("header", "<i8")[:3].tolist()))
+        count = int(self._file.read("committed"))  # first: all that it counts is there
+        self._commits = self._file.read("commits", slice(count))
+        self._document_bytes = self._file.shape("documents")[0]
+        header = decode(self._document(*self._file.read("header", slice(3)).tolist()))
         self.header = as_record(Header, header)
         self.period = self.header.period
         self.signals = self.header.signals
@@ -154,7 +158,7 @@ class LogFile:
         self._check_outline(count)
 
     def _check_format(self) -> None:
-        name, version = (self._file.attrs.get(key) for key in ("format", "format_version"))
+        name, version = map(self._file.attribute, ("format", "format_version"))
         if not isinstance(name, bytes | str) or name not in (FORMAT_NAME, FORMAT_NAME.encode()):
             raise InputError(
                 f"{self.path} is an HDF5 file, but no log of zeb-cosim. Give a run's folder."
@@ -178,34 +182,18 @@ class LogFile:
         counted = self.count == count == -(-self.steps // every)
         if not counted or self._ends != regular or self.steps > self.period.steps:
             raise ValueError("its commits do not follow each other")
-        width, rows = self._values.shape
+        width, rows = self._file.shape("signals/values")
         if width != len(header.columns) or rows < -(-self.steps // header.row_steps):
             raise ValueError("signals are missing")
 
-    def _dataset(self, path: str, kind: str) -> h5py.Dataset:
-        found = self._file
-        for name in path.split("/"):
-            if not isinstance(found.get(name, getlink=True), h5py.HardLink):
-                raise ValueError(f"/{path} is missing, or a link")
-            found = found[name]
-        layout = found.id.get_create_plist()
-        filters = {layout.get_filter(n)[0] for n in range(layout.get_nfilters())}
-        if found.is_virtual or found.external or filters - _FILTERS:
-            raise ValueError(f"/{path} depends on another file")
-        if found.dtype != np.dtype(kind):
-            raise ValueError(f"/{path} holds {found.dtype}")
-        if found.nbytes > os.path.getsize(self.path) * _DEFLATE_LIMIT:
-            raise ValueError(f"/{path} claims more data than the file can hold")
-        return found
-
     def _document(self, start: int, text: int, data: int) -> Document:
-        if min(start, text, data) < 0 or start + text + data > len(self._documents):
+        if min(start, text, data) < 0 or start + text + data > self._document_bytes:
             raise ValueError("a document lies outside /documents")
-        content = self._documents[start : start + text + data].tobytes()
+        content = self._file.read("documents", slice(start, start + text + data)).tobytes()
         return Document(content[:text], content[text:])
 
 
-def _open(path: Path) -> h5py.File:
+def _open(path: Path) -> Datasets:
     if not path.is_file():
         if path.name == LOG_NAME and path.with_name("cases.sqlite").exists():
             raise InputError(
@@ -214,12 +202,7 @@ def _open(path: Path) -> h5py.File:
             )
         raise InputError(f"there is no log at {path}. Give a run's folder, or its {LOG_NAME}.")
     try:
-        with suppress(OSError):
-            # `swmr` lets HDF5 read past the end that the file had on opening.
-            return h5py.File(path, "r", swmr=True, locking=False)
-        # HDF5 refuses that where the user's own h5py has the file open. Through another driver,
-        # it does not see that the two are one.
-        return h5py.File(path, "r", driver="stdio", locking=False)
+        return Datasets(path, _KINDS)
     except OSError as error:
         if error.errno:
             problem = f"cannot be read ({os.strerror(error.errno)}). Check its permissions."

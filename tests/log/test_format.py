@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import cosim
-from support.logs import cli, small
+from support.logs import cli, small, spoil_indexes
 
 START, HOUR = 1_735_689_600_000_000, 3_600_000_000  # 2025-01-01T00:00Z
 
@@ -198,6 +198,7 @@ def map_elsewhere(file):
     ("damage", "words"),
     [
         (truncate, "truncated"),
+        (spoil_indexes, "damaged"),
         (lambda path: path.write_text("time,price\n"), "not an HDF5 file"),
         (lambda path: path.write_bytes(b""), "not an HDF5 file"),
         (lambda path: path.unlink(), "no log at"),

@@ -61,3 +61,10 @@ def stop_after(scenario, out, steps):
     with cosim.Simulation(scenario, out) as simulation:
         if steps:
             simulation.advance(steps)
+
+
+def spoil_indexes(path):
+    """One byte in the root of each chunk index, which HDF5 guards with a checksum."""
+    sound = path.read_bytes()
+    assert b"EAIB\0" in sound
+    path.write_bytes(sound.replace(b"EAIB\0", b"EAIB\1"))
