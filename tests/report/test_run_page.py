@@ -104,6 +104,11 @@ def test_the_cop_lies_among_the_steps_own(house):
     assert cops.min() - 0.01 <= min(drawn) <= max(drawn) <= cops.max() + 0.01
 
 
+def test_what_our_agents_tell_each_other_is_not_marked_as_an_event(house):
+    lanes = {lane["name"] for lane in data_of(house / "report.html")["explorer"]["lanes"]}
+    assert {"EV", "Appliance"} <= lanes <= {"EV", "Appliance", "Legionella", "Off plan"}
+
+
 def test_a_name_with_markup_stays_text(house):
     assert MARKUP in text_of(house / "report.html")
     assert "<img" not in body_of(house / "report.html")
