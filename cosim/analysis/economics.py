@@ -9,9 +9,7 @@ import numpy as np
 from cosim.analysis.columns import Columns
 from cosim.analysis.settings import EconomicSettings, LumpSum, Price, Prices
 from cosim.errors import InputError
-from cosim.house.datasheets import WATER_KJ_PER_L_K
-
-_WATER_KWH_PER_L_K = WATER_KJ_PER_L_K / 3600
+from cosim.house.datasheets import WATER_KWH_PER_L_K
 
 Sheet = dict[str, Any]
 
@@ -22,8 +20,8 @@ _SIZES: dict[str, tuple[str, Callable[[Sheet], float | None]]] = {
     "heat_pump": ("heat_pump", lambda s: s["capacity_kw"]),
     "heater": ("heater", lambda s: s["capacity_kw"]),
     "battery": ("battery", lambda s: s["capacity_kwh"]),
-    "buffer_tank": ("buffer", lambda s: s["heat_capacity_kwh_per_k"] / _WATER_KWH_PER_L_K),
-    "hot_water_tank": ("hot_water", lambda s: s["heat_capacity_kwh_per_k"] / _WATER_KWH_PER_L_K),
+    "buffer_tank": ("buffer", lambda s: s["heat_capacity_kwh_per_k"] / WATER_KWH_PER_L_K),
+    "hot_water_tank": ("hot_water", lambda s: s["heat_capacity_kwh_per_k"] / WATER_KWH_PER_L_K),
     "collector": ("collector", lambda s: s["plane"]["size"]),
 }
 

@@ -6,14 +6,13 @@ Heating and cooling follow the seasonal method of Portugal's Despacho 15793-I/20
 import math
 
 from cosim.design.household import Climate, Envelope, Household, Room
-from cosim.house.datasheets import WATER_KJ_PER_L_K
+from cosim.house.datasheets import WATER_KWH_PER_L_K
 
 TANKLESS_SHARE = 32 / 42  # with no tank to lose heat, water is warmed by 32 K and not by 42 K
 PARTY_WALL_SHARE = 0.6
 _SUMMER_HOURS = 2928  # June to September
 SUMMER_INDOOR_C = 25.0
 
-_WATER_KWH_PER_L_K = WATER_KJ_PER_L_K / 3600
 _AIR_WH_PER_M3_K = 0.34
 _GAINS_W_M2 = 4.0
 _OTHER_KWH_M2 = 13.0
@@ -25,7 +24,7 @@ _BLIND_SHARE = 0.5
 
 def hot_water_kwh(people: int, frugal: bool) -> float:
     """40 litres a person a day, from a tank."""
-    return people * 40 * (0.9 if frugal else 1.0) * 365 * 42 * _WATER_KWH_PER_L_K
+    return people * 40 * (0.9 if frugal else 1.0) * 365 * 42 * WATER_KWH_PER_L_K
 
 
 def utilisation(gains: float, losses: float, inertia: float) -> float:

@@ -10,6 +10,7 @@ from typing import Literal
 from cosim.settings import Settings, setting
 
 WATER_KJ_PER_L_K = 4.186
+WATER_KWH_PER_L_K = WATER_KJ_PER_L_K / 3600
 
 
 class Mode(IntEnum):
