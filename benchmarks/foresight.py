@@ -164,9 +164,9 @@ def least_cost(year: Year, overrides: list[str]) -> float:
     forecast["pv.available_kw"] = year.mean("pv.power_kw", "pv.curtailed_kw")
     forecast["collector.available_kw"] = year.mean("collector.hot_water_kw", "collector.buffer_kw")
     scenario, problem = cosim.load("house", overrides), Problem(slots, False, 10**9)
-    # Presolve stays off: it would fold the modes into an ill-conditioned chain.
-    problem.solver.highs.setOptionValue("simplex_scale_strategy", 2)
-    problem.solver.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    # Presolve and simplex bases can run a decaying store backwards, which overflows in a year.
+    problem.solver.highs.setOptionValue("solver", "ipm")
+    problem.solver.highs.setOptionValue("run_crossover", "off")
     with closing(assemble(scenario, read_surroundings(scenario))) as engine:
         engine.start()
         supervisor = engine.agents["mpc"]
