@@ -7,9 +7,9 @@ from cosim.house.week import overlap
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context, Signal
-from cosim.kernel.time import HOUR, SECOND
 from cosim.kernel.variables import Output
 from cosim.settings import Settings
+from cosim.time import HOUR, SECOND
 
 Span = tuple[int, int]
 

@@ -12,8 +12,8 @@ from cosim.house.week import Days, overlap, span
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND, to_local, wall_clock
 from cosim.settings import Duration, Hours, Settings, TimeOfDay, setting
+from cosim.time import DAY, HOUR, MINUTE, SECOND, to_local, wall_clock
 
 _DEFAULT_TARGET = 0.8  # of the capacity
 _NEGLIGIBLE_KWH = 1e-6

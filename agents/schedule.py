@@ -10,8 +10,8 @@ from cosim.errors import InputError
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context
-from cosim.kernel.time import to_local, wall_clock
 from cosim.settings import Settings, TimeOfDay, setting
+from cosim.time import to_local, wall_clock
 
 _SATURDAY, _SUNDAY = 5, 6
 

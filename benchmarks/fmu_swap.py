@@ -17,7 +17,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import cosim
 from cosim.fmi.export.archive import export_fmu
 from cosim.fmi.own import OWN_DESCRIPTION
-from cosim.scenario.assembly import read_surroundings
+from cosim.scenario.assembly import read_boundary_conditions
 from cosim.simulation import summarise
 
 RULES = {"agents.mpc": None}
@@ -35,7 +35,7 @@ BUILDINGS = {
 
 
 def make_model(scenario, name):
-    return scenario.models[name].make_model(read_surroundings(scenario).site)
+    return scenario.models[name].make_model(read_boundary_conditions(scenario).site)
 
 
 def export(scenario, name, out, version=2):

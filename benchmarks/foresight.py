@@ -19,18 +19,18 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 import cosim
-from cosim.agents.mpc.draft import Draft
 from cosim.agents.mpc.electric import ApplianceBlock, EvBlock
-from cosim.agents.mpc.forecast import Forecast
 from cosim.agents.mpc.grid import BUY, SELL
-from cosim.agents.mpc.horizon import Horizon, Spacing
-from cosim.agents.mpc.problem import Problem
 from cosim.agents.mpc.response import HEAT, TIME_CONSTANTS_H
-from cosim.agents.mpc.solver import FREE
 from cosim.agents.mpc.thermal import HOT_WATER_DEMAND, Sink, ThermalBlock
-from cosim.kernel.time import HOUR
 from cosim.plain import Floats
-from cosim.scenario.assembly import assemble, read_surroundings
+from cosim.planning.builder import ProblemBuilder
+from cosim.planning.forecast import Forecast
+from cosim.planning.horizon import Horizon, Spacing
+from cosim.planning.problem import Problem
+from cosim.planning.solver import FREE
+from cosim.scenario.assembly import assemble, read_boundary_conditions
+from cosim.time import HOUR
 
 CONTROLS = {
     "rules": ["agents.mpc=null"],
@@ -45,9 +45,9 @@ class Year:
 
     def __init__(self, overrides: list[str]) -> None:
         scenario = cosim.load("house", overrides)
-        with closing(assemble(scenario, read_surroundings(scenario))) as engine:
+        with closing(assemble(scenario, read_boundary_conditions(scenario))) as engine:
             engine.start()
-            self.period = engine.surroundings.period
+            self.period = engine.boundary.period
             batch = engine.advance(self.period.steps)
             self.ratings = engine.agents["electric_manager"].context.ratings
         self.steps = dict(zip((s.name for s in engine.wiring.signals), batch.rows.T, strict=True))
@@ -80,7 +80,7 @@ class Rooms:
         self.year, self.water_c = year, supervisor.building.water_c
         self.estimates = supervisor.memory.beliefs.estimates
 
-    def add_to(self, draft: Draft) -> Sink:
+    def add_to(self, draft: ProblemBuilder) -> Sink:
         year, problem, ratings = self.year, draft.problem, self.year.ratings("building")
         given_kw = {
             "heating": year.mean(
@@ -127,7 +127,7 @@ class Chores:
     def __init__(self, year: Year) -> None:
         self.year = year
 
-    def add_to(self, draft: Draft) -> None:
+    def add_to(self, draft: ProblemBuilder) -> None:
         year, problem, car = self.year, draft.problem, self.year.ratings("ev")
         held_kwh, driven_kw = year.hours("ev.energy_kwh")[:, -1], year.mean("ev.driven_kw")
         least_kwh = np.zeros(problem.slots)
@@ -146,7 +146,7 @@ class Chores:
         for name in {job.job.split()[0] for job in jobs}:
             self._add_appliance(draft, [job for job in jobs if job.job.split()[0] == name])
 
-    def _add_appliance(self, draft: Draft, jobs: list) -> None:
+    def _add_appliance(self, draft: ProblemBuilder, jobs: list) -> None:
         year, problem = self.year, draft.problem
         asked_kwh, may_wait_kwh = np.zeros((2, problem.slots))
         for job in jobs:
@@ -167,7 +167,7 @@ def least_cost(year: Year, overrides: list[str]) -> float:
     # Presolve and simplex bases can run a decaying store backwards, which overflows in a year.
     problem.solver.highs.setOptionValue("solver", "ipm")
     problem.solver.highs.setOptionValue("run_crossover", "off")
-    with closing(assemble(scenario, read_surroundings(scenario))) as engine:
+    with closing(assemble(scenario, read_boundary_conditions(scenario))) as engine:
         engine.start()
         supervisor = engine.agents["mpc"]
         thermal, *others = supervisor.blocks
@@ -177,7 +177,9 @@ def least_cost(year: Year, overrides: list[str]) -> float:
         spacing.sooner = spacing.later = np.zeros(slots)
         horizon = Horizon(0, year.period.start, spacing)
         prices = supervisor.grid.prices(forecast, slots)
-        draft = Draft(problem, horizon, Forecast.of(forecast), prices, True, problem.rows(0.0, 0.0))
+        draft = ProblemBuilder(
+            problem, horizon, Forecast.of(forecast), prices, True, problem.rows(0.0, 0.0)
+        )
         draft.draw_fixed(year.mean("occupants.plug_kw", "collector.electric_kw"))
         supervisor.solve(draft)
     grid_kw, battery_kw = (draft.planned[f"{name}.power_kw"]() for name in ("grid", "battery"))

@@ -18,13 +18,13 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import cosim
-from cosim.agents.mpc.draft import Draft
 from cosim.agents.mpc.grid import BUY, SELL
-from cosim.agents.mpc.horizon import Horizon, Spacing
-from cosim.agents.mpc.problem import Problem
-from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Floats
-from cosim.scenario.assembly import assemble, read_surroundings
+from cosim.planning.builder import ProblemBuilder
+from cosim.planning.horizon import Horizon, Spacing
+from cosim.planning.problem import Problem
+from cosim.scenario.assembly import assemble, read_boundary_conditions
+from cosim.time import DAY, HOUR
 
 SLOTS, SLOT_H, PLANS = 48, 0.5, 13
 LOADS = {"large": (3.0, 4.0), "small": (0.75, 2.0)}  # kW, h
@@ -51,7 +51,7 @@ SCENARIO = {
 }
 
 
-class DraftWithAnEnd(Draft):
+class DraftWithAnEnd(ProblemBuilder):
     """Pins the battery's last content, where our own plans put a value on it."""
 
     def value_at_end(self, level, value):
@@ -129,7 +129,7 @@ def measure() -> tuple[float, float]:
     """The median CPU seconds of a plan, and the largest excess of cost as a share."""
     scenario = cosim.load(SCENARIO)
     problem, times_s, plans = Problem(SLOTS, False, 100_000), [], []
-    with closing(assemble(scenario, read_surroundings(scenario))) as engine:
+    with closing(assemble(scenario, read_boundary_conditions(scenario))) as engine:
         engine.start()
         for start_h in range(0, 2 * PLANS, 2):
             forecast, began_s = day_ahead(start_h), time.process_time()

@@ -34,8 +34,8 @@ def run(scenario, out):
 
 
 def play(source, out):
-    with LogFile(source) as log, play_back(log, ["mpc"], [], Supply(), out, True) as recording:
-        recording.finish()
+    with LogFile(source) as log, play_back(log, ["mpc"], [], Supply(), out, True) as recorder:
+        recorder.finish()
 
 
 def resident_mb():

@@ -12,7 +12,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 import cosim
-from cosim.scenario.assembly import assemble, read_surroundings
+from cosim.scenario.assembly import assemble, read_boundary_conditions
 
 STEPS, STEPS_A_DAY = 10_080, 288
 
@@ -64,7 +64,7 @@ def measure(models: int = 6) -> float:
             ],
         }
     )
-    with closing(assemble(scenario, read_surroundings(scenario))) as engine:
+    with closing(assemble(scenario, read_boundary_conditions(scenario))) as engine:
         engine.start()
         began_s = time.process_time()
         for _ in range(STEPS // STEPS_A_DAY):

@@ -16,7 +16,7 @@ from bestest_cases import RANGES, scenario_of
 
 import cosim
 from cosim.fmus.building.model import Building
-from cosim.kernel.site import Site
+from cosim.site import Site
 
 WALL_TOLERANCE_PCT = 2.0
 LOADS = ("Heating, MWh", "Cooling, MWh", "Peak heating, kW", "Peak cooling, kW")

@@ -17,7 +17,7 @@ from cosim.fmus.tanks import HotWaterTank
 from cosim.fmus.wind_turbine import WindTurbine
 from cosim.inputs.weather.source import SiteSettings, WeatherSettings, load_weather
 from cosim.kernel.model import Model
-from cosim.kernel.time import DAY, SECOND, to_instant
+from cosim.time import DAY, SECOND, to_instant
 
 NEW_YEAR = to_instant(dt.datetime(2023, 1, 1, 5, tzinfo=dt.UTC))  # midnight in Greensboro
 TAPS_KW = {7: 2.0, 12: 0.5, 19: 1.0, 21: 3.0}  # each for the whole of that hour

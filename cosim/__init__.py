@@ -10,36 +10,56 @@ if TYPE_CHECKING:
     from cosim.errors import InputError as InputError
     from cosim.errors import RunError as RunError
     from cosim.house import messages as messages
+    from cosim.house.roles import Role as Role
+    from cosim.house.roles import Total as Total
     from cosim.kernel.agent import Agent as Agent
     from cosim.kernel.bus import Message as Message
     from cosim.kernel.clock import Phase as Phase
+    from cosim.kernel.context import Context as Context
+    from cosim.kernel.context import Signal as Signal
     from cosim.kernel.model import Model as Model
+    from cosim.kernel.ports import BUS as BUS
+    from cosim.kernel.ports import Balance as Balance
     from cosim.kernel.variables import Input as Input
     from cosim.kernel.variables import Output as Output
     from cosim.kernel.variables import State as State
-    from cosim.log.reader import open as open
+    from cosim.kernel.wiring import BUS_DEMAND as BUS_DEMAND
+    from cosim.plain import Floats as Floats
+    from cosim.plain import Instants as Instants
+    from cosim.results import open as open
     from cosim.scenario.scenario import load as load
     from cosim.settings import Settings as Settings
     from cosim.settings import setting as setting
     from cosim.simulation import Simulation as Simulation
     from cosim.simulation import run as run
+    from cosim.site import Site as Site
 
 # Each name is imported on first use, which keeps `cosim --help` quick.
 _HOMES = {
     "Agent": "kernel.agent",
+    "BUS": "kernel.ports",
+    "BUS_DEMAND": "kernel.wiring",
+    "Balance": "kernel.ports",
+    "Context": "kernel.context",
+    "Floats": "plain",
     "Input": "kernel.variables",
     "InputError": "errors",
+    "Instants": "plain",
     "Message": "kernel.bus",
     "Model": "kernel.model",
     "Output": "kernel.variables",
     "Phase": "kernel.clock",
+    "Role": "house.roles",
     "RunError": "errors",
     "Settings": "settings",
+    "Signal": "kernel.context",
     "Simulation": "simulation",
+    "Site": "site",
     "State": "kernel.variables",
+    "Total": "house.roles",
     "load": "scenario.scenario",
     "messages": "house.messages",
-    "open": "log.reader",
+    "open": "results",
     "run": "simulation",
     "setting": "settings",
 }

@@ -24,6 +24,20 @@ T = TypeVar("T")
 _SIMPLE = frozenset((type(None), bool, int, float, str))
 
 
+def stored_as(key: str) -> dict[str, str]:
+    """The `metadata` of a dataclass field that logs hold under another name."""
+    return {"stored_as": key}
+
+
+def _stored_names(kind: Any) -> dict[str, str]:
+    """The fields of a dataclass, by the keys under which they are stored."""
+    fields = dataclasses.fields(kind)
+    return {field.metadata.get("stored_as", field.name): field.name for field in fields}
+
+
+stored_names: Callable[[Any], dict[str, str]] = functools.cache(_stored_names)
+
+
 def to_plain(value: Any) -> Any:
     """A copy of `value` as plain data. Arrays are shared, not copied."""
     if type(value) in _SIMPLE:
@@ -39,7 +53,8 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, dict) and all(isinstance(key, str) for key in value):
         return {key: to_plain(item) for key, item in value.items()}
     if dataclasses.is_dataclass(value):
-        return {f.name: to_plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        names = stored_names(value.__class__)
+        return {key: to_plain(getattr(value, name)) for key, name in names.items()}
     raise TypeError(
         f"a {type(value).__name__} cannot be logged: use numbers, text, arrays, lists, "
         "dicts with text keys, or dataclasses of these"
@@ -108,8 +123,9 @@ def _union_builder(options: list[Any]) -> _Builder:
 def _parts(kind: Any) -> dict[str, _Builder]:
     """Looked up on first use, because a class may name itself."""
     hints = typing.get_type_hints(kind)
-    names = getattr(kind, "_fields", None) or [field.name for field in dataclasses.fields(kind)]
-    return {name: _builder(hints.get(name, Any)) for name in names}
+    is_tuple = hasattr(kind, "_fields")
+    names = {name: name for name in kind._fields} if is_tuple else stored_names(kind)
+    return {key: _builder(hints.get(name, Any)) for key, name in names.items()}
 
 
 @functools.cache
@@ -119,7 +135,8 @@ def _set_later(kind: Any) -> list[str]:
 
 def _build_dataclass(kind: Any, data: dict[str, Any]) -> Any:
     parts = _parts(kind)
-    values = {name: parts[name](item) for name, item in data.items()}
+    names = stored_names(kind)
+    values = {names[key]: parts[key](item) for key, item in data.items()}
     later = [(name, values.pop(name)) for name in _set_later(kind) if name in values]
     built = kind(**values)
     for name, value in later:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND
+from cosim.time import DAY, HOUR, MINUTE, SECOND
 
 
 class Settings(BaseModel):

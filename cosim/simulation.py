@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any, Self
 
 from cosim.errors import InputError, RunError, suggest
-from cosim.kernel.time import to_local
 from cosim.log.folder import check_free, fresh_folder
-from cosim.log.reader import Run
 from cosim.log.thinning import commit_steps
 from cosim.plain import Floats
-from cosim.replay.course import Course
-from cosim.replay.messages import ScriptCommand
-from cosim.replay.recording import Recording, header_of
-from cosim.replay.stage import first_stage
+from cosim.results import Run
+from cosim.runner.loop import RunLoop
+from cosim.runner.messages import ScriptCommand
+from cosim.runner.recorder import Recorder, header_of
+from cosim.runner.segment import first_setup
 from cosim.scenario.scenario import Scenario, Source, load
 from cosim.settings import parse_duration
+from cosim.time import to_local
 
 Folder = str | os.PathLike[str]
 
@@ -28,41 +28,41 @@ def run(scenario: Source, out: Folder | None = None, *, force: bool = False) -> 
 
     Raises `InputError` before the first step, and `RunError` after it.
     """
-    with begin(scenario, out, force) as recording:
-        recording.finish()
-    assert recording.folder
-    return Run(recording.folder)
+    with begin(scenario, out, force) as recorder:
+        recorder.finish()
+    assert recorder.folder
+    return Run(recorder.folder)
 
 
 def summarise(scenario: Source) -> dict[str, Any]:
     """Run a scenario with no log, for the summary alone."""
-    with _unlogged(_loaded(scenario)) as recording:
-        recording.finish()
-        return recording.summary()
+    with _unlogged(_loaded(scenario)) as recorder:
+        recorder.finish()
+        return recorder.summary()
 
 
-def begin(scenario: Source, out: Folder | None, force: bool) -> Recording:
+def begin(scenario: Source, out: Folder | None, force: bool) -> Recorder:
     """Check everything, and only then make the folder and the log. The caller closes the result."""
     loaded = _loaded(scenario)
     if out is not None:
         check_free(Path(out), force)
-    recording = _unlogged(loaded)
+    recorder = _unlogged(loaded)
     try:
-        header = header_of(recording.course, recording.course.legs)
-        recording.open(fresh_folder(loaded.name) if out is None else Path(out), header, force)
+        header = header_of(recorder.loop, recorder.loop.segments)
+        recorder.open(fresh_folder(loaded.name) if out is None else Path(out), header, force)
     except BaseException:
-        recording.close()
+        recorder.close()
         raise
-    return recording
+    return recorder
 
 
 def _loaded(scenario: Source) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load(scenario)
 
 
-def _unlogged(scenario: Scenario) -> Recording:
-    stage = first_stage(scenario)
-    return Recording(Course([stage], commit_steps(stage.surroundings.period.step)))
+def _unlogged(scenario: Scenario) -> Recorder:
+    setup = first_setup(scenario)
+    return Recorder(RunLoop([setup], commit_steps(setup.boundary.period.step)))
 
 
 class Simulation:
@@ -73,10 +73,10 @@ class Simulation:
     """
 
     def __init__(self, scenario: Source, out: Folder | None = None, *, force: bool = False) -> None:
-        recording = _unlogged(_loaded(scenario)) if out is None else begin(scenario, out, force)
-        self._recording, self._course = recording, recording.course
-        self._engine = recording.course.engine
-        self._finalise = weakref.finalize(self, recording.close)
+        recorder = _unlogged(_loaded(scenario)) if out is None else begin(scenario, out, force)
+        self._recorder, self._loop = recorder, recorder.loop
+        self._engine = recorder.loop.engine
+        self._finalise = weakref.finalize(self, recorder.close)
         self._slots = {s.name: slot for slot, s in enumerate(self._engine.wiring.signals)}
         self._last = self._engine.store.tolist()
 
@@ -110,15 +110,15 @@ class Simulation:
     def advance(self, length: int | str = 1) -> None:
         """Run a number of steps, or a duration such as "1h", but no further than the run's end."""
         self._check_open()
-        course = self._course
+        loop = self._loop
         try:
-            course.advance_to(min(course.step + self._steps_in(length), course.period.steps))
+            loop.advance_to(min(loop.step + self._steps_in(length), loop.period.steps))
         except InputError:
             raise
         except BaseException:
             self.close()
             raise
-        self._last = course.last_row.tolist()
+        self._last = loop.last_row.tolist()
         if self.done:
             self.close()
 
@@ -145,21 +145,21 @@ class Simulation:
     @property
     def time(self) -> dt.datetime:
         """The start of the next step, on the scenario's clock."""
-        period = self._course.period
-        return to_local(period.start + self._course.step * period.step, period.zone)
+        period = self._loop.period
+        return to_local(period.start + self._loop.step * period.step, period.zone)
 
     @property
     def step_length(self) -> dt.timedelta:
-        return dt.timedelta(microseconds=self._course.period.step)
+        return dt.timedelta(microseconds=self._loop.period.step)
 
     @property
     def done(self) -> bool:
-        return self._course.step == self._course.period.steps
+        return self._loop.step == self._loop.period.steps
 
     @property
     def summary(self) -> dict[str, Any]:
         """Of the steps so far."""
-        return self._recording.summary()
+        return self._recorder.summary()
 
     def _obey(self, name: str, value: float | None) -> None:
         self._check_open()
@@ -168,14 +168,14 @@ class Simulation:
                 f"'{name}' is not a command: a model's input that nothing else feeds. "
                 f"{suggest(name, self.commands, 30)}"
             )
-        self._course.obey(ScriptCommand(name, value))
+        self._loop.obey(ScriptCommand(name, value))
 
     def _check_open(self) -> None:
         if not self._finalise.alive:
             raise RunError(f"the simulation ended at {self.time.isoformat()}. Make a new one.")
 
     def _steps_in(self, length: int | str) -> int:
-        step = self._course.period.step
+        step = self._loop.period.step
         try:
             steps, left = (
                 divmod(parse_duration(length), step)

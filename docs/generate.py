@@ -18,7 +18,7 @@ from cosim.kernel.agent import Agent
 from cosim.kernel.bus import Message
 from cosim.kernel.model import Model
 from cosim.scenario import plugins
-from cosim.scenario.members import ModelOptions
+from cosim.scenario.models import ModelOptions
 from cosim.scenario.scenario import ScenarioSettings
 from cosim.scenario.schema import schema_text
 from cosim.settings import Settings

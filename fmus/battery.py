@@ -1,9 +1,9 @@
 """A home battery with its inverter."""
 
 from cosim.kernel.ports import Balance
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input, Output, State
 from cosim.settings import setting
+from cosim.site import Site
 
 from .cells import CellParameters, Cells, given_or
 

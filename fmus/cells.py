@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from cosim.house.datasheets import BatterySheet
+from cosim.house.datasheets import StorageSheet
 from cosim.kernel.model import Model
 from cosim.kernel.variables import State
 from cosim.settings import Settings, setting
@@ -49,7 +49,7 @@ class Cells(Model):
 
     def rate(
         self, parameters: CellParameters, reserve: float, charge_kw: float, discharge_kw: float
-    ) -> BatterySheet:
+    ) -> StorageSheet:
         """Set the store up. `reserve` is the share of the capacity that `min_kwh` defaults to."""
         capacity_kwh, wear_per_kwh = parameters.capacity_kwh, parameters.wear_per_kwh
         self.max_kwh = given_or(parameters.max_kwh, capacity_kwh)
@@ -62,7 +62,7 @@ class Cells(Model):
         self.rated_kwh = capacity_kwh
         self.rounding_kwh = _ROUNDING * capacity_kwh
         lifetime_kwh_per_kwh = parameters.cycle_life * self.discharge_efficiency
-        return BatterySheet(
+        return StorageSheet(
             capacity_kwh=max(capacity_kwh, 1e-9),  # agents may divide by it
             min_kwh=self.min_kwh,
             max_kwh=self.max_kwh,

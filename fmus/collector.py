@@ -7,9 +7,9 @@ from pydantic import model_validator
 
 from cosim.house.datasheets import CollectorSheet, Plane
 from cosim.house.sun import SunlitModel, plane
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input, Output, State
 from cosim.settings import Settings, setting
+from cosim.site import Site
 
 from .optics import facing_deg, incidence_modifier
 

@@ -7,9 +7,9 @@ from pydantic import model_validator
 
 from cosim.house.datasheets import EvSheet
 from cosim.kernel.ports import BUS, Balance
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input, Output, State
 from cosim.settings import setting
+from cosim.site import Site
 
 from .cells import CellParameters, Cells, given_or
 

@@ -3,9 +3,9 @@
 from cosim.house.datasheets import GridSheet
 from cosim.kernel.model import Model
 from cosim.kernel.ports import BUS
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input, Output
 from cosim.settings import Settings, setting
+from cosim.site import Site
 
 _NO_LIMIT_KW = 1e12
 

@@ -4,9 +4,9 @@ from cosim.house.datasheets import PvSheet
 from cosim.house.generation import Generator
 from cosim.inputs.meter import LoadFile, MeterFile
 from cosim.kernel.model import Model
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input, Output, State
 from cosim.settings import setting
+from cosim.site import Site
 
 
 class MeasuredLoad(Model):

@@ -8,9 +8,9 @@ from pydantic import model_validator
 
 from cosim.house.datasheets import WindSheet
 from cosim.house.generation import Generator
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input
 from cosim.settings import Settings, setting
+from cosim.site import Site
 
 _ANEMOMETER_M = 10.0
 _RATED_M_S = 11.0  # where small turbines are rated

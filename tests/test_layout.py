@@ -35,7 +35,11 @@ def test_the_kernel_knows_nothing_of_houses_files_or_logs():
     allowed = ("cosim.kernel", "cosim.codegen", "cosim.errors", "cosim.plain", "cosim.settings")
     names = {name for path in (ROOT / "cosim/kernel").glob("*.py") for name in imports(path)}
     own = {name for name in names if name.startswith("cosim")}
-    assert {name for name in own if not name.startswith((*allowed, "cosim.units"))} == set()
+    assert {
+        name
+        for name in own
+        if not name.startswith((*allowed, "cosim.units", "cosim.time", "cosim.site"))
+    } == set()
 
 
 def test_every_package_is_listed_for_the_wheel():

@@ -9,7 +9,7 @@ import cosim
 from cosim.cli.main import app
 from cosim.design.catalogue import Catalogue
 from cosim.design.household import Household
-from cosim.log.reader import Run
+from cosim.results import Run
 from cosim.scenario import plugins
 from cosim.scenario.scenario import ScenarioSettings
 from cosim.studies.keys import SUMMARY_KEYS

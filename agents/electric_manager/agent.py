@@ -11,10 +11,10 @@ from cosim.inputs.tariff.feed import TariffFeed
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context, Signal
-from cosim.kernel.time import HOUR, MINUTE
 from cosim.kernel.variables import Output
 from cosim.kernel.wiring import BUS_DEMAND
 from cosim.settings import Settings, setting
+from cosim.time import HOUR, MINUTE
 
 from .battery import SELF_CONSUMPTION, Battery, Window, planned_window, power_to_reach
 from .charger import Charger

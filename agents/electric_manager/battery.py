@@ -1,9 +1,9 @@
 """How much of the present demand or surplus a battery takes."""
 
 from cosim.house.bounds import clamp, larger, smaller
-from cosim.house.datasheets import BatterySheet
+from cosim.house.datasheets import StorageSheet
 from cosim.kernel.context import Context
-from cosim.kernel.time import HOUR
+from cosim.time import HOUR
 
 _NOTHING_KW = 1e-3
 _ANY_KW = 1e9
@@ -35,7 +35,7 @@ class Battery:
     """One battery's signals and limits."""
 
     def __init__(self, name: str, context: Context) -> None:
-        self.sheet = sheet = context.datasheet(name, BatterySheet)
+        self.sheet = sheet = context.datasheet(name, StorageSheet)
         self.power_name, self.energy_name = f"{name}.power_kw", f"{name}.energy_kwh"
         self.energy = context.signal(self.energy_name)
         self.capacity = context.signal(f"{name}.capacity_kwh", sheet.capacity_kwh)
@@ -56,7 +56,7 @@ class Battery:
         self.highest_kw = clamp(room_kwh / self._stored_h, 0.0, self._charge_kw)
 
 
-def power_to_reach(change_kwh: float, hours: float, sheet: BatterySheet) -> float:
+def power_to_reach(change_kwh: float, hours: float, sheet: StorageSheet) -> float:
     """The AC power that changes a store's content by so much in that time."""
     if change_kwh >= 0.0:
         return change_kwh / (sheet.charge_efficiency * hours)

@@ -5,7 +5,7 @@ from cosim.house.datasheets import EvSheet
 from cosim.house.messages import EvArrived
 from cosim.house.week import overlap
 from cosim.kernel.context import Context
-from cosim.kernel.time import HOUR
+from cosim.time import HOUR
 
 from .battery import power_to_reach
 

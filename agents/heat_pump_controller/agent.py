@@ -10,8 +10,8 @@ from cosim.house.messages import Correction, Fallback, Plan, Programme
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context
-from cosim.kernel.time import HOUR
 from cosim.settings import Duration, setting
+from cosim.time import HOUR
 
 from .equipment import COOLING, OFF, SPACE, Buffer, Compressor, Timers, hold_minimum_times
 from .needs import MeasuredNeed, RoomNeed, ThermostatSettings, ThermostatState

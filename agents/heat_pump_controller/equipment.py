@@ -6,7 +6,7 @@ from cosim.house.bounds import larger, smaller
 from cosim.house.datasheets import HeatPumpSheet, Mode, TankSheet
 from cosim.house.performance import at_supply, interpolate, source_signal
 from cosim.kernel.context import Context, Signal
-from cosim.kernel.time import HOUR
+from cosim.time import HOUR
 
 OFF, SPACE, COOLING = float(Mode.OFF), float(Mode.SPACE), float(Mode.COOLING)
 _USABLE_OVER_K = 1.0  # the buffer's water is of use from this far over the emitter's

@@ -7,8 +7,8 @@ from cosim.house.datasheets import BuildingSheet
 from cosim.house.following import Band, Orders, SlotReader
 from cosim.house.messages import Programme
 from cosim.kernel.context import Context
-from cosim.kernel.time import HOUR
 from cosim.settings import Duration, Settings, setting
+from cosim.time import HOUR
 
 from .rules import calls, heating_curve_kw, room_gain_kw_per_k
 

@@ -21,22 +21,22 @@ from cosim.house.messages import (
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context, Signal
-from cosim.kernel.time import DAY, HOUR
 from cosim.kernel.wiring import BUS_DEMAND
 from cosim.plain import Floats
+from cosim.planning.basis import Basis
+from cosim.planning.builder import Block, ProblemBuilder
+from cosim.planning.forecast import Columns, Forecaster
+from cosim.planning.horizon import Horizon, Slots, Spacing
+from cosim.planning.problem import Problem
+from cosim.planning.solver import NoSolution
+from cosim.time import DAY, HOUR
 
 from . import habits
-from .basis import Basis
 from .building import CEILING, FLOOR, GAINS, Beliefs, Building, HeatDemand
-from .draft import Block, Draft
-from .electric import ApplianceBlock, BatteryBlock, EvBlock, GeneratorBlock
-from .forecast import Columns, Forecaster
+from .electric import ApplianceBlock, EvBlock
 from .grid import GridBlock, MonthPeak
 from .habits import Habits
-from .horizon import Horizon, Slots, Spacing
 from .parameters import SupervisorParameters
-from .problem import Problem
-from .solver import NoSolution
 from .swarm import Swarm
 from .thermal import HOT_WATER_DEMAND, ThermalBlock
 
@@ -70,8 +70,16 @@ class Supervisor(Agent):
 
     def setup(self, parameters: SupervisorParameters, context: Context) -> None:
         self.parameters = parameters
-        self.slots = Slots(parameters, context)
-        self.forecaster = Forecaster(parameters, self.slots, context)
+        self.slots = Slots(
+            context.period, parameters.slot, parameters.horizon, parameters.ends_with_run
+        )
+        self.forecaster = Forecaster(
+            parameters.forecast,
+            parameters.temperature_error_k,
+            parameters.sunshine_error,
+            self.slots,
+            context,
+        )
         self.problem = Problem(self.slots.count, parameters.exact, parameters.iteration_limit)
         self.grid = GridBlock(parameters.objective, self.forecaster, context)
         self.swarm = Swarm(parameters.swarm, context) if parameters.scheduler == "swarm" else None
@@ -104,11 +112,11 @@ class Supervisor(Agent):
                 context,
             )
         self.blocks: list[Block] = [ThermalBlock(load, parameters, forecaster, context)]
-        for role in ("pv", "wind"):
-            self.blocks += [
-                GeneratorBlock(n, role, forecaster, context) for n in context.named(role)
-            ]
-        self.blocks += [BatteryBlock(name, context) for name in context.named("battery")]
+        for role in context.roles.values():
+            if role.block:
+                self.blocks += [
+                    role.block(n, context, forecaster) for n in context.named(role.name)
+                ]
         self.blocks += [EvBlock(n, lambda: self.memory.stays, context) for n in context.named("ev")]
         if context.named("appliances"):
             self.blocks.append(ApplianceBlock(lambda: (self.memory.waiting, self.memory.running)))
@@ -223,39 +231,45 @@ class Supervisor(Agent):
         values_stores = not (
             self.parameters.ends_with_run and horizon.end >= self.context.period.end
         )
-        draft = Draft(problem, horizon, forecast, prices, values_stores, problem.rows(0.0, 0.0))
-        draft.draw_fixed(forecast[LOAD])
-        import_cap_kw = self.solve(draft)
-        used, count = horizon.spacing.used, len(draft.planned)
+        builder = ProblemBuilder(
+            problem, horizon, forecast, prices, values_stores, problem.rows(0.0, 0.0)
+        )
+        builder.draw_fixed(forecast[LOAD])
+        import_cap_kw = self.solve(builder)
+        used, count = horizon.spacing.used, len(builder.planned)
         shown = _shown(tuple(forecast))
-        rows = [values() for values in draft.planned.values()] + [forecast[name] for name in shown]
+        rows = [values() for values in builder.planned.values()] + [
+            forecast[name] for name in shown
+        ]
         table = _tidy(np.concatenate(rows)).reshape(len(rows), -1)
         plan = Plan(
             reason,
             horizon.edges[: used + 1],
-            tuple(draft.planned),
+            tuple(builder.planned),
             table[:count, :used].copy(),
             shown,
             table[count:, :used].copy(),
-            {job: time() for job, time in draft.start_times.items()},
-            draft.misses(),
+            {job: time() for job, time in builder.start_times.items()},
+            builder.misses(),
             import_cap_kw,
-            {job: runs() for job, runs in draft.run_times.items()},
+            {job: runs() for job, runs in builder.run_times.items()},
         )
         if self.swarm:
             memory = self.memory
-            plan = self.swarm.reschedule(plan, draft, memory.stays, memory.waiting, memory.running)
-        draft.discard()
+            plan = self.swarm.reschedule(
+                plan, builder, memory.stays, memory.waiting, memory.running
+            )
+        builder.discard()
         return plan
 
-    def solve(self, draft: Draft) -> float | None:
+    def solve(self, builder: ProblemBuilder) -> float | None:
         """Add every block and solve. Returns the month's peak as planned, if it is charged for."""
-        problem = draft.problem
+        problem = builder.problem
         for number, block in enumerate(self.blocks):
             problem.part(f"block {number}")
-            block.add_to(draft)
+            block.add_to(builder)
         problem.part("grid")
-        cap = self.grid.add_to(draft, self.memory.peak)
+        cap = self.grid.add_to(builder, self.memory.peak)
         start, self.memory.basis = self.memory.basis, None
         problem.solve(start)
         return None if cap is None else float(problem[cap].sum())

@@ -10,17 +10,17 @@ from cosim.house.datasheets import BuildingSheet, HeaterSheet, HeatPumpSheet
 from cosim.house.messages import BuildingIdentified
 from cosim.inputs.history import HISTORY, History
 from cosim.kernel.context import Context
-from cosim.kernel.time import HOUR
 from cosim.plain import Floats
+from cosim.planning.builder import ProblemBuilder
+from cosim.planning.forecast import Forecaster, Table
+from cosim.planning.horizon import Spacing
+from cosim.planning.problem import largest
+from cosim.planning.solver import FREE
+from cosim.time import HOUR
 
-from .draft import Draft
 from .excitation import Handle, Record, excite, recall
-from .forecast import Forecaster, Table
-from .horizon import Spacing
 from .parameters import SupervisorParameters
-from .problem import largest
 from .response import HEAT, SUNSHINE, Estimate, drivers, fit
-from .solver import FREE
 from .thermal import Sink
 
 GAINS, FLOOR, CEILING = (
@@ -42,17 +42,17 @@ class HeatDemand:
     def water_c(self, heat_kw: float) -> float:
         return self._water.value
 
-    def add_to(self, draft: Draft) -> Sink:
-        return _given(draft, np.maximum(draft.forecast[self._demand], 0.0), True)
+    def add_to(self, builder: ProblemBuilder) -> Sink:
+        return _given(builder, np.maximum(builder.forecast[self._demand], 0.0), True)
 
 
-def _given(draft: Draft, demand_kw: Floats, takes_heat: bool) -> Sink:
+def _given(builder: ProblemBuilder, demand_kw: Floats, takes_heat: bool) -> Sink:
     """A demand that the plan must meet when it comes."""
-    problem, hours = draft.problem, draft.horizon.hours
+    problem, hours = builder.problem, builder.horizon.hours
     rows = problem.rows(-demand_kw, -demand_kw)
     unmet = problem.variables(0.0, FREE, _UNMET_PENALTY * hours)
     problem.add(rows, unmet, -1.0)
-    draft.missed["heat demand, kWh"] = lambda: float(problem[unmet] @ hours)
+    builder.missed["heat demand, kWh"] = lambda: float(problem[unmet] @ hours)
     return Sink(rows, bool(demand_kw.any()), False, takes_heat)
 
 
@@ -142,12 +142,12 @@ class Building:
             for estimate in estimates:
                 estimate.update(hours, inputs, self._room.value)
 
-    def add_to(self, draft: Draft) -> Sink | None:
+    def add_to(self, builder: ProblemBuilder) -> Sink | None:
         estimates = self._beliefs().estimates
         if not estimates:
             return None
-        problem, forecast = draft.problem, draft.forecast
-        spacing, inputs = draft.spacing, forecast.derive(_unheated).copy()
+        problem, forecast = builder.problem, builder.forecast
+        spacing, inputs = builder.spacing, forecast.derive(_unheated).copy()
         inputs[HEAT] = forecast[GAINS]
         margin_k = np.minimum(self._margin_k, (forecast[CEILING] - forecast[FLOOR]) / 3)
         floor_c, ceiling_c = forecast[FLOOR] + margin_k, forecast[CEILING] - margin_k
@@ -160,11 +160,11 @@ class Building:
         season = max(passed_k, key=passed_k.__getitem__)
         heats, needed = season == "heating", passed_k[season] > 0
         if not needed:
-            draft.planned[f"{self._name}.air_temperature_c"] = lambda: free_c[season]
+            builder.planned[f"{self._name}.air_temperature_c"] = lambda: free_c[season]
             return None
         response = estimates[season].response(spacing).to_heat
         if heats and not self._preheats:
-            return self._hold(draft, free_c[season], floor_c, response)
+            return self._hold(builder, free_c[season], floor_c, response)
         penalty, far_penalty = spacing.derive(_penalties, self._sheet.heat_capacity_kwh_per_k)
         room = problem.level(
             floor_c, ceiling_c, *((penalty, far_penalty) if heats else (far_penalty, penalty))
@@ -176,17 +176,19 @@ class Building:
         problem.add_matrix(rows, heat, -response)
         sink = problem.rows(0.0, 0.0)
         problem.add(sink, heat, 1.0)
-        draft.show(f"{self._name}.air_temperature_c", room)
-        draft.missed["comfort, K·h"] = lambda: _outside_kh(problem[room], draft)
+        builder.show(f"{self._name}.air_temperature_c", room)
+        builder.missed["comfort, K·h"] = lambda: _outside_kh(problem[room], builder)
         return Sink(sink, heats, not heats, self._takes_heat)
 
-    def _hold(self, draft: Draft, free_c: Floats, floor_c: Floats, response: Floats) -> Sink:
+    def _hold(
+        self, builder: ProblemBuilder, free_c: Floats, floor_c: Floats, response: Floats
+    ) -> Sink:
         """The demand is what holds the set point, whatever heat costs."""
         heat_kw = least_heat_kw(floor_c - free_c, response, self.handles["heating"].most_kw)
         room_c = free_c + response @ heat_kw
-        draft.planned[f"{self._name}.air_temperature_c"] = lambda: room_c
-        draft.missed["comfort, K·h"] = lambda: _outside_kh(room_c, draft)
-        return _given(draft, heat_kw, self._takes_heat)
+        builder.planned[f"{self._name}.air_temperature_c"] = lambda: room_c
+        builder.missed["comfort, K·h"] = lambda: _outside_kh(room_c, builder)
+        return _given(builder, heat_kw, self._takes_heat)
 
 
 def _recalled(handles: dict[str, Handle], context: Context) -> dict[str, Record]:
@@ -210,9 +212,9 @@ def _penalties(spacing: Spacing, capacity_kwh_per_k: float) -> tuple[Floats, Flo
     return penalty, penalty / 4
 
 
-def _outside_kh(room_c: Floats, draft: Draft) -> float:
-    outside_k = np.maximum(draft.forecast[FLOOR] - room_c, room_c - draft.forecast[CEILING])
-    return float(np.maximum(outside_k, 0.0).dot(draft.horizon.hours))
+def _outside_kh(room_c: Floats, builder: ProblemBuilder) -> float:
+    outside_k = np.maximum(builder.forecast[FLOOR] - room_c, room_c - builder.forecast[CEILING])
+    return float(np.maximum(outside_k, 0.0).dot(builder.horizon.hours))
 
 
 def _handles(building: str, sheet: BuildingSheet, context: Context) -> dict[str, Handle]:

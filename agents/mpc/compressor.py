@@ -9,10 +9,9 @@ from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
 from cosim.house.performance import at_supply, hottest_tank_c, source_signal
 from cosim.kernel.context import Context
 from cosim.plain import Floats
-
-from .draft import Draft
-from .forecast import Forecaster, Table
-from .problem import Values
+from cosim.planning.builder import ProblemBuilder
+from cosim.planning.forecast import Forecaster, Table
+from cosim.planning.problem import Values
 
 _KNEE = 0.5  # of the capacity: heat for the building is dearer above it, as the water is hotter
 
@@ -75,51 +74,51 @@ class Compressor:
 class Duties:
     """The compressor in one plan."""
 
-    def __init__(self, pump: Compressor, draft: Draft) -> None:
-        self._pump, self._draft = pump, draft
+    def __init__(self, pump: Compressor, builder: ProblemBuilder) -> None:
+        self._pump, self._builder = pump, builder
         self._count = 0
         self._steps: list[tuple[int, Floats, Floats]] = []  # heat; a kW's time and electricity
-        draft.planned[f"{pump.name}.electric_kw"] = self._electric_kw
+        builder.planned[f"{pump.name}.electric_kw"] = self._electric_kw
 
     def serve_building(self, rows: int, cools: bool) -> None:
         """Heating or cooling, never both in one plan, in two steps of rising cost."""
         pump, sign = self._pump, -1.0 if cools else 1.0
         low_c, high_c = round(pump.supply_c(0.4 * sign)), round(pump.supply_c(0.9 * sign))
-        rates = self._draft.forecast.derive(pump.for_building, cools, low_c, high_c)
+        rates = self._builder.forecast.derive(pump.for_building, cools, low_c, high_c)
         self._count += 1
         steps = [self._add(rates[0], rates[n], rates[n + 1], rows, -sign) for n in (1, 3)]
-        self._draft.show(f"{pump.name}.{'cooling' if cools else 'space'}_kw", *steps)
+        self._builder.show(f"{pump.name}.{'cooling' if cools else 'space'}_kw", *steps)
 
     def charge(self, tank: str, rows: int, water_c: float) -> float | None:
         """Let it heat a tank whose water is about `water_c`. Returns the best COP of the plan."""
-        pump, draft = self._pump, self._draft
+        pump, builder = self._pump, self._builder
         if pump.hottest_tank_c is None:
             return None
         supply_c = pump.sheet.tank_supply_c or water_c + pump.sheet.approach_k
-        rates = draft.forecast.derive(pump.for_tank, round(supply_c))
+        rates = builder.forecast.derive(pump.for_tank, round(supply_c))
         self._count += 1
-        heat = self._add(rates[0], rates[1], share := rates[2], rows, draft.spacing.times(-1.0))
-        draft.show(f"{pump.name}.{tank}_kw", heat)
+        heat = self._add(rates[0], rates[1], share := rates[2], rows, builder.spacing.times(-1.0))
+        builder.show(f"{pump.name}.{tank}_kw", heat)
         return 1 / float(share.item(share.argmin()))
 
     def share_time(self) -> None:
         """After the last duty. A single one is held to the capacity by its own bounds."""
         if self._count > 1:
-            problem = self._draft.problem
+            problem = self._builder.problem
             problem.part("compressor")
             rows = problem.rows(0.0, 1.0)
             for heat, time, _ in self._steps:
                 problem.add(rows, heat, time)
 
     def _add(self, time: Floats, most_kw: Floats, share: Floats, rows: int, weight: Values) -> int:
-        draft = self._draft
-        heat = draft.problem.variables(0.0, most_kw, draft.spacing.later)
-        draft.problem.add(rows, heat, weight)
-        draft.draw(heat, share)
+        builder = self._builder
+        heat = builder.problem.variables(0.0, most_kw, builder.spacing.later)
+        builder.problem.add(rows, heat, weight)
+        builder.draw(heat, share)
         self._steps.append((heat, time, share))
         return heat
 
     def _electric_kw(self) -> Floats:
-        problem = self._draft.problem
+        problem = self._builder.problem
         duties_kw = [problem[heat] * share for heat, _, share in self._steps]
         return sum(duties_kw[1:], duties_kw[0]) if duties_kw else np.zeros(problem.slots)

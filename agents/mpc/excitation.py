@@ -11,10 +11,10 @@ from cosim.house.datasheets import BuildingSheet
 from cosim.inputs.history import History
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.kernel.context import Context
-from cosim.kernel.time import DAY, HOUR, to_local, wall_clock
 from cosim.plain import Floats
+from cosim.planning.forecast import Columns, sample_columns
+from cosim.time import DAY, HOUR, to_local, wall_clock
 
-from .forecast import Columns, sample_columns
 from .response import SUNSHINE, drivers
 
 DAYS = 21

@@ -10,14 +10,13 @@ from cosim.errors import InputError
 from cosim.house.datasheets import GridSheet
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.kernel.context import Context
-from cosim.kernel.time import to_local, wall_clock
 from cosim.plain import Floats
-
-from .draft import Draft, Prices
-from .forecast import Columns, Forecaster
-from .horizon import TIE_BREAK, Spacing
-from .problem import Values
-from .solver import FREE
+from cosim.planning.builder import Prices, ProblemBuilder
+from cosim.planning.forecast import Columns, Forecaster
+from cosim.planning.horizon import TIE_BREAK, Spacing
+from cosim.planning.problem import Values
+from cosim.planning.solver import FREE
+from cosim.time import to_local, wall_clock
 
 BUY, SELL, CO2 = "tariff.buy_per_kwh", "tariff.sell_per_kwh", "tariff.co2_kg_per_kwh"
 _OVER_LIMIT_PENALTY = 1000.0  # per kWh: the fuse goes before comfort does
@@ -90,50 +89,50 @@ class GridBlock:
         per_peak_kw = self.peak_per_kw * per_money
         return Prices(buy, sell, per_money, per_kg, *after, per_peak_kw, resells, curtails)
 
-    def add_to(self, draft: Draft, peak: MonthPeak) -> int | None:
+    def add_to(self, builder: ProblemBuilder, peak: MonthPeak) -> int | None:
         """Returns the variables of the month's peak, if that is charged for."""
         problem, hours, prices, sheet = (
-            draft.problem,
-            draft.horizon.hours,
-            draft.prices,
+            builder.problem,
+            builder.horizon.hours,
+            builder.prices,
             self._sheet,
         )
         limit_kw = FREE if sheet.import_limit_kw is None else sheet.import_limit_kw
         most_bought_kw: Values = limit_kw
         most_sold_kw: Values = FREE if sheet.export_limit_kw is None else sheet.export_limit_kw
         if prices.pays_to_resell:
-            least_kw, most_kw = problem.reach(draft.bus)
+            least_kw, most_kw = problem.reach(builder.bus)
             most_bought_kw, most_sold_kw = (
                 most_kw.clip(0.0, limit_kw),
                 (-least_kw).clip(0.0, most_sold_kw),
             )
-        buying, selling = draft.spacing.derive(_costs, prices)
+        buying, selling = builder.spacing.derive(_costs, prices)
         bought = problem.variables(0.0, most_bought_kw, buying)
         sold = problem.variables(0.0, most_sold_kw, selling)
-        problem.add(draft.bus, bought, -1.0)
-        problem.add(draft.bus, sold, 1.0)
+        problem.add(builder.bus, bought, -1.0)
+        problem.add(builder.bus, sold, 1.0)
         if prices.pays_to_resell:
             problem.exclusive(bought, sold)
         imports = [bought]
         # Where reselling pays, a slot may be closed to buying, and then needs this way out too.
-        if limit_kw < FREE and (draft.most_forced_kw > limit_kw or prices.pays_to_resell):
-            over = problem.variables(0.0, FREE, draft.spacing.times(_OVER_LIMIT_PENALTY))
-            problem.add(draft.bus, over, -1.0)
+        if limit_kw < FREE and (builder.most_forced_kw > limit_kw or prices.pays_to_resell):
+            over = problem.variables(0.0, FREE, builder.spacing.times(_OVER_LIMIT_PENALTY))
+            problem.add(builder.bus, over, -1.0)
             imports.append(over)
-            draft.missed["import limit, kWh"] = lambda: float(problem[over].dot(hours))
-        _cover_pulses(draft, imports)
-        draft.show(self.name, *imports, less=sold)
-        return self._add_peak(draft, bought, peak) if self.peak_per_kw else None
+            builder.missed["import limit, kWh"] = lambda: float(problem[over].dot(hours))
+        _cover_pulses(builder, imports)
+        builder.show(self.name, *imports, less=sold)
+        return self._add_peak(builder, bought, peak) if self.peak_per_kw else None
 
-    def _add_peak(self, draft: Draft, bought: int, peak: MonthPeak) -> int:
+    def _add_peak(self, builder: ProblemBuilder, bought: int, peak: MonthPeak) -> int:
         """A higher peak serves for the rest of the month, so this plan bears only its share."""
-        problem, edges = draft.problem, draft.horizon.edges
+        problem, edges = builder.problem, builder.horizon.edges
         only = (np.arange(problem.slots) == problem.anchor).astype(float)
         share = min(3 * (edges[-1] - edges[0]) / max(peak.month_end_time - edges[0], 1), 1.0)
-        cost = draft.prices.per_peak_kw * share
+        cost = builder.prices.per_peak_kw * share
         cap = problem.variables(peak.peak_kw * only, np.where(only, FREE, 0.0), cost * only)
         rows = problem.rows(-FREE, 0.0)
-        problem.add(rows, bought, (draft.horizon.hours > 0).astype(float))
+        problem.add(rows, bought, (builder.horizon.hours > 0).astype(float))
         problem.add_matrix(rows, cap, -np.outer(np.ones(problem.slots), only))
         return cap
 
@@ -145,17 +144,17 @@ def _costs(spacing: Spacing, prices: Prices) -> tuple[Floats, Floats]:
     return prices.buy * spacing.hours, -earned
 
 
-def _cover_pulses(draft: Draft, imports: list[int]) -> None:
+def _cover_pulses(builder: ProblemBuilder, imports: list[int]) -> None:
     """While a load runs, what the generators lack must come from stores or the grid.
 
     The slot's balance alone would let a weak sun serve a strong load that runs for part of it.
     """
-    problem = draft.problem
-    for load, kw_per_unit, power_kw in draft.pulses:
-        lacking_kw = power_kw - np.maximum(draft.spare_kw, 0.0)
-        stores_kw = sum(problem.upper(store) for store in draft.discharges)
-        covers = [(imports + draft.discharges, lacking_kw)]
-        covers += [(imports, power_kw - draft.spare_kw - stores_kw)] if draft.discharges else []
+    problem = builder.problem
+    for load, kw_per_unit, power_kw in builder.pulses:
+        lacking_kw = power_kw - np.maximum(builder.spare_kw, 0.0)
+        stores_kw = sum(problem.upper(store) for store in builder.discharges)
+        covers = [(imports + builder.discharges, lacking_kw)]
+        covers += [(imports, power_kw - builder.spare_kw - stores_kw)] if builder.discharges else []
         for sources, needed_kw in covers:
             rows = problem.rows(0.0, FREE)
             problem.add(rows, load, -kw_per_unit / power_kw * np.maximum(needed_kw, 0.0))

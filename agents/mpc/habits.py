@@ -7,10 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from cosim.house.messages import Foresight
-from cosim.kernel.time import DAY, HOUR, SECOND, to_local
 from cosim.plain import Floats, Instants
-
-from .horizon import Horizon, Spacing
+from cosim.planning.horizon import Horizon, Spacing
+from cosim.time import DAY, HOUR, SECOND, to_local
 
 LOAD, HOT_WATER, GAINS = range(3)
 _REMEMBERED_H = 14.0  # in each hour of the day, so about the last 14 days of its kind

@@ -5,8 +5,8 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from cosim.inputs.history import EarlierLog
-from cosim.kernel.time import DAY, MINUTE
 from cosim.settings import Duration, Settings, setting
+from cosim.time import DAY, MINUTE
 
 _MOST_SLOTS = 800
 

@@ -10,11 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from cosim.house.yields import beam_w_m2
 from cosim.plain import Floats
-
-from .forecast import Columns
-from .horizon import Spacing
-from .sun import beam_w_m2
+from cosim.planning.forecast import Columns
+from cosim.planning.horizon import Spacing
 
 TIME_CONSTANTS_H = np.array([0.3, 1.2, 5.0, 20.0, 80.0, 320.0])
 _REFERENCE_C = 20.0

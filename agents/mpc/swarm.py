@@ -11,14 +11,14 @@ from importlib.util import find_spec
 import numpy as np
 
 from cosim.errors import InputError, missing_extra
-from cosim.house.datasheets import BatterySheet, EvSheet, GridSheet
+from cosim.house.blocks import stored_value
+from cosim.house.datasheets import EvSheet, GridSheet, StorageSheet
 from cosim.house.messages import ApplianceRequested, ApplianceStarted, EvArrived, Plan
 from cosim.kernel.context import Context
-from cosim.kernel.time import SECOND
 from cosim.plain import Floats, Instants
+from cosim.planning.builder import Prices, ProblemBuilder
+from cosim.time import SECOND
 
-from .draft import Draft, Prices
-from .electric import stored_value
 from .parameters import SwarmSettings
 from .tasks import Task
 
@@ -48,7 +48,7 @@ def running_times(task: Task, positions: Floats) -> Instants:
 
 
 def self_consume(
-    demand_kw: Floats, hours: Floats, sheet: BatterySheet, start_kwh: float
+    demand_kw: Floats, hours: Floats, sheet: StorageSheet, start_kwh: float
 ) -> tuple[Floats, Floats]:
     """A battery's AC power in each slot, and its last content, for each row of net demand."""
     energy_kwh, power_kw = np.full(len(demand_kw), start_kwh), np.zeros_like(demand_kw)
@@ -70,7 +70,7 @@ class Outlook:
     hours: Floats
     prices: Prices
     values_stores: bool
-    batteries: list[tuple[BatterySheet, float]]  # with their content
+    batteries: list[tuple[StorageSheet, float]]  # with their content
     grid: GridSheet
 
     def judge(self, tasks_kw: Floats) -> tuple[Floats, Floats]:
@@ -117,7 +117,7 @@ class Swarm:
         if find_spec("pymoo") is None:
             raise InputError(missing_extra("the swarm", "pymoo", "pymoo"), key=("scheduler",))
         self._keys, self._context = keys, context
-        self._batteries = {n: context.datasheet(n, BatterySheet) for n in context.named("battery")}
+        self._batteries = {n: context.datasheet(n, StorageSheet) for n in context.named("battery")}
         self._cars = {name: context.datasheet(name, EvSheet) for name in context.named("ev")}
         grids = context.named("grid")
         self._grid = context.datasheet(grids[0], GridSheet) if grids else GridSheet()
@@ -130,7 +130,7 @@ class Swarm:
     def reschedule(
         self,
         plan: Plan,
-        draft: Draft,
+        builder: ProblemBuilder,
         stays: dict[str, EvArrived],
         waiting: list[ApplianceRequested],
         running: list[ApplianceStarted],
@@ -148,7 +148,7 @@ class Swarm:
             (job.power_kw * s for job, s in zip(running, shares, strict=True)), nothing
         )
         moved_kw = sum((rows.pop(name, nothing) for name in self._moved), nothing)
-        outlook = self._outlook(rows[self._meter] - moved_kw + running_kw, draft)
+        outlook = self._outlook(rows[self._meter] - moved_kw + running_kw, builder)
         times = self._best_times(tasks, outlook)
         powers_kw = {t.name: t.mean_kw(time) for t, time in zip(tasks, times, strict=True)}
         rows[self._meter] = outlook.judge(sum(powers_kw.values(), nothing)[None])[1][0]
@@ -172,13 +172,13 @@ class Swarm:
             import_cap_kw=None,
         )
 
-    def _outlook(self, fixed_kw: Floats, draft: Draft) -> Outlook:
-        used, prices = len(fixed_kw), draft.prices
+    def _outlook(self, fixed_kw: Floats, builder: ProblemBuilder) -> Outlook:
+        used, prices = len(fixed_kw), builder.prices
         return Outlook(
             fixed_kw,
-            draft.horizon.hours[:used],
+            builder.horizon.hours[:used],
             replace(prices, buy=prices.buy[:used], sell=prices.sell[:used]),
-            draft.values_stores,
+            builder.values_stores,
             [(sheet, self._held[name].value) for name, sheet in self._batteries.items()],
             self._grid,
         )

@@ -7,11 +7,10 @@ import numpy as np
 
 from cosim.house.datasheets import EvSheet
 from cosim.house.messages import ApplianceRequested, EvArrived
-from cosim.kernel.time import HOUR, SECOND
 from cosim.plain import Floats, Instants
-
-from .draft import Draft
-from .horizon import TIE_BREAK
+from cosim.planning.builder import ProblemBuilder
+from cosim.planning.horizon import TIE_BREAK
+from cosim.time import HOUR, SECOND
 
 Span = tuple[int, int]
 
@@ -107,32 +106,32 @@ class Starts:
 
 
 def choose_start(
-    draft: Draft, name: str, starts: Starts, instant: Callable[[int], int]
+    builder: ProblemBuilder, name: str, starts: Starts, instant: Callable[[int], int]
 ) -> tuple[int, Floats]:
     """Returns the variables of the choice of start, and each start's (column's) mean powers."""
-    problem = draft.problem
+    problem = builder.problem
     choice = problem.variables(0.0, starts.allowed, starts.cost)
-    problem.add_matrix(draft.bus, choice, starts.power_kw)
+    problem.add_matrix(builder.bus, choice, starts.power_kw)
     problem.choose_one(choice)
-    draft.most_forced_kw += starts.most_kw
-    draft.start_times[name] = lambda: instant(starts.times.item(problem[choice].argmax()))
+    builder.most_forced_kw += starts.most_kw
+    builder.start_times[name] = lambda: instant(starts.times.item(problem[choice].argmax()))
     return choice, starts.power_kw
 
 
-def add_unbroken(draft: Draft, task: Task) -> tuple[int, Floats]:
+def add_unbroken(builder: ProblemBuilder, task: Task) -> tuple[int, Floats]:
     times = task.starts()
     starts = Starts(times, task.mean_kw(task.unbroken(times)).T)
-    return choose_start(draft, task.name, starts, task.instant)
+    return choose_start(builder, task.name, starts, task.instant)
 
 
-def add_split(draft: Draft, task: Task) -> tuple[int, Floats]:
+def add_split(builder: ProblemBuilder, task: Task) -> tuple[int, Floats]:
     """Returns the variables of the hours run in each slot, and the mean powers of one such hour."""
-    problem = draft.problem
+    problem = builder.problem
     hours = problem.variables(0.0, task.room / HOUR, TIE_BREAK * np.arange(0.0, problem.slots))
     total = problem.rows_of_one(task.duration / HOUR, task.duration / HOUR)
     problem.add_total(total, hours, np.sign(task.room, dtype=float))
     problem.on_or_off(hours)
     power_kw = task.mean_kw(HOUR * (task.room > 0))
-    draft.draw_in_pulses(hours, power_kw, task.power_kw)
-    draft.run_times[task.name] = lambda: task.runs(problem[hours] * HOUR)
+    builder.draw_in_pulses(hours, power_kw, task.power_kw)
+    builder.run_times[task.name] = lambda: task.runs(problem[hours] * HOUR)
     return hours, np.diag(power_kw)

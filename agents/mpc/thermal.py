@@ -6,16 +6,16 @@ from typing import Protocol
 import numpy as np
 
 from cosim.house.datasheets import CollectorSheet, HeaterSheet, TankSheet
+from cosim.house.yields import collector_kw
 from cosim.kernel.context import Context
 from cosim.plain import Floats
+from cosim.planning.builder import ProblemBuilder
+from cosim.planning.forecast import Forecaster
+from cosim.planning.horizon import Spacing
+from cosim.planning.problem import Level, Values, largest
 
 from .compressor import Compressor, Duties
-from .draft import Draft
-from .forecast import Forecaster
-from .horizon import Spacing
 from .parameters import SupervisorParameters
-from .problem import Level, Values, largest
-from .sun import collector_kw
 
 HOT_WATER_DEMAND = "occupants.hot_water_kw"
 _SOLAR_HEAT = "collector.available_kw"
@@ -40,7 +40,7 @@ class Load(Protocol):
     def water_c(self, heat_kw: float) -> float:
         """In the emitter, while it gives so much (negative when cooling)."""
 
-    def add_to(self, draft: Draft) -> Sink | None: ...
+    def add_to(self, builder: ProblemBuilder) -> Sink | None: ...
 
 
 class _Tank:
@@ -51,20 +51,20 @@ class _Tank:
         self.highest_c = min(highest_c, self.sheet.max_c - 1.0)
 
     def add(
-        self, draft: Draft, lowest_c: float, penalty: Values | None, drawn_kw: Values
+        self, builder: ProblemBuilder, lowest_c: float, penalty: Values | None, drawn_kw: Values
     ) -> tuple[int, Level]:
         """Rows of its content in kWh over `lowest_c`. With no `penalty`, it starts no lower."""
-        sheet, problem, hours = self.sheet, draft.problem, draft.horizon.hours
+        sheet, problem, hours = self.sheet, builder.problem, builder.horizon.hours
         size = sheet.heat_capacity_kwh_per_k
         start_kwh = size * (self.mean.value - lowest_c)
         level = problem.level(0.0, max(size * (self.highest_c - lowest_c), start_kwh, 0.0), penalty)
-        kept, lost_kwh = draft.spacing.derive(self._losses, lowest_c)
+        kept, lost_kwh = builder.spacing.derive(self._losses, lowest_c)
         if penalty is None:
             rows = problem.store(level, max(start_kwh, 0.0), kept, 0.0)
         else:
             rows = problem.store(level, start_kwh, kept, -(lost_kwh + drawn_kw * hours))
         base_c = lowest_c if penalty is not None else min(lowest_c, self.mean.value)
-        draft.planned[f"{self.name}.temperature_c"] = lambda: base_c + problem[level] / size
+        builder.planned[f"{self.name}.temperature_c"] = lambda: base_c + problem[level] / size
         return rows, level
 
     def _losses(self, spacing: Spacing, lowest_c: float) -> tuple[Floats, Floats]:
@@ -114,23 +114,23 @@ class ThermalBlock:
             highest_c = min(highest_c, self._pump.hottest_tank_c)
         return next((_Tank(name, highest_c, context) for name in context.named(role)), None)
 
-    def add_to(self, draft: Draft) -> None:
+    def add_to(self, builder: ProblemBuilder) -> None:
         """Only what this plan can use is added, since the solver's time goes with the size."""
-        problem, duties = draft.problem, Duties(self._pump, draft) if self._pump else None
+        problem, duties = builder.problem, Duties(self._pump, builder) if self._pump else None
         problem.part("building")
-        sink = self._load.add_to(draft) if self._load else None
+        sink = self._load.add_to(builder) if self._load else None
         if sink and duties and (sink.heats or sink.cools):
             duties.serve_building(sink.rows, sink.cools)
         problem.part("hot water")
         heater_uses = []
         if self._hot_water:
-            rows = self._add_hot_water(draft, self._hot_water, duties)
-            heater_uses += self._add_heater(draft, "hot_water", rows, draft.spacing.times(-1.0))
+            rows = self._add_hot_water(builder, self._hot_water, duties)
+            heater_uses += self._add_heater(builder, "hot_water", rows, builder.spacing.times(-1.0))
         if sink and sink.heats and sink.takes_heat:
             problem.part("heating")
-            heater_uses += self._add_heater(draft, "space", sink.rows, -1.0)
+            heater_uses += self._add_heater(builder, "space", sink.rows, -1.0)
             if self._buffer:
-                self._add_buffer(draft, self._buffer, sink, duties)
+                self._add_buffer(builder, self._buffer, sink, duties)
         if self._heater and len(heater_uses) > 1:
             shared = problem.rows(0.0, self._heater[1].capacity_kw)
             for heat in heater_uses:
@@ -138,55 +138,59 @@ class ThermalBlock:
         if duties:
             duties.share_time()
 
-    def _add_heater(self, draft: Draft, use: str, rows: int, weight: Values) -> list[int]:
+    def _add_heater(
+        self, builder: ProblemBuilder, use: str, rows: int, weight: Values
+    ) -> list[int]:
         if self._heater is None:
             return []
         name, sheet = self._heater
         electric = sheet.fuel == "electricity"
-        price = 0.0 if electric else self._fuel_price(sheet, draft)
-        cost = draft.spacing.derive(_heater_cost, price)
-        heat = draft.problem.variables(0.0, sheet.capacity_kw, cost)
-        draft.problem.add(rows, heat, weight)
+        price = 0.0 if electric else self._fuel_price(sheet, builder)
+        cost = builder.spacing.derive(_heater_cost, price)
+        heat = builder.problem.variables(0.0, sheet.capacity_kw, cost)
+        builder.problem.add(rows, heat, weight)
         if electric:
-            draft.draw(heat, 1 / sheet.efficiency)
-        draft.show(f"{name}.{use}_kw", heat)
+            builder.draw(heat, 1 / sheet.efficiency)
+        builder.show(f"{name}.{use}_kw", heat)
         return [heat]
 
     @staticmethod
-    def _fuel_price(sheet: HeaterSheet, draft: Draft) -> float:
-        prices = draft.prices
+    def _fuel_price(sheet: HeaterSheet, builder: ProblemBuilder) -> float:
+        prices = builder.prices
         weight = (
             sheet.fuel_price_per_kwh * prices.per_money + sheet.fuel_co2_kg_per_kwh * prices.per_kg
         )
         return weight / sheet.efficiency
 
-    def _add_buffer(self, draft: Draft, tank: _Tank, sink: Sink, duties: Duties | None) -> None:
+    def _add_buffer(
+        self, builder: ProblemBuilder, tank: _Tank, sink: Sink, duties: Duties | None
+    ) -> None:
         assert self._load
-        problem, hours = draft.problem, draft.horizon.hours
+        problem, hours = builder.problem, builder.horizon.hours
         usual_kw = 0.4 * self._pump.sheet.capacity_kw if self._pump else 0.0
         lowest_c = self._load.water_c(usual_kw) + 1.0
-        rows, level = tank.add(draft, lowest_c, None, 0.0)
+        rows, level = tank.add(builder, lowest_c, None, 0.0)
         most_kw = tank.sheet.exchanger_kw_per_k * max(tank.highest_c - lowest_c, 2.0) / 2
-        supply = problem.variables(0.0, most_kw, draft.spacing.sooner)
+        supply = problem.variables(0.0, most_kw, builder.spacing.sooner)
         problem.add(rows, supply, hours)
         problem.add(sink.rows, supply, -1.0)
-        draft.show(f"{tank.name}.supply_kw", supply)
+        builder.show(f"{tank.name}.supply_kw", supply)
         if duties and (cop := duties.charge("buffer", rows, (lowest_c + tank.highest_c) / 2)):
-            draft.value_at_end(level, 0.6 * _PRUDENCE * draft.prices.low_buy / cop)
+            builder.value_at_end(level, 0.6 * _PRUDENCE * builder.prices.low_buy / cop)
 
-    def _add_hot_water(self, draft: Draft, tank: _Tank, duties: Duties | None) -> int:
-        problem = draft.problem
+    def _add_hot_water(self, builder: ProblemBuilder, tank: _Tank, duties: Duties | None) -> int:
+        problem = builder.problem
         lowest_c = min(tank.sheet.tap_c + _HOT_WATER_RESERVE_K, tank.highest_c)
-        drawn_kw: Floats = draft.forecast[HOT_WATER_DEMAND]
+        drawn_kw: Floats = builder.forecast[HOT_WATER_DEMAND]
         dearest = 1.0
         if self._heater and self._heater[1].fuel != "electricity":
-            dearest = max(self._fuel_price(self._heater[1], draft), 1.0)
-        penalty = draft.spacing.derive(_cold_water_penalty, dearest)
-        rows, level = tank.add(draft, lowest_c, penalty, drawn_kw)
-        if _SOLAR_HEAT in draft.forecast:
-            solar = problem.variables(0.0, draft.forecast[_SOLAR_HEAT], -draft.spacing.sooner)
-            problem.add(rows, solar, draft.spacing.times(-1.0))
+            dearest = max(self._fuel_price(self._heater[1], builder), 1.0)
+        penalty = builder.spacing.derive(_cold_water_penalty, dearest)
+        rows, level = tank.add(builder, lowest_c, penalty, drawn_kw)
+        if _SOLAR_HEAT in builder.forecast:
+            solar = problem.variables(0.0, builder.forecast[_SOLAR_HEAT], -builder.spacing.sooner)
+            problem.add(rows, solar, builder.spacing.times(-1.0))
         if duties and (cop := duties.charge("hot_water", rows, (lowest_c + tank.highest_c) / 2)):
-            draft.value_at_end(level, _PRUDENCE * draft.prices.low_buy / cop)
-        draft.missed[f"{tank.name} reserve, kWh"] = lambda: largest(-problem[level])
+            builder.value_at_end(level, _PRUDENCE * builder.prices.low_buy / cop)
+        builder.missed[f"{tank.name} reserve, kWh"] = lambda: largest(-problem[level])
         return rows

@@ -18,9 +18,9 @@ from cosim.house.week import span
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context, Signal
-from cosim.kernel.time import DAY, HOUR, MINUTE, to_local, wall_clock
 from cosim.kernel.variables import Output
 from cosim.plain import Floats, Instants
+from cosim.time import DAY, HOUR, MINUTE, to_local, wall_clock
 
 from .household import SIGNALS, Day, Household
 from .parameters import OccupantsParameters

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.house.datasheets import WATER_KJ_PER_L_K
-from cosim.kernel.time import MINUTE, to_local, wall_clock
 from cosim.plain import Floats
+from cosim.time import MINUTE, to_local, wall_clock
 
 from .parameters import DaySchedule, OccupantsParameters
 from .tapping import PROFILES, Draw

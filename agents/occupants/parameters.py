@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from cosim.house.week import Days
-from cosim.kernel.time import DAY
 from cosim.settings import Duration, Hours, Settings, TimeOfDay, setting
+from cosim.time import DAY
 
 _HOTTEST_ROOM_C = 40.0
 

@@ -9,8 +9,8 @@ from cosim.house.messages import Fallback, Plan
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context, Signal
-from cosim.kernel.time import DAY, HOUR
 from cosim.kernel.variables import Output
+from cosim.time import DAY, HOUR
 
 from .equipment import Pump, Tank
 from .hot_water import HotWater, HotWaterState

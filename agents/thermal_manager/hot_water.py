@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cosim.house.datasheets import HeaterSheet
 from cosim.house.messages import LegionellaCycle
 from cosim.kernel.context import Context
-from cosim.kernel.time import DAY, HOUR, to_local, wall_clock
+from cosim.time import DAY, HOUR, to_local, wall_clock
 
 from .equipment import Pump, Tank
 from .parameters import ThermalParameters

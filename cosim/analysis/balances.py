@@ -6,9 +6,9 @@ import numpy as np
 
 from cosim.kernel.engine import Batch, Engine
 from cosim.kernel.ports import Description
-from cosim.kernel.time import HOUR
 from cosim.kernel.wiring import Wiring
 from cosim.plain import Floats
+from cosim.time import HOUR
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,9 @@ class _Check:
 
 class Audit:
     def __init__(self, engine: Engine, index: dict[str, int]) -> None:
-        step = engine.surroundings.period.step
+        step = engine.boundary.period.step
         self._hours = step / HOUR
-        paces = {m.name: m.step // step for m in engine.members if m.step and not m.step % step}
+        paces = {m.name: m.step // step for m in engine.instances if m.step and not m.step % step}
         self._checks = [
             _Check(
                 b.name,

@@ -11,8 +11,8 @@ from cosim.analysis.tally import Carried, Counter, Tally, merged
 from cosim.house.messages import BuildingIdentified, EvDeparted, Fallback, Plan
 from cosim.inputs.tariff.bill import Account, Bill
 from cosim.inputs.tariff.feed import TariffFeed
-from cosim.kernel.time import HOUR, Period, to_local, wall_clock
 from cosim.plain import Floats
+from cosim.time import HOUR, Period, to_local, wall_clock
 
 TOPICS = (Plan.topic, Fallback.topic, EvDeparted.topic, BuildingIdentified.topic)
 """Of the messages that the books take in."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cosim.analysis.columns import Columns, Series
-from cosim.kernel.time import HOUR, Period, to_local, wall_clock
 from cosim.plain import Floats
+from cosim.time import HOUR, Period, to_local, wall_clock
 
 _NOTICED_K = 0.1  # less than this outside the band adds kelvin-hours, but no hours
 _DAY_WEIGHTS = (1.0, 0.8, 0.4, 0.2)  # today first

@@ -6,8 +6,8 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from cosim.errors import InputError
-from cosim.kernel.time import HOUR, Period
 from cosim.settings import Duration, Settings, setting
+from cosim.time import HOUR, Period
 
 
 class Weights(Settings):

@@ -10,17 +10,17 @@ from cosim.analysis.columns import Columns
 from cosim.analysis.economics import Appraisal
 from cosim.analysis.flows import Flow, flows_of
 from cosim.analysis.indicators import indicators_of, yearly_figures
-from cosim.analysis.ledger import LedgerState
+from cosim.analysis.live import LedgerState
 from cosim.analysis.settings import EconomicSettings, IndicatorSettings, check_warm_up
 from cosim.analysis.tally import Tally, merged
 from cosim.errors import InputError, suggest
 from cosim.inputs.tariff.feed import TariffFeed
-from cosim.kernel.time import DAY
 from cosim.log.file import LogFile
-from cosim.log.records import Leg
+from cosim.log.records import Segment
 from cosim.log.thinning import matches
 from cosim.plain import from_plain
 from cosim.settings import parse_duration
+from cosim.time import DAY
 
 _NAME_LENGTHS = {"month": len("2025-01"), "year": len("2025"), "run": 0}
 
@@ -67,15 +67,15 @@ def read_accounts(
     months: dict[str, Tally] = {}
     books = Books()
     with log.reading():
-        legs, thinned = log.header.legs, not recount or _is_thinned(log)
-        if thinned and length is not None and any(_settings(g).warm_up != length for g in legs):
+        segments, thinned = log.header.segments, not recount or _is_thinned(log)
+        if thinned and length is not None and any(_settings(g).warm_up != length for g in segments):
             raise InputError(
                 f"{log.path} is thinned, so it gives indicators only with the warm-up that it was "
                 f"run with. Run it again with `--set indicators.warm_up={warm_up}`."
             )
         for books in _kept(log, commits) if thinned else _recounted(log, commits, length):
             months |= books.recent
-        last = log.header.leg_at(max(log.end_step(commits - 1) - 1, 0) if commits else 0)
+        last = log.header.segment_at(max(log.end_step(commits - 1) - 1, 0) if commits else 0)
         appraisal = None
         if (economics := last.scenario.get("economics")) is not None:
             appraisal = Appraisal(EconomicSettings(**economics), _columns(log, last))
@@ -92,23 +92,25 @@ def _parse_warm_up(text: str, log: LogFile) -> int:
     return length
 
 
-def _settings(leg: Leg) -> IndicatorSettings:
-    return IndicatorSettings(**leg.scenario.get("indicators", {}))
+def _settings(segment: Segment) -> IndicatorSettings:
+    return IndicatorSettings(**segment.scenario.get("indicators", {}))
 
 
-def _columns(log: LogFile, leg: Leg) -> Columns:
+def _columns(log: LogFile, segment: Segment) -> Columns:
     index = {name: column for column, name in enumerate(log.header.columns)}
-    for signal in leg.signals:  # of a thinned log, whose rows are not read
+    for signal in segment.signals:  # of a thinned log, whose rows are not read
         index.setdefault(signal.name, -1)
-    return Columns(index, leg.signals, leg.descriptions)
+    return Columns(index, segment.signals, segment.descriptions)
 
 
 def _is_thinned(log: LogFile) -> bool:
     header, kept = log.header, set(log.header.columns)
-    topics = [leg.scenario.get("record", {}).get("topics", ["*"]) for leg in header.legs]
+    topics = [
+        segment.scenario.get("record", {}).get("topics", ["*"]) for segment in header.segments
+    ]
     return (
         header.row_steps > 1
-        or any(signal.name not in kept for leg in header.legs for signal in leg.signals)
+        or any(signal.name not in kept for segment in header.segments for signal in segment.signals)
         or not all(matches(topic, patterns) for topic in TOPICS for patterns in topics)
     )
 
@@ -118,7 +120,7 @@ def _kept(log: LogFile, commits: int) -> Iterator[Books]:
     header = log.header
     every = max(20 * DAY // (header.commit_steps * header.step), 1)
     for commit in reversed(range(commits - 1, -1, -every)):
-        yield from_plain(LedgerState, log.ledger(commit)).books
+        yield from_plain(LedgerState, log.totals(commit)).books
 
 
 def _recounted(log: LogFile, commits: int, warm_up: int | None) -> Iterator[Books]:
@@ -128,18 +130,20 @@ def _recounted(log: LogFile, commits: int, warm_up: int | None) -> Iterator[Book
         first, end = commit * header.commit_steps, log.end_step(commit)
         rows = log.rows(commit)
         notes = [Note(e.time, e.topic, e.payload) for e in log.events(commit, *TOPICS)]
-        forks = {leg.first_step for leg in header.legs if first < leg.first_step < end}
+        forks = {
+            segment.first_step for segment in header.segments if first < segment.first_step < end
+        }
         for start, stop in pairwise([first, *sorted(forks), end]):
-            if (leg := header.leg_at(start)) is not current:
-                current, keeper = leg, _keeper(log, leg, books, warm_up)
+            if (segment := header.segment_at(start)) is not current:
+                current, keeper = segment, _keeper(log, segment, books, warm_up)
             keeper.add(books, start, rows[start - first : stop - first], notes)
         yield books
 
 
-def _keeper(log: LogFile, leg: Leg, books: Books, warm_up: int | None) -> Bookkeeper:
-    tariff = from_plain(TariffFeed, leg.feeds["tariff"]) if "tariff" in leg.feeds else None
-    length = _settings(leg).warm_up if warm_up is None else warm_up
-    keeper = Bookkeeper(_columns(log, leg), log.period, tariff, length)
-    values = [leg.initial.get(name, 0.0) for name in log.header.columns]
-    keeper.take_over(books, leg.first_step, values)
+def _keeper(log: LogFile, segment: Segment, books: Books, warm_up: int | None) -> Bookkeeper:
+    tariff = from_plain(TariffFeed, segment.feeds["tariff"]) if "tariff" in segment.feeds else None
+    length = _settings(segment).warm_up if warm_up is None else warm_up
+    keeper = Bookkeeper(_columns(log, segment), log.period, tariff, length)
+    values = [segment.initial.get(name, 0.0) for name in log.header.columns]
+    keeper.take_over(books, segment.first_step, values)
     return keeper

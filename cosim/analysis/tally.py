@@ -8,8 +8,8 @@ import numpy as np
 from cosim.analysis.columns import Columns, Series, series_of, terms_of
 from cosim.analysis.comfort import Comfort, Days
 from cosim.analysis.matching import Pool, trace_electricity, trace_heat
-from cosim.kernel.time import HOUR, Period
 from cosim.plain import Floats
+from cosim.time import HOUR, Period
 
 Tally = dict[str, float]
 """Integrals over hours (of kW, so kWh) and counts, by name; and the peaks and levels below."""

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli.conduct import conduct
 from cosim.cli.options import (
     ForceOption,
     NoReportOption,
@@ -14,6 +13,7 @@ from cosim.cli.options import (
     WithOption,
 )
 from cosim.cli.report import report_on
+from cosim.cli.running import run_to_end
 
 
 def resume(run: RunArgument, files: WithOption = None, no_report: NoReportOption = False) -> None:
@@ -25,7 +25,7 @@ def resume(run: RunArgument, files: WithOption = None, no_report: NoReportOption
 
     with LogFile(run) as log:
         if not log.complete:
-            conduct(branching.resume(log, Supply(files or [])), report=not no_report)
+            run_to_end(branching.resume(log, Supply(files or [])), report=not no_report)
             return
         if log.path.name == LOG_NAME and not log.path.with_name(SUMMARY_NAME).exists():
             write_summary(log.path.parent, log.summary())
@@ -54,4 +54,4 @@ def fork(
     with LogFile(run) as log:
         time = logged_moment(at, log, "--at", end_too=True)
         forked = branching.fork(log, time, overrides or [], Supply(files or []), out, force)
-        conduct(forked, report=not no_report)
+        run_to_end(forked, report=not no_report)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cosim.cli import design_text
-from cosim.cli.conduct import conduct
 from cosim.cli.notices import warn
 from cosim.cli.options import ForceOption, NoReportOption, OutOption
 from cosim.cli.report import report_on
+from cosim.cli.running import run_to_end
 from cosim.disk import refuse_existing, replace_text, writing
 from cosim.errors import InputError
 from cosim.log.folder import REPORT_NAME, Claim, check_free, fresh_folder, remove_run
@@ -170,9 +170,9 @@ def _simulate(folder: Path, report: bool) -> dict[str, Any]:
     from cosim.simulation import begin
 
     typer.echo()
-    recording = begin(folder / _SCENARIO_NAME, folder / _RUN_NAME, force=True)
-    conduct(recording, report=report)
-    return recording.summary()
+    recorder = begin(folder / _SCENARIO_NAME, folder / _RUN_NAME, force=True)
+    run_to_end(recorder, report=report)
+    return recorder.summary()
 
 
 def _write(folder: Path, result: dict[str, Any]) -> None:

@@ -27,8 +27,8 @@ def export(
     """Export a scenario's model, with its parameters, as a Co-Simulation FMU."""
     from cosim.fmi.export.archive import export_fmu
     from cosim.inputs.meter import MeterFile
-    from cosim.scenario.assembly import read_surroundings
-    from cosim.scenario.members import NativeEntry
+    from cosim.scenario.assembly import read_boundary_conditions
+    from cosim.scenario.models import NativeEntry
     from cosim.scenario.scenario import load
     from cosim.scenario.validation import blame
 
@@ -41,7 +41,7 @@ def export(
     entry = loaded.models[model]
     if not isinstance(entry, NativeEntry):
         raise InputError(f"models.{model} is an FMU already. Copy its file instead.")
-    site = read_surroundings(loaded).site
+    site = read_boundary_conditions(loaded).site
     with blame(loaded.document, "models", model):
         instance = entry.make_model(site)
     export_fmu(instance, model, out, fmi, platform or (), entry.parameters)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import typer
 
-from cosim.kernel.time import Period
+from cosim.time import Period
 
 
 @contextmanager

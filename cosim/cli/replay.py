@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cosim.cli.conduct import conduct
 from cosim.cli.notices import warn_if_incomplete
 from cosim.cli.options import (
     ForceOption,
@@ -17,6 +16,7 @@ from cosim.cli.options import (
     WithOption,
     check_speed,
 )
+from cosim.cli.running import run_to_end
 from cosim.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def replay(
 
             supply = Supply(files or [])
             played = play_back(log, _split(play), overrides or [], supply, out, force)
-            conduct(played, speed, not no_report)
+            run_to_end(played, speed, not no_report)
         elif at:
             _explain(log, at, json)
         else:
@@ -110,7 +110,7 @@ def _select(
     from cosim.replay.listing import Selection
     from cosim.replay.moments import logged_moment, parse_moment
 
-    known = {"script", *(name for leg in log.header.legs for name in leg.habits)}
+    known = {"script", *(name for segment in log.header.segments for name in segment.activities)}
     for pattern in agents:
         if not any(matches(name, [pattern]) for name in known):
             raise InputError(f"--agent {pattern}: the run has none. {suggest(pattern, known)}")
@@ -132,7 +132,7 @@ def _list(log: "LogFile", selection: "Selection", json: bool, speed: float | Non
     if not count:
         topics = {e.topic for e in Selection(selection.start, selection.end, [], []).events(log)}
         hint = f" The topics in that time are: {', '.join(sorted(topics))}." if topics else ""
-        if "*" not in log.header.legs[0].scenario.get("record", {}).get("topics", ["*"]):
+        if "*" not in log.header.segments[0].scenario.get("record", {}).get("topics", ["*"]):
             hint += " The log holds only those that `record.topics` names."
         typer.echo(printable(f"No event matches.{hint}"), err=True)
 

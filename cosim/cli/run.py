@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cosim.cli.conduct import conclude, conduct, finish
 from cosim.cli.options import (
     DaysOption,
     ForceOption,
@@ -18,6 +17,7 @@ from cosim.cli.options import (
     all_overrides,
     check_speed,
 )
+from cosim.cli.running import conclude, finish, run_to_end
 from cosim.errors import InputError
 from cosim.log.folder import check_free
 from cosim.log.text import printable
@@ -48,7 +48,7 @@ def run(
     if baseline:
         _run_with_baseline(loaded, out, speed, not no_report, force)
     else:
-        conduct(begin(loaded, out, force), speed, not no_report)
+        run_to_end(begin(loaded, out, force), speed, not no_report)
 
 
 def _run_with_baseline(

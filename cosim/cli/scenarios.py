@@ -90,7 +90,7 @@ def _init_fmu_example(source: Path, folder: Path, force: bool) -> None:
 def check(scenario: ScenarioArgument, overrides: SetOption = None) -> None:
     """Validate a scenario with its files and wiring, a study or a household, and run nothing."""
     from cosim.cli import design, size, sweep
-    from cosim.scenario.assembly import assemble, read_surroundings
+    from cosim.scenario.assembly import assemble, read_boundary_conditions
     from cosim.scenario.kinds import kind_of
     from cosim.scenario.scenario import load
 
@@ -99,9 +99,9 @@ def check(scenario: ScenarioArgument, overrides: SetOption = None) -> None:
         checks.get(kind, design.check)(scenario, overrides or [])
         return
     loaded = load(scenario, overrides)
-    with closing(assemble(loaded, read_surroundings(loaded))) as engine:
+    with closing(assemble(loaded, read_boundary_conditions(loaded))) as engine:
         warn(*engine.world.warnings)
-        period = engine.surroundings.period
+        period = engine.boundary.period
         typer.echo(
             f"{loaded.name} is valid: {len(loaded.models)} models and {len(loaded.agents)} "
             f"agents, {period.steps:,} steps from {period.label(period.start)}."

@@ -6,8 +6,8 @@ from cosim.design.household import Climate
 from cosim.errors import InputError
 from cosim.house.sun import plane
 from cosim.inputs.weather.source import SiteSettings, WeatherFeed, WeatherSettings, load_weather
-from cosim.kernel.time import HOUR
 from cosim.plain import Floats
+from cosim.time import HOUR
 
 _BASE_C = 15.0
 _ALBEDO = 0.2

@@ -19,7 +19,7 @@ from cosim.fmi.plan import Kind, Plan
 from cosim.fmi.variables import Variable
 from cosim.fmi.xml import read_xml
 from cosim.kernel.ports import Description
-from cosim.kernel.time import SECOND
+from cosim.time import SECOND
 from cosim.units import SI_UNITS, Definition, define
 
 _XML = "modelDescription.xml"

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from cosim.errors import InputError
 from cosim.fmi.variables import Variable
-from cosim.house.datasheets import SHEETS
+from cosim.house.roles import BUNDLED_ROLES
 from cosim.kernel.ports import Description
 
 OWN_DESCRIPTION = "extra/zeb-cosim/description.json"
@@ -45,5 +45,6 @@ def _check(description: Description, variables: Mapping[str, Variable]) -> None:
     for balance in description.balances:
         if not names >= {balance.store, *balance.inflows, *balance.outflows}:
             raise ValueError("a balance names a port that it lacks")
-    if description.datasheet and description.role in SHEETS:
-        SHEETS[description.role].model_validate(description.datasheet)
+    role = BUNDLED_ROLES.get(description.role)
+    if description.datasheet and role and role.datasheet:
+        role.datasheet.model_validate(description.datasheet)

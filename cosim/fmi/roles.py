@@ -7,8 +7,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from cosim.errors import InputError, suggest
-from cosim.house.datasheets import SHEETS
+from cosim.house.roles import BUNDLED_ROLES
 from cosim.kernel.ports import Description
+
+SHEETS = {name: role.datasheet for name, role in BUNDLED_ROLES.items() if role.datasheet}
 
 _HEAT_OUT = ("space_kw", "buffer_kw", "hot_water_kw")
 

@@ -7,10 +7,12 @@ from collections.abc import Iterator
 
 from cosim.fmi.description import Fmu
 from cosim.fmi.variables import Variable
-from cosim.house.datasheets import SHEETS
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND
+from cosim.house.roles import BUNDLED_ROLES
 from cosim.scenario import plugins
 from cosim.scenario.layers import read_layers
+from cosim.time import DAY, HOUR, MINUTE, SECOND
+
+SHEETS = {name: role.datasheet for name, role in BUNDLED_ROLES.items() if role.datasheet}
 
 _USUAL_STEPS, _MOST_STEPS = 500, 100_000
 _MOST_LISTED = 12

@@ -97,6 +97,10 @@ class TankSheet(Settings):
     tap_c: float = setting(40.0, "Hot water: temperature wanted at the tap")
     cold_c: float = setting(10.0, "Hot water: mains temperature")
 
+    @property
+    def volume_l(self) -> float:
+        return self.heat_capacity_kwh_per_k / WATER_KWH_PER_L_K
+
 
 class Plane(Settings):
     size: float = setting(..., "Peak kW of a PV array, or m² of a collector", ge=0)
@@ -109,6 +113,10 @@ class CollectorSheet(Settings):
     optical_efficiency: float = setting(0.78, "With no heat loss", ge=0, le=1)
     loss_w_m2k: float = setting(4.0, "Per kelvin of fluid over the air, linearised", ge=0)
 
+    @property
+    def area_m2(self) -> float:
+        return self.plane.size
+
 
 class PvSheet(Settings):
     arrays: list[Plane] = setting([], "None where the output is a measured series")
@@ -117,13 +125,24 @@ class PvSheet(Settings):
     noct_c: float = setting(45.0, "Cell temperature at 800 W/m² and 20 °C")
     inverter_kw: float | None = setting(None, "AC limit, if any")
 
+    @property
+    def peak_kw(self) -> float | None:
+        """None where the output is a measured series."""
+        return sum(array.size for array in self.arrays) if self.arrays else None
+
 
 class WindSheet(Settings):
     speed_m_s: list[float] = setting(..., "Wind as the weather gives it, at 10 m, rising")
     power_kw: list[float] = setting(..., "Output at each of those speeds")
 
+    @property
+    def rated_kw(self) -> float | None:
+        return max(self.power_kw, default=None)
 
-class BatterySheet(Settings):
+
+class StorageSheet(Settings):
+    """The ratings of a battery, or of any other store that takes and gives electricity."""
+
     capacity_kwh: float = setting(..., "When new", gt=0)
     min_kwh: float = setting(0.0, "Reserve", ge=0)
     max_kwh: float = setting(..., "Ceiling", ge=0)
@@ -134,7 +153,10 @@ class BatterySheet(Settings):
     wear_per_kwh: float = setting(0.0, "Cost of ageing per kWh discharged", ge=0)
 
 
-class EvSheet(BatterySheet):
+BatterySheet = StorageSheet  # its name in release 0.2.0, for users' subclasses of our models
+
+
+class EvSheet(StorageSheet):
     """`discharge_kw` is 0 without vehicle-to-home, which never goes below `min_kwh`."""
 
     min_charge_kw: float = setting(0.0, "Least power at which the charger runs", ge=0)
@@ -144,19 +166,3 @@ class EvSheet(BatterySheet):
 class GridSheet(Settings):
     import_limit_kw: float | None = setting(None, "None for no limit", ge=0)
     export_limit_kw: float | None = setting(None, "None for no limit", ge=0)
-
-
-SHEETS: dict[str, type[Settings]] = {
-    "building": BuildingSheet,
-    "heat_pump": HeatPumpSheet,
-    "heater": HeaterSheet,
-    "buffer": TankSheet,
-    "hot_water": TankSheet,
-    "collector": CollectorSheet,
-    "pv": PvSheet,
-    "wind": WindSheet,
-    "battery": BatterySheet,
-    "ev": EvSheet,
-    "grid": GridSheet,
-}
-"""The datasheet of each role."""

@@ -8,8 +8,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from cosim.house.messages import Plan, Programme
-from cosim.kernel.time import DAY
 from cosim.plain import Floats, Instants
+from cosim.time import DAY
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from cosim.dates import parse_days
-from cosim.kernel.time import wall_clock
+from cosim.time import wall_clock
 
 
 def _parse_days(value: object) -> frozenset[int]:

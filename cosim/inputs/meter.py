@@ -7,9 +7,9 @@ from cosim.inputs.tables.dated import Dated
 from cosim.inputs.tables.settings import SeriesFile
 from cosim.inputs.tables.steps import means
 from cosim.kernel.ports import Port
-from cosim.kernel.time import Period
 from cosim.plain import Floats, Instants
 from cosim.settings import setting
+from cosim.time import Period
 
 
 class MeterFile(SeriesFile):

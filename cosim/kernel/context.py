@@ -17,11 +17,11 @@ from cosim.kernel.clock import Clock, Phase
 from cosim.kernel.component import Store
 from cosim.kernel.feed import Feed
 from cosim.kernel.ports import Description
-from cosim.kernel.site import Site
-from cosim.kernel.time import Period
 from cosim.kernel.trial import Trial
 from cosim.kernel.wiring import Wiring
 from cosim.settings import Settings
+from cosim.site import Site
+from cosim.time import Period
 
 Signal = c_double
 """A view of one signal in the store: read and set its `.value`."""
@@ -46,7 +46,8 @@ class World:
     store: Store
     wiring: Wiring
     feeds: Mapping[str, Feed]
-    members: list[tuple[str, Description]]  # feeds, models and agents, by name
+    instances: list[tuple[str, Description]]  # feeds, models and agents, by name
+    roles: Mapping[str, Any]
     open_trial: Callable[[str, int], AbstractContextManager[Trial]]
     warnings: list[str] = field(default_factory=list)
 
@@ -58,6 +59,7 @@ class Context:
         self.name = name
         self.period = world.period
         self.site = world.site
+        self.roles = world.roles
         self.commands: list[str] = []
         self.alarms: list[tuple[int, str]] = []
         self.ring: Callable[[str], None] = lambda tag: None
@@ -72,7 +74,7 @@ class Context:
 
     def named(self, role: str) -> list[str]:
         """The names of the models and agents that play a role, in order."""
-        return [name for name, description in self._world.members if description.role == role]
+        return [name for name, description in self._world.instances if description.role == role]
 
     def datasheet(self, name: str, sheet: type[S]) -> S:
         """The ratings of a model, checked against the class of its role's datasheet."""
@@ -83,10 +85,10 @@ class Context:
         return copy.deepcopy(self._described(name).datasheet)
 
     def _described(self, name: str) -> Description:
-        members = dict(reversed(self._world.members))  # a model before an agent of its name
-        if name not in members:
-            raise InputError(f"there is no model '{name}'. {suggest(name, members)}")
-        return members[name]
+        instances = dict(reversed(self._world.instances))  # a model before an agent of its name
+        if name not in instances:
+            raise InputError(f"there is no model '{name}'. {suggest(name, instances)}")
+        return instances[name]
 
     def has(self, name: str) -> bool:
         """Whether the scenario has the signal `OWNER.variable`."""

@@ -19,18 +19,18 @@ from cosim.kernel.failure import explain_failure
 from cosim.kernel.feed import Feed
 from cosim.kernel.master import Master
 from cosim.kernel.ports import Description
-from cosim.kernel.site import Site
-from cosim.kernel.time import Period
 from cosim.kernel.trial import Trial
-from cosim.kernel.wiring import Connection, Member, wire
+from cosim.kernel.wiring import Connection, ModelInstance, wire
 from cosim.plain import Floats, from_plain, to_plain
 from cosim.settings import Settings
+from cosim.site import Site
+from cosim.time import Period
 
 _SAMPLED_AHEAD = 2304  # steps: sampling a week takes little longer than sampling one step
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class BoundaryConditions:
     """What a run takes from outside: all that a replay needs besides the scenario."""
 
     period: Period
@@ -39,14 +39,15 @@ class Surroundings:
 
 
 @dataclass(frozen=True)
-class Cast:
-    """Who takes part. `make_member` builds a fresh instance of a named model."""
+class System:
+    """Who takes part. `make_instance` builds a fresh instance of a named model."""
 
     models: Sequence[str]
-    make_member: Callable[[str], Member]
+    make_instance: Callable[[str], ModelInstance]
     agents: Mapping[str, tuple[type[Agent], Settings]]
     connections: Sequence[Connection]
     seed: int
+    roles: Mapping[str, Any] = field(default_factory=dict)  # their records, for the agents
 
 
 @dataclass(frozen=True)
@@ -73,12 +74,12 @@ class Snapshot:
 class Engine:
     """Construction checks and binds everything; `start` or `restore` then readies the run."""
 
-    def __init__(self, surroundings: Surroundings, cast: Cast, first_step: int = 0) -> None:
-        self.surroundings = surroundings
+    def __init__(self, boundary: BoundaryConditions, cast: System, first_step: int = 0) -> None:
+        self.boundary = boundary
         self.step = first_step
-        self.members: list[Member] = []
+        self.instances: list[ModelInstance] = []
         self.agents: dict[str, Agent] = {}
-        self.clock = Clock(surroundings.period.start + first_step * surroundings.period.step)
+        self.clock = Clock(boundary.period.start + first_step * boundary.period.step)
         self.held: dict[str, float] = {}
         """Commands that the plant takes in place of the agents', by name."""
         self._cast = cast
@@ -94,21 +95,21 @@ class Engine:
             raise
 
     def _build(self) -> None:
-        cast, period, feeds = self._cast, self.surroundings.period, self.surroundings.feeds
+        cast, period, feeds = self._cast, self.boundary.period, self.boundary.feeds
         for name in sorted(cast.models):
-            self.members.append(cast.make_member(name))
+            self.instances.append(cast.make_instance(name))
         agents = {name: describe_agent(kind) for name, (kind, _) in sorted(cast.agents.items())}
-        self.wiring = wire(feeds, self.members, agents, cast.connections)
+        self.wiring = wire(feeds, self.instances, agents, cast.connections)
         self.store = array("d", self.wiring.initial)
-        self.master = Master(self.members, self.wiring, self.store, period)
+        self.master = Master(self.instances, self.wiring, self.store, period)
         self.bus = Dispatch(self.clock)
         self.descriptions: list[tuple[str, Description]] = [
-            *((member.name, member.component.description) for member in self.members),
+            *((instance.name, instance.component.description) for instance in self.instances),
             *agents.items(),
         ]
         self.world = World(
             period,
-            self.surroundings.site,
+            self.boundary.site,
             cast.seed,
             self.clock,
             self.bus,
@@ -116,6 +117,7 @@ class Engine:
             self.wiring,
             feeds,
             self.descriptions,
+            cast.roles,
             self._open_trial,
         )
         for rank, name in enumerate(agents):
@@ -176,7 +178,7 @@ class Engine:
 
     def advance(self, steps: int) -> Batch:
         """Run the next `steps` steps. After an exception, only `salvage` and `close` may follow."""
-        period = self.surroundings.period
+        period = self.boundary.period
         rows = np.empty((steps, len(self.wiring.signals)))
         rows[:, : self._fed] = self.sample(steps)
         self._rows, self._offset = rows.reshape(-1).data, 0
@@ -193,7 +195,7 @@ class Engine:
 
     def salvage(self) -> Batch | None:
         """The sound steps of an `advance` that failed or was interrupted."""
-        rows, period = self._finished_rows(), self.surroundings.period
+        rows, period = self._finished_rows(), self.boundary.period
         self._under_way = None
         rows = rows[np.logical_and.accumulate(np.isfinite(rows).all(axis=1))]
         end = period.start + (self.step + len(rows)) * period.step
@@ -201,14 +203,14 @@ class Engine:
         return self._finish(rows, messages) if len(rows) else None
 
     def close(self) -> None:
-        for member in self.members:
-            member.component.close()
+        for instance in self.instances:
+            instance.component.close()
 
     def sample(self, steps: int) -> Floats:
         """The feeds' signals in the next `steps` steps: the first columns of their rows."""
         first, rows = self._sampled
         if self.step + steps > first + len(rows):
-            period, feeds = self.surroundings.period, self.surroundings.feeds.values()
+            period, feeds = self.boundary.period, self.boundary.feeds.values()
             first, count = self.step, max(steps, _SAMPLED_AHEAD)
             edges = period.start + period.step * np.arange(first, first + count + 1)
             rows = np.hstack([np.empty((count, 0)), *(feed.sample(edges) for feed in feeds)])
@@ -230,8 +232,8 @@ class Engine:
             if isinstance(error, InputError) and self._under_way is None:
                 raise
             acting = self._acting(self.clock.rank)
-            time = self.surroundings.period.label(self.clock.now)
-            raise RunError(explain_failure(error, self.members, acting, time)) from error
+            time = self.boundary.period.label(self.clock.now)
+            raise RunError(explain_failure(error, self.instances, acting, time)) from error
 
     def _acting(self, rank: int) -> str:
         return self._names[rank // 2] if rank >= 0 else ""
@@ -244,12 +246,12 @@ class Engine:
     def _finished_rows(self) -> Floats:
         if self._under_way is None:
             return np.empty((0, 0))
-        period = self.surroundings.period
+        period = self.boundary.period
         return self._under_way[: (self.clock.now - period.start) // period.step - self.step]
 
     def _check_finite(self, rows: Floats) -> None:
         if not np.isfinite(rows).all():
-            period = self.surroundings.period
+            period = self.boundary.period
             row, column = np.argwhere(~np.isfinite(rows))[0]
             time = period.label(period.start + int(self.step + row) * period.step)
             names = [self.wiring.signals[n].name for n in np.flatnonzero(~np.isfinite(rows[row]))]
@@ -261,7 +263,7 @@ class Engine:
         if self._plant_started:
             return
         self._plant_started = True
-        period, clock, master = self.surroundings.period, self.clock, self.master
+        period, clock, master = self.boundary.period, self.clock, self.master
         first = self.sample(1)[0]
         fed, width, values = len(first), len(self.wiring.signals), memoryview(self.store)
         self._fed = fed
@@ -302,9 +304,9 @@ class Engine:
     def _open_trial(self, name: str, start: int) -> AbstractContextManager[Trial]:
         @contextmanager
         def trial() -> Iterator[Trial]:
-            member = self._cast.make_member(name)
-            weather, period = self.surroundings.feeds.get("weather"), self.surroundings.period
-            with closing(member.component):
-                yield Trial(member, weather, period, start, self._cast.connections)
+            instance = self._cast.make_instance(name)
+            weather, period = self.boundary.feeds.get("weather"), self.boundary.period
+            with closing(instance.component):
+                yield Trial(instance, weather, period, start, self._cast.connections)
 
         return trial()

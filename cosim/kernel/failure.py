@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from cosim.errors import InputError, RunError
 from cosim.kernel.agent import Agent
 from cosim.kernel.model import Model
-from cosim.kernel.wiring import Member
+from cosim.kernel.wiring import ModelInstance
 
 USER_MODULE = "cosim_user_"
 """How the names of the modules that are made from users' files begin."""
@@ -30,12 +30,14 @@ def explain(error: Exception) -> str:
     return f"{type(error).__name__}: {error}" + "".join(f" ({each})" for each in place)
 
 
-def explain_failure(error: BaseException, members: Sequence[Member], acting: str, time: str) -> str:
+def explain_failure(
+    error: BaseException, instances: Sequence[ModelInstance], acting: str, time: str
+) -> str:
     """The deepest agent or model on the stack is to blame, or else the agent whose turn it was."""
     parts = {
-        id(part): member.name
-        for member in members
-        for part in (member.component, getattr(member.component, "model", member.component))
+        id(part): instance.name
+        for instance in instances
+        for part in (instance.component, getattr(instance.component, "model", instance.component))
     }
     who, place = f"the agent '{acting}'" if acting else "the run", ""
     for frame, line in traceback.walk_tb(error.__traceback__):

@@ -49,7 +49,7 @@ class Loop:
         sweep: Step,
         close: Callable[[], None],
     ) -> None:
-        components = (member.component for member in task.members)
+        components = (instance.component for instance in task.instances)
         self._models = [c if isinstance(c, Rewinding) else _Bookmark(c) for c in components]
         self._store, self._torn = store, torn
         self._sweep, self._close = sweep, close

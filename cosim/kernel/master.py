@@ -7,10 +7,10 @@ from cosim.errors import InputError, RunError
 from cosim.kernel.component import Step, Store
 from cosim.kernel.failure import explain
 from cosim.kernel.rates import nest
-from cosim.kernel.stages import StageWriter
+from cosim.kernel.stepper import StageWriter
 from cosim.kernel.tasks import Task, makers_of, order_tasks
-from cosim.kernel.time import Period
-from cosim.kernel.wiring import BUS_DEMAND, Member, Wiring
+from cosim.kernel.wiring import BUS_DEMAND, ModelInstance, Wiring
+from cosim.time import Period
 
 _CARRY = "time"
 """The key of the master's own state among the models'. No model may bear this name."""
@@ -28,17 +28,17 @@ class Master:
     step_storage: Callable[[int], None]
 
     def __init__(
-        self, members: Sequence[Member], wiring: Wiring, store: Store, period: Period
+        self, instances: Sequence[ModelInstance], wiring: Wiring, store: Store, period: Period
     ) -> None:
-        self._members = {member.name: member for member in members}
+        self._instances = {instance.name: instance for instance in instances}
         self._wiring = wiring
         self._store = store
         self._period = period
-        self._tasks = order_tasks(members, wiring, period.step)
+        self._tasks = order_tasks(instances, wiring, period.step)
         _check_slack(self._tasks, period.step)
         self._plant, self._storage = (nest(tasks, period.step) for tasks in _stages(self._tasks))
         self._writer = StageWriter(wiring, store, period)
-        self.warnings = [f"{m.name}: {text}" for m in members for text in m.warnings] + [
+        self.warnings = [f"{m.name}: {text}" for m in instances for text in m.warnings] + [
             "connections: the algebraic loop "
             + ", ".join(f"{link.terms[0][0]} -> {link.target}" for link in task.inner)
             + " is solved by iteration in each step. `delay: true` on one of these avoids that."
@@ -54,7 +54,7 @@ class Master:
             writer.evaluate(k for k in task.links if all(s not in unknown for s, _ in k.terms))
             # A resumed run may begin part of the way through a slow model's step.
             time = now - (now - self._period.start) % task.step
-            steps |= {member.name: self._start(member, time) for member in task.members}
+            steps |= {instance.name: self._start(instance, time) for instance in task.instances}
             unknown.difference_update(task.ports)
         bus = [link for link in [self._wiring.links.get(BUS_DEMAND)] if link]
         delayed = self._plant.delayed + self._storage.delayed
@@ -63,32 +63,34 @@ class Master:
 
     def get_state(self) -> dict[str, Any]:
         """Each model's state as plain data; None for one that cannot save it."""
-        state = {name: member.component.get_state() for name, member in self._members.items()}
+        state = {name: instance.component.get_state() for name, instance in self._instances.items()}
         carry = {name: self._writer.carry[i] for name, i in self._writer.places.items()}
         return state | ({_CARRY: carry} if carry else {})
 
     def set_state(self, state: dict[str, Any]) -> None:
         for name, own in state.items():
             if name != _CARRY:
-                self._members[name].component.set_state(own)
+                self._instances[name].component.set_state(own)
         for name, value in state.get(_CARRY, {}).items():
             if name in self._writer.places:
                 self._writer.carry[self._writer.places[name]] = value
 
-    def _start(self, member: Member, time: int) -> Step:
+    def _start(self, instance: ModelInstance, time: int) -> Step:
         slots = {
             port.name if each.host is None else part_key(each.name, port.name): (
                 self._wiring.slots[f"{each.name}.{port.name}"]
             )
-            for each in member.group or (member,)
+            for each in instance.group or (instance,)
             for port in each.component.description.ports
         }
         try:
-            return member.component.start(self._store, slots, self._period.seconds_into_year(time))
+            return instance.component.start(
+                self._store, slots, self._period.seconds_into_year(time)
+            )
         except Exception as error:
             kind = InputError if isinstance(error, InputError) else RunError
             label = self._period.label(time)
-            raise kind(f"{member.name} failed to start at {label}: {explain(error)}") from error
+            raise kind(f"{instance.name} failed to start at {label}: {explain(error)}") from error
 
 
 def _stages(tasks: list[Task]) -> tuple[list[Task], list[Task]]:

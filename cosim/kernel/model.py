@@ -3,9 +3,9 @@
 from typing import Any, ClassVar
 
 from cosim.kernel.ports import Balance, Description, Port
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Variable, collect_variables
 from cosim.settings import Settings
+from cosim.site import Site
 
 
 class Model:
@@ -18,8 +18,8 @@ class Model:
     """
 
     Parameters: ClassVar[Any] = Settings
-    role: ClassVar[str] = ""
-    """The part that the model plays in a house, by which others' inputs and agents find it."""
+    role: ClassVar[Any] = ""
+    """What others' inputs and agents find it by: a name, or a `cosim.Role` of its own."""
     balances: ClassVar[tuple[Balance, ...]] = ()
     bus_order: ClassVar[int] = 0
     variables: ClassVar[dict[str, Variable]] = {}
@@ -61,7 +61,7 @@ def port_places(model: Model) -> list[tuple[Port, str, int | None]]:
 def describe(model: Model) -> Description:
     return Description(
         ports=tuple(port for port, _, _ in port_places(model)),
-        role=model.role,
+        role=str(model.role),
         datasheet=model.datasheet.model_dump(mode="json") if model.datasheet else {},
         balances=model.balances,
         bus_order=model.bus_order,

@@ -6,14 +6,14 @@ from graphlib import CycleError, TopologicalSorter
 
 from cosim.errors import InputError
 from cosim.kernel.ports import Port
-from cosim.kernel.wiring import BUS_DEMAND, Link, Member, Wiring
+from cosim.kernel.wiring import BUS_DEMAND, Link, ModelInstance, Wiring
 
 
 @dataclass(frozen=True)
 class Task:
     """What steps as one: a model, an FMU with the models that it holds, or an algebraic loop."""
 
-    members: tuple[Member, ...]  # those with a step to call, in order
+    instances: tuple[ModelInstance, ...]  # those with a step to call, in order
     step: int  # µs
     ports: Mapping[str, Port]  # by signal
     links: tuple[Link, ...]  # into it, from outside or with a delay
@@ -21,16 +21,16 @@ class Task:
 
     @property
     def name(self) -> str:
-        return self.members[0].name
+        return self.instances[0].name
 
     def sources(self, delayed: bool = False) -> list[str]:
         """The signals that it reads in the same step, or those that it reads with a delay."""
         return [s for link in self.links if link.delayed == delayed for s, _ in link.terms]
 
 
-def order_tasks(members: Sequence[Member], wiring: Wiring, step: int) -> list[Task]:
+def order_tasks(instances: Sequence[ModelInstance], wiring: Wiring, step: int) -> list[Task]:
     """Each task after those that it reads. The order depends on names and wiring alone."""
-    tasks = _single_tasks(members, wiring, step)
+    tasks = _single_tasks(instances, wiring, step)
     try:
         return _sorted(tasks)
     except CycleError:
@@ -66,24 +66,26 @@ def components(names: list[str], edges: Iterable[tuple[str, str]], strong: bool)
     return list(groups.values())
 
 
-def _single_tasks(members: Sequence[Member], wiring: Wiring, step: int) -> list[Task]:
+def _single_tasks(instances: Sequence[ModelInstance], wiring: Wiring, step: int) -> list[Task]:
     ports: dict[str, dict[str, Port]] = {}
-    for member in sorted(members, key=lambda member: member.name):
-        own = {f"{member.name}.{port.name}": port for port in member.component.description.ports}
+    for instance in sorted(instances, key=lambda instance: instance.name):
+        own = {
+            f"{instance.name}.{port.name}": port for port in instance.component.description.ports
+        }
         # An input that bears the name of a feed's signal is that signal.
-        ports.setdefault(member.host or member.name, {}).update(
+        ports.setdefault(instance.host or instance.name, {}).update(
             (s, port) for s, port in own.items() if s in wiring.owners or port.kind == "input"
         )
     links = wiring.links
     return [
         Task(
-            (member,),
-            member.step or (member.grain if step % member.grain else step),
-            ports[member.name],
-            tuple(links[s] for s in ports[member.name] if s in links and s != BUS_DEMAND),
+            (instance,),
+            instance.step or (instance.grain if step % instance.grain else step),
+            ports[instance.name],
+            tuple(links[s] for s in ports[instance.name] if s in links and s != BUS_DEMAND),
         )
-        for member in sorted(members, key=lambda member: member.name)
-        if member.host is None
+        for instance in sorted(instances, key=lambda instance: instance.name)
+        if instance.host is None
     ]
 
 
@@ -126,7 +128,7 @@ def _feedthrough(knot: list[Task], inner: Mapping[str, Link]) -> dict[str, list[
     """For each connected input, the connected inputs that it follows without lag."""
     direct: dict[str, list[str]] = {}
     for task in knot:
-        connected, declared = sorted(task.ports.keys() & inner), task.members[0].feedthrough
+        connected, declared = sorted(task.ports.keys() & inner), task.instances[0].feedthrough
         for signal in makers_of([task]):
             direct[signal] = [s for s in connected if s in declared.get(signal, (s,))]
     return {
@@ -154,8 +156,8 @@ def _least_delayed(knot: list[Task], impatient: set[str]) -> list[Task]:
 
 
 def _loop(knot: list[Task], inner: Mapping[str, Link], circle: list[str]) -> Task:
-    members = tuple(task.members[0] for task in knot)
-    stuck = [member.name for member in members if not member.rewinds]
+    instances = tuple(task.instances[0] for task in knot)
+    stuck = [instance.name for instance in instances if not instance.rewinds]
     if stuck or len({task.step for task in knot}) > 1:
         reason = f"{', '.join(stuck)} cannot roll back a step" if stuck else "their steps differ"
         path = ", ".join(f"{inner[target].terms[0][0]} -> {target}" for target in circle[1:])
@@ -165,7 +167,7 @@ def _loop(knot: list[Task], inner: Mapping[str, Link], circle: list[str]) -> Tas
             key=("connections",),
         )
     return Task(
-        members,
+        instances,
         knot[0].step,
         {signal: port for task in knot for signal, port in task.ports.items()},
         tuple(link for task in knot for link in task.links if link.target not in inner),

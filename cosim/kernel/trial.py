@@ -8,8 +8,8 @@ import numpy as np
 
 from cosim.kernel.feed import Feed
 from cosim.kernel.master import Master
-from cosim.kernel.time import Period
-from cosim.kernel.wiring import Connection, Member, wire
+from cosim.kernel.wiring import Connection, ModelInstance, wire
+from cosim.time import Period
 
 
 class Trial:
@@ -21,24 +21,24 @@ class Trial:
 
     def __init__(
         self,
-        member: Member,
+        instance: ModelInstance,
         weather: Feed | None,
         period: Period,
         start: int,
         connections: Sequence[Connection] = (),
     ) -> None:
         feeds: Mapping[str, Feed] = {} if weather is None else {"weather": weather}
-        members = [replace(each, group=member.group) for each in member.group or (member,)]
-        present = {*feeds, *(each.name for each in members)}
+        instances = [replace(each, group=instance.group) for each in instance.group or (instance,)]
+        present = {*feeds, *(each.name for each in instances)}
         kept = [c for c in connections if {c.from_.split(".")[0], c.to.split(".")[0]} <= present]
-        wiring = wire(feeds, members, {}, kept)
+        wiring = wire(feeds, instances, {}, kept)
         self.slots = wiring.slots
         self.store = array("d", wiring.initial)
         self.now = start
         self._weather = weather
         self._step = period.step
         self._rows: list[array[float]] = []
-        self._master = Master(members, wiring, self.store, replace(period, start=start))
+        self._master = Master(instances, wiring, self.store, replace(period, start=start))
         self._load_weather()
         self._master.start(start)
 

@@ -30,7 +30,7 @@ class Connection(Settings):
 
 
 @dataclass(frozen=True)
-class Member:
+class ModelInstance:
     """A plant model in a scenario."""
 
     name: str
@@ -42,7 +42,7 @@ class Member:
     # The input signals that an output signal follows without lag. All, for one not listed.
     feedthrough: Mapping[str, frozenset[str]] = field(default_factory=dict)
     host: str | None = None  # the model whose FMU computes this one too
-    group: tuple["Member", ...] = ()  # all the models of such an FMU
+    group: tuple["ModelInstance", ...] = ()  # all the models of such an FMU
     warnings: tuple[str, ...] = ()
 
 
@@ -78,12 +78,12 @@ class Wiring:
 
 def wire(
     feeds: Mapping[str, Feed],
-    members: Sequence[Member],
+    instances: Sequence[ModelInstance],
     agents: Mapping[str, Description],
     connections: Sequence[Connection],
 ) -> Wiring:
     """Resolve the declared sources and the scenario's connections."""
-    models = {m.name: m.component.description for m in sorted(members, key=lambda m: m.name)}
+    models = {m.name: m.component.description for m in sorted(instances, key=lambda m: m.name)}
     parts = [
         # A meter's feed bears its model's name, and only the model plays a role.
         *((n, Description(feed.ports, "" if n in models else n)) for n, feed in feeds.items()),
@@ -92,7 +92,7 @@ def wire(
     ]
     outputs = _outputs(parts)
     inputs = _inputs(models, outputs)
-    constants = _constants(members, inputs)
+    constants = _constants(instances, inputs)
     on_bus = [signal for signal in outputs.values() if signal.port.bus]
     if on_bus:
         port = Port("demand_kw", "flow", "kW", "Loads less generation on the electric bus")
@@ -101,7 +101,7 @@ def wire(
     roles: dict[str, list[str]] = {}
     for name, description in parts:
         roles.setdefault(description.role, []).append(name)
-    hosts = {member.name: member.host or member.name for member in members}
+    hosts = {instance.name: instance.host or instance.name for instance in instances}
     places = {name: _bus_place(name, d) for name, d in models.items()}
     for name, signal in inputs.items():
         if name not in links and name not in constants:
@@ -125,7 +125,7 @@ def wire(
     slots = {signal.name: slot for slot, signal in enumerate(everything)}
     return Wiring(
         signals=logged,
-        slots=slots | {name: slots[source] for name, source in _fed(members, links, feeds)},
+        slots=slots | {name: slots[source] for name, source in _fed(instances, links, feeds)},
         initial=[constants.get(signal.name, signal.port.start) for signal in everything],
         inputs={name: signal.port for name, signal in inputs.items()},
         commands=inputs.keys() - links.keys() - constants.keys(),
@@ -146,11 +146,11 @@ def _inputs(
 
 
 def _fed(
-    members: Sequence[Member], links: Mapping[str, Link], feeds: Mapping[str, Feed]
+    instances: Sequence[ModelInstance], links: Mapping[str, Link], feeds: Mapping[str, Feed]
 ) -> Iterator[tuple[str, str]]:
     """The inputs that always equal a feed's signal, and so share its slot and need no copy."""
     signals = {f"{name}.{port.name}" for name, feed in feeds.items() for port in feed.ports}
-    in_step = {m.name for m in members if m.step is None and m.host is None and m.grain == 1}
+    in_step = {m.name for m in instances if m.step is None and m.host is None and m.grain == 1}
     for name, link in links.items():
         if name.partition(".")[0] in in_step and link.terms and link.terms[0][0] in signals:
             source = link.terms[0][0]
@@ -171,17 +171,19 @@ def _outputs(parts: Iterable[tuple[str, Description]]) -> dict[str, SignalInfo]:
     return outputs
 
 
-def _constants(members: Sequence[Member], inputs: Mapping[str, SignalInfo]) -> dict[str, float]:
+def _constants(
+    instances: Sequence[ModelInstance], inputs: Mapping[str, SignalInfo]
+) -> dict[str, float]:
     constants = {}
-    for member in members:
-        for variable, value in member.constants.items():
-            if f"{member.name}.{variable}" not in inputs:
-                own = [s.port.name for s in inputs.values() if s.owner == member.name]
+    for instance in instances:
+        for variable, value in instance.constants.items():
+            if f"{instance.name}.{variable}" not in inputs:
+                own = [s.port.name for s in inputs.values() if s.owner == instance.name]
                 raise InputError(
                     f"the model has no input '{variable}'. {suggest(variable, own)}",
-                    key=("models", member.name, "inputs", variable),
+                    key=("models", instance.name, "inputs", variable),
                 )
-            constants[f"{member.name}.{variable}"] = value
+            constants[f"{instance.name}.{variable}"] = value
     return constants
 
 

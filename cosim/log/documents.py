@@ -2,7 +2,6 @@
 
 import dataclasses
 import datetime as dt
-import functools
 import json
 import math
 import os
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cosim.plain import to_plain
+from cosim.plain import stored_names, to_plain
 
 _ARRAY, _BYTES = "$array", "$bytes"
 _NUMERIC = "biufc"  # the kinds of NumPy types that hold no objects
@@ -35,8 +34,8 @@ def encode(value: Any) -> Document:
         if isinstance(item, bytes):
             data.extend(item)
             return {_BYTES: len(item), "offset": offset}
-        if names := _field_names(item.__class__):
-            return {name: getattr(item, name) for name in names}
+        if dataclasses.is_dataclass(item.__class__):
+            return {key: getattr(item, name) for key, name in stored_names(item.__class__).items()}
         if isinstance(item, dt.date | os.PathLike):
             return str(item)
         return to_plain(item)
@@ -60,8 +59,3 @@ def decode(document: Document) -> Any:
         return item
 
     return json.loads(document.text, object_hook=convert)
-
-
-@functools.cache
-def _field_names(kind: type) -> tuple[str, ...]:
-    return tuple(f.name for f in dataclasses.fields(kind)) if dataclasses.is_dataclass(kind) else ()

@@ -102,7 +102,7 @@ class LogFile:
             data = decode(self.document(commit, "checkpoint"))
             return None if data is None else as_record(Checkpoint, data)
 
-    def ledger(self, commit: int) -> Any:
+    def totals(self, commit: int) -> Any:
         """The totals after a commit: in its checkpoint, or for want of one in its summary."""
         with self.reading():
             checkpoint = decode(self.document(commit, "checkpoint"))
@@ -175,9 +175,9 @@ class LogFile:
         if not all(type(n) is int and n > 0 for n in numbers) or every % header.row_steps:
             raise ValueError("its clock makes no sense")
         self.period.label(self.period.end)
-        firsts = [leg.first_step for leg in header.legs]
+        firsts = [segment.first_step for segment in header.segments]
         if firsts[0] != 0 or firsts != sorted(firsts):
-            raise ValueError("its legs are out of order")
+            raise ValueError("its segments are out of order")
         regular = [min(every * (n + 1), self.steps) for n in range(self.count)]
         counted = self.count == count == -(-self.steps // every)
         if not counted or self._ends != regular or self.steps > self.period.steps:

@@ -4,10 +4,10 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.inputs.history import EarlierLog, History
-from cosim.kernel.time import DAY, HOUR
 from cosim.log.file import LogFile
-from cosim.log.records import Leg
+from cosim.log.records import Segment
 from cosim.plain import Floats
+from cosim.time import DAY, HOUR
 from cosim.units import conversion
 
 _LEAST_DAYS = 7
@@ -26,13 +26,13 @@ Terms = dict[str, float]
 def load_history(settings: EarlierLog) -> History:
     """The log's last year, or as much of it as follows its last fork."""
     with LogFile(settings.file) as log:
-        header, leg = log.header, log.header.legs[-1]
+        header, segment = log.header, log.header.segments[-1]
         row, path = header.row_steps * header.step, log.path
         if row > _LONGEST_ROW:
             raise InputError(
                 f"{path} has a row every {row / HOUR:g} h. Learn from a run with one every hour."
             )
-        sums = _wanted(leg)
+        sums = _wanted(segment)
         names = sorted({name for terms in sums.values() for name in terms})
         if missing := [name for name in names if name not in header.columns]:
             raise InputError(
@@ -41,7 +41,7 @@ def load_history(settings: EarlierLog) -> History:
         places = [header.columns.index(name) for name in names]
         parts = [log.rows(commit)[:, places] for commit in range(log.count)]
         rows = np.vstack([np.empty((0, len(names))), *parts])
-    rows = rows[-(-leg.first_step // header.row_steps) :][-(_MOST_DAYS * DAY // row) :]
+    rows = rows[-(-segment.first_step // header.row_steps) :][-(_MOST_DAYS * DAY // row) :]
     if len(rows) * row < _LEAST_DAYS * DAY - HOUR:  # a week may lose an hour to summer time
         raise InputError(
             f"{path} covers {len(rows) * row / DAY:.1f} days. Learn from a run of {_LEAST_DAYS} "
@@ -55,34 +55,39 @@ def load_history(settings: EarlierLog) -> History:
     return History(each * row / HOUR, _by_slot(signals))
 
 
-def _wanted(leg: Leg) -> dict[str, Terms]:
-    if "weather" not in leg.feeds or not _named(leg, "building"):
+def _wanted(segment: Segment) -> dict[str, Terms]:
+    if "weather" not in segment.feeds or not _named(segment, "building"):
         raise InputError("that run had no building under weather. Learn from one that had.")
-    inputs = {key: terms for key in (*_HEAT, "building.gains_kw") if (terms := _input(leg, key))}
-    room = f"{_named(leg, 'building')[0]}.air_temperature_c"
+    inputs = {
+        key: terms for key in (*_HEAT, "building.gains_kw") if (terms := _input(segment, key))
+    }
+    room = f"{_named(segment, 'building')[0]}.air_temperature_c"
     return {name: {name: 1.0} for name in _WEATHER} | inputs | {_ROOM: {room: 1.0}}
 
 
-def _named(leg: Leg, role: str) -> list[str]:
-    return [name for name, description in leg.descriptions if description.role == role]
+def _named(segment: Segment, role: str) -> list[str]:
+    return [name for name, description in segment.descriptions if description.role == role]
 
 
-def _input(leg: Leg, key: str) -> Terms:
+def _input(segment: Segment, key: str) -> Terms:
     """What fed the input `ROLE.NAME`. A log holds commands, but not what a connection passes."""
     role, _, variable = key.partition(".")
-    owner = next(iter(_named(leg, role)), "")
-    ports = dict(leg.descriptions)[owner].ports if owner else ()
+    owner = next(iter(_named(segment, role)), "")
+    ports = dict(segment.descriptions)[owner].ports if owner else ()
     port = next((p for p in ports if p.name == variable and p.kind == "input"), None)
     if port is None:
         return {}
-    name, units = f"{owner}.{variable}", {signal.name: signal.port.unit for signal in leg.signals}
+    name, units = (
+        f"{owner}.{variable}",
+        {signal.name: signal.port.unit for signal in segment.signals},
+    )
     if name in units:
         return {name: 1.0}
-    for connection in leg.scenario.get("connections", ()):
+    for connection in segment.scenario.get("connections", ()):
         if connection["to"] == name and connection["from"] in units:
             return {connection["from"]: conversion(units[connection["from"]], port.unit)[0]}
     sources = (source.partition(".") for source in port.sources)
-    names = (f"{each}.{output}" for role, _, output in sources for each in _named(leg, role))
+    names = (f"{each}.{output}" for role, _, output in sources for each in _named(segment, role))
     return {name: 1.0 for name in names if name in units}
 
 

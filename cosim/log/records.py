@@ -1,6 +1,7 @@
 """What a log holds. These fields are format 1: add to them, with defaults, and change none.
 
 None of these is one of the engine's classes, which may change while stored logs stay as they are.
+A field that is renamed keeps its key through `stored_as`.
 """
 
 import functools
@@ -10,8 +11,8 @@ from dataclasses import dataclass, field, is_dataclass
 from typing import Any, TypeVar
 
 from cosim.inputs.tables.zones import parse_zone
-from cosim.kernel.time import Period
-from cosim.plain import Floats, from_plain
+from cosim.plain import Floats, from_plain, stored_as, stored_names
+from cosim.time import Period
 
 FORMAT_NAME = "zeb-cosim log"
 FORMAT_VERSION = 1
@@ -92,19 +93,39 @@ class Event:
 
 
 @dataclass(frozen=True)
-class Habits:
+class Activity:
     """When an agent acts and what it sets: enough to play it back without its code."""
 
     phases: list[int]
     commands: list[str]
+    gives_way: bool = False  # to another agent that sets the same command
 
 
 @dataclass(frozen=True)
-class Leg:
-    """A stretch of a run under one scenario. Each fork adds a leg."""
+class Total:
+    key: str
+    output: str
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Role:
+    """A plug-in's kind of device, as far as indicators and reports need it without its code."""
+
+    name: str
+    label: str
+    colour: str
+    size: str = ""
+    totals: tuple[Total, ...] = ()
+    price_key: str = ""
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A part of a run under one scenario. Each fork adds a segment."""
 
     first_step: int
-    steps: int  # of the whole run, as this leg's scenario has it
+    steps: int  # of the whole run, as this segment's scenario has it
     scenario: dict[str, Any]
     seed: int
     files: dict[str, str]  # SHA-256 of each file that the scenario names, by path
@@ -113,10 +134,12 @@ class Leg:
     feeds: dict[str, Any]
     descriptions: list[tuple[str, Description]]
     signals: list[Signal]
-    initial: dict[str, float]  # each signal just before the leg's first step
-    habits: dict[str, Habits]
+    initial: dict[str, float]  # each signal just before the segment's first step
+    activities: dict[str, Activity] = field(metadata=stored_as("habits"))
     played: list[str] = field(default_factory=list)  # agents that are played back, not run
-    briefing: list[Event] = field(default_factory=list)  # of the past, for agents that join
+    # For the agents that join at a fork.
+    recent_events: list[Event] = field(default_factory=list, metadata=stored_as("briefing"))
+    roles: list[Role] = field(default_factory=list)  # those that plug-ins bring
 
 
 @dataclass(frozen=True)
@@ -129,23 +152,23 @@ class Header:
     commit_steps: int  # between checkpoints
     row_steps: int
     columns: list[str]
-    legs: list[Leg]
+    segments: list[Segment] = field(metadata=stored_as("legs"))
 
     @property
     def period(self) -> Period:
-        return self.period_of(self.legs[-1])
+        return self.period_of(self.segments[-1])
 
     @property
     def signals(self) -> list[Signal]:
         """Of the columns."""
-        known = {signal.name: signal for leg in self.legs for signal in leg.signals}
+        known = {signal.name: signal for segment in self.segments for signal in segment.signals}
         return [known[name] for name in self.columns]
 
-    def period_of(self, leg: Leg) -> Period:
-        return Period(self.start, self.step, leg.steps, parse_zone(self.timezone))
+    def period_of(self, segment: Segment) -> Period:
+        return Period(self.start, self.step, segment.steps, parse_zone(self.timezone))
 
-    def leg_at(self, step: int) -> Leg:
-        return [leg for leg in self.legs if leg.first_step <= step][-1]
+    def segment_at(self, step: int) -> Segment:
+        return [segment for segment in self.segments if segment.first_step <= step][-1]
 
 
 @dataclass(frozen=True)
@@ -153,10 +176,11 @@ class Checkpoint:
     """All that it takes to go on from a step."""
 
     snapshot: dict[str, Any]  # the engine's; only running on from it needs to understand it
-    ledger: Any
+    totals: Any = field(metadata=stored_as("ledger"))  # of the indicators
     held: dict[str, float]  # by a script
     warnings: list[str]
-    strays: list[str] = field(default_factory=list)  # such as agents.NAME, whose state it lacks
+    # Such as agents.NAME, for each model or agent whose state it lacks.
+    untracked: list[str] = field(default_factory=list, metadata=stored_as("strays"))
 
 
 @dataclass(frozen=True)
@@ -179,7 +203,8 @@ def _known(kind: Any, data: Any) -> Any:
     origin, parts = typing.get_origin(kind), typing.get_args(kind)
     if is_dataclass(kind):
         hints = _hints(kind)
-        return {name: _known(hints[name], item) for name, item in data.items() if name in hints}
+        names = stored_names(kind)
+        return {key: _known(hints[names[key]], item) for key, item in data.items() if key in names}
     if origin is tuple and parts[-1] is not Ellipsis:
         return [_known(part, item) for part, item in zip(parts, data, strict=True)]
     if origin in (list, tuple):

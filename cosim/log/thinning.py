@@ -6,10 +6,10 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from cosim.errors import InputError, suggest
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND
 from cosim.log.records import SCRIPT_COMMAND, Event, Header
 from cosim.log.settings import RecordSettings
 from cosim.plain import Floats
+from cosim.time import DAY, HOUR, MINUTE, SECOND
 
 _MOST_STEPS = 3600  # in one commit, which is held in memory
 _SPANS = (DAY, HOUR, MINUTE, SECOND, SECOND // 1000)

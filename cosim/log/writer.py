@@ -74,7 +74,9 @@ class LogWriter:
         file, width = self._file, 1 + 3 * len(PARTS)
         file.attrs["format"] = np.bytes_(FORMAT_NAME)
         file.attrs["format_version"] = FORMAT_VERSION
-        file["scenario"] = np.bytes_(json.dumps(json.loads(encode(header.legs[-1].scenario).text)))
+        file["scenario"] = np.bytes_(
+            json.dumps(json.loads(encode(header.segments[-1].scenario).text))
+        )
         self._lay_out_signals(header)
         self._documents = file.create_dataset(
             "documents", (0,), "u1", maxshape=(None,), chunks=(_PAGE,), compression=_LEVEL

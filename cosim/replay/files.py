@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError, Key
-from cosim.log.records import Leg
+from cosim.log.records import Segment
 from cosim.scenario.layers import PATH_KEYS, dotted
 from cosim.scenario.plugins import split_user_class
 
@@ -65,11 +65,13 @@ class Supply:
 class Sealed:
     """A logged scenario whose every path leads to a supplied file, or else nowhere."""
 
-    def __init__(self, leg: Leg, supply: Supply) -> None:
-        self._leg, self._supply = leg, supply
+    def __init__(self, segment: Segment, supply: Supply) -> None:
+        self._leg, self._supply = segment, supply
         self._logged: dict[str, str] = {}  # each path as the log has it, by its stand-in
         try:
-            self.data: dict[str, Any] = map_paths(json.loads(json.dumps(leg.scenario)), self._seal)
+            self.data: dict[str, Any] = map_paths(
+                json.loads(json.dumps(segment.scenario)), self._seal
+            )
         except TypeError:
             raise InputError("the log's scenario is damaged. Repeat the run.") from None
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from cosim.kernel.time import SECOND, Period
 from cosim.log.file import LogFile
 from cosim.log.records import PHASES, Event
 from cosim.log.text import printable
 from cosim.log.thinning import matches
+from cosim.time import SECOND, Period
 
 _LONGEST_LIST = 4  # items shown in a line
 

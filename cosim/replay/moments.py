@@ -3,9 +3,9 @@
 import datetime as dt
 
 from cosim.errors import InputError
-from cosim.kernel.time import Period, to_instant
 from cosim.log.file import LogFile
 from cosim.settings import parse_duration
+from cosim.time import Period, to_instant
 
 
 def parse_moment(text: str, period: Period, option: str) -> int:

@@ -12,36 +12,38 @@ from cosim.kernel.engine import Engine
 from cosim.kernel.ports import Port
 from cosim.kernel.variables import Variable
 from cosim.log.file import LogFile
-from cosim.log.records import Event, Leg
+from cosim.log.records import Event, Segment
 from cosim.plain import from_plain, to_plain
-from cosim.replay.messages import ScriptCommand, message_of
+from cosim.runner.messages import ScriptCommand, message_of
 from cosim.settings import Settings
 
 
 class Player:
     """Holds one commit of the log at a time."""
 
-    def __init__(self, log: LogFile, leg: Leg, names: Collection[str]) -> None:
-        self.habits = {name: leg.habits[name] for name in names}
-        self._log, self._leg = log, leg
-        self._descriptions = dict(leg.descriptions)  # an agent's follows a model's of its name
+    def __init__(self, log: LogFile, segment: Segment, names: Collection[str]) -> None:
+        self.activities = {name: segment.activities[name] for name in names}
+        self._log, self._leg = log, segment
+        self._descriptions = dict(segment.descriptions)  # an agent's follows a model's of its name
         self._rows: dict[str, list[list[float]]] = {}
         self._opening: list[Event] = []
         self._check_recorded()
 
     def stand_ins(self) -> dict[str, tuple[type[Agent], Settings]]:
-        return {name: (self._stand_in(name), Settings()) for name in self.habits}
+        return {name: (self._stand_in(name), Settings()) for name in self.activities}
 
     def attach(self, engine: Engine) -> None:
         self._engine = engine
         period, clock, slots = self._log.period, engine.clock, engine.wiring.slots
         self._columns: dict[str, list[int]] = {}
-        for name, habits in self.habits.items():
-            commands = [command for command in habits.commands if command in engine.wiring.commands]
+        for name, activity in self.activities.items():
+            commands = [
+                command for command in activity.commands if command in engine.wiring.commands
+            ]
             if signals := self._outputs(name) + commands:
                 self._columns[name] = [self._log.header.columns.index(s) for s in signals]
                 # What an agent sets after a step is recorded shows in the next row.
-                early = [phase for phase in habits.phases if phase < Phase.STORAGE]
+                early = [phase for phase in activity.phases if phase < Phase.STORAGE]
                 phase = Phase(early[0]) if early else Phase.EVENTS
                 action = partial(self._set_signals, name, [slots[s] for s in signals])
                 clock.every(period.start, period.step, phase, engine.rank_of(name), action)
@@ -76,7 +78,7 @@ class Player:
         return [
             event
             for event in log.events(commit)
-            if event.sender in self.habits
+            if event.sender in self.activities
             and event.time >= now
             and event.topic != ScriptCommand.topic
         ]
@@ -109,10 +111,12 @@ class Player:
 
             def __init__(self, parameters: Any, context: Context) -> None:
                 self.context, self.memory = context, self.Memory()
-                context.commands += filter(context.has, player.habits[name].commands)
+                context.commands += filter(context.has, player.activities[name].commands)
 
             def start(self) -> None:
-                commands = player._engine.wiring.commands.intersection(player.habits[name].commands)
+                commands = player._engine.wiring.commands.intersection(
+                    player.activities[name].commands
+                )
                 for signal in {*player._outputs(name), *commands} & player._leg.initial.keys():
                     self.context.signal(signal).value = player._leg.initial[signal]
                 player.send_opening(name)
@@ -125,8 +129,8 @@ class Player:
 
     def _check_recorded(self) -> None:
         header, record = self._log.header, self._leg.scenario.get("record", {})
-        for name, habits in self.habits.items():
-            needed = {*self._outputs(name), *habits.commands}
+        for name, activity in self.activities.items():
+            needed = {*self._outputs(name), *activity.commands}
             thinned = needed and (header.row_steps > 1 or needed - {*header.columns})
             if thinned or "*" not in record.get("topics", ["*"]):
                 raise InputError(

@@ -1,4 +1,4 @@
-"""A logged leg with changed settings. Inputs come from the log wherever they still can."""
+"""A logged segment with changed settings. Inputs come from the log wherever they still can."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -11,40 +11,42 @@ from cosim.inputs.tables.zones import zone_name
 from cosim.inputs.tariff.feed import load_tariff
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.inputs.weather.source import load_weather
-from cosim.kernel.engine import Surroundings
+from cosim.kernel.engine import BoundaryConditions
 from cosim.kernel.feed import Feed
-from cosim.kernel.site import Site
-from cosim.kernel.time import HOUR, Period, to_local
 from cosim.log.documents import decode, encode
 from cosim.log.file import LogFile
-from cosim.log.records import Leg
+from cosim.log.records import Segment
 from cosim.replay.files import Sealed, Supply
 from cosim.replay.playback import Player
-from cosim.replay.stage import Stage, live_scenario, logged_surroundings
+from cosim.runner.segment import SegmentSetup, live_scenario, logged_boundary_conditions
 from cosim.scenario.assembly import earlier_logs, read_history
 from cosim.scenario.document import Document
 from cosim.scenario.layers import Overrides, apply_overrides
 from cosim.scenario.scenario import Scenario
 from cosim.scenario.validation import blame, without_nulls
+from cosim.site import Site
+from cosim.time import HOUR, Period, to_local
 
 
-def revised_stage(
-    log: LogFile, leg: Leg, overrides: Overrides, supply: Supply, played: Collection[str]
-) -> Stage:
-    sealed = Sealed(leg, supply)
+def revised_setup(
+    log: LogFile, segment: Segment, overrides: Overrides, supply: Supply, played: Collection[str]
+) -> SegmentSetup:
+    sealed = Sealed(segment, supply)
     document = apply_overrides(Document(sealed.data, {(): str(log.path)}), overrides)
     changed = decode(encode(without_nulls(document.data)))
     played = [name for name in played if name in changed.get("agents", {})]
     for name in played:
         if changed["agents"][name] != sealed.data["agents"][name]:
             raise InputError(f"agents.{name} is played back, so its settings cannot change.")
-    scenario = live_scenario(document, sealed, leg, played)
-    surroundings = _Inputs(scenario, sealed, changed, logged_surroundings(log, leg)).revise()
+    scenario = live_scenario(document, sealed, segment, played)
+    boundary = _Inputs(scenario, sealed, changed, logged_boundary_conditions(log, segment)).revise()
     data, files = sealed.unseal(changed)
     if played:
-        check_same_clock(surroundings.period, log, "a playback")
-    player = Player(log, leg, played) if played else None
-    return Stage(leg.first_step, scenario, surroundings, data, files, player, leg.briefing)
+        check_same_clock(boundary.period, log, "a playback")
+    player = Player(log, segment, played) if played else None
+    return SegmentSetup(
+        segment.first_step, scenario, boundary, data, files, player, segment.recent_events
+    )
 
 
 def check_same_clock(period: Period, log: LogFile, what: str) -> None:
@@ -57,11 +59,11 @@ def check_same_clock(period: Period, log: LogFile, what: str) -> None:
 
 class _Inputs:
     def __init__(
-        self, scenario: Scenario, sealed: Sealed, changed: dict[str, Any], old: Surroundings
+        self, scenario: Scenario, sealed: Sealed, changed: dict[str, Any], old: BoundaryConditions
     ) -> None:
         self._scenario, self._sealed, self._changed, self._old = scenario, sealed, changed, old
 
-    def revise(self) -> Surroundings:
+    def revise(self) -> BoundaryConditions:
         scenario, old = self._scenario, self._old
         settings, document = scenario.settings, scenario.document
         offset = to_local(old.period.start, old.period.zone).utcoffset()
@@ -96,7 +98,7 @@ class _Inputs:
                 continue
             self._sealed.demand(self._changed["agents"][name], ("agents", name))
             feeds[name + HISTORY] = read_history(scenario, name)
-        return Surroundings(period, site, feeds)
+        return BoundaryConditions(period, site, feeds)
 
     def _weather(self) -> WeatherFeed | None:
         settings, logged = self._scenario.settings, self._old.feeds.get("weather")

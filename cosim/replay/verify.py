@@ -13,11 +13,11 @@ from cosim.log.records import Event
 from cosim.log.settings import RecordSettings
 from cosim.log.thinning import Thinner
 from cosim.plain import Floats, from_plain
-from cosim.replay.course import Course, Script, Segment
 from cosim.replay.files import Supply
-from cosim.replay.messages import ScriptCommand
-from cosim.replay.recording import Progress
-from cosim.replay.stage import logged_stage, versions
+from cosim.runner.loop import PendingCommit, RunLoop, Script
+from cosim.runner.messages import ScriptCommand
+from cosim.runner.recorder import Progress
+from cosim.runner.segment import logged_setup, versions
 
 
 class Mismatch(RunError):
@@ -26,15 +26,15 @@ class Mismatch(RunError):
 
 def verify(log: LogFile, supply: Supply, progress: Progress | None = None) -> None:
     """Raises a `Mismatch` that names the first difference."""
-    stages = [logged_stage(log, leg, supply) for leg in log.header.legs]
+    setups = [logged_setup(log, segment, supply) for segment in log.header.segments]
     every, script = log.header.commit_steps, logged_script(log, 0, log.steps)
-    with closing(Course(stages, every, None, script)) as course:
-        course.on_segment = Examiner(log, stages[0].scenario.settings.record).check
+    with closing(RunLoop(setups, every, None, script)) as loop:
+        loop.on_commit = Examiner(log, setups[0].scenario.settings.record).check
         for commit in range(log.count):
-            course.advance_to(log.end_step(commit))
+            loop.advance_to(log.end_step(commit))
             if progress:
-                progress(course.step)
-        course.stop()
+                progress(loop.step)
+        loop.stop()
 
 
 def logged_script(log: LogFile, first: int, end: int) -> Script:
@@ -49,22 +49,24 @@ def logged_script(log: LogFile, first: int, end: int) -> Script:
 
 
 class Examiner:
-    """Compares what a course computes with what the log says."""
+    """Compares what a loop computes with what the log says."""
 
     def __init__(self, log: LogFile, record: RecordSettings) -> None:
         self._log, self._record = log, record
         self._thinner = Thinner(log.header)
         here = versions().get("zeb-cosim")
-        self._other_release = any(leg.versions.get("zeb-cosim") != here for leg in log.header.legs)
+        self._other_release = any(
+            segment.versions.get("zeb-cosim") != here for segment in log.header.segments
+        )
 
-    def check(self, segment: Segment) -> None:
+    def check(self, pending: PendingCommit) -> None:
         log = self._log
-        commit = (segment.end_step - 1) // log.header.commit_steps
-        self._check_rows(commit, self._thinner.rows(segment.stretches))
-        self._check_events(commit, self._thinner.events(segment.events, self._record))
-        time = log.period.label(log.period.start + segment.end_step * log.period.step)
-        totals = {k: v for k, v in segment.summary.items() if k not in ("status", "warnings")}
-        for part, computed in (("checkpoint", segment.checkpoint), ("summary", totals)):
+        commit = (pending.end_step - 1) // log.header.commit_steps
+        self._check_rows(commit, self._thinner.rows(pending.tables))
+        self._check_events(commit, self._thinner.events(pending.events, self._record))
+        time = log.period.label(log.period.start + pending.end_step * log.period.step)
+        totals = {k: v for k, v in pending.summary.items() if k not in ("status", "warnings")}
+        for part, computed in (("checkpoint", pending.checkpoint), ("summary", totals)):
             with log.reading():
                 logged = decode(log.document(commit, part))
             if logged and computed:
@@ -76,12 +78,12 @@ class Examiner:
                     if found := _difference(logged[key], computed[key], key, self._other_release):
                         raise self._error(f"the {part} at {time} differs in {found}")
 
-    def check_opening(self, step: int, stretches: Sequence[tuple[Sequence[str], Floats]]) -> None:
+    def check_opening(self, step: int, tables: Sequence[tuple[Sequence[str], Floats]]) -> None:
         """Check the steps from a checkpoint up to `step`, as far as they fill whole rows."""
         header = self._log.header
         commit, steps = divmod(step, header.commit_steps)
         if steps:
-            self._check_rows(commit, self._thinner.rows(stretches)[: steps // header.row_steps])
+            self._check_rows(commit, self._thinner.rows(tables)[: steps // header.row_steps])
 
     def _check_rows(self, commit: int, rows: Floats) -> None:
         header, period = self._log.header, self._log.period
@@ -122,8 +124,8 @@ def other_versions(log: LogFile) -> str:
     here = versions()
     differing = {
         f"{name} {version} (here {here[name]})": None
-        for leg in log.header.legs
-        for name, version in leg.versions.items()
+        for segment in log.header.segments
+        for name, version in segment.versions.items()
         if here.get(name, version) != version
     }
     text = f"The log was written with {', '.join(differing)}. An exact replay needs those."

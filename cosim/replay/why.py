@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from cosim.kernel.time import HOUR, Period
 from cosim.log.file import LogFile
 from cosim.log.records import CORRECTION, FALLBACK, PLAN, Event
 from cosim.log.text import printable
 from cosim.replay.listing import Selection, as_line, as_record
+from cosim.time import HOUR, Period
 
 _STEERED = ("heat_pump", "heater", "ev", "appliances")  # the roles of the loads that a plan moves
 
@@ -46,7 +46,7 @@ def explain(log: LogFile, time: int) -> Explanation:
     if order:
         with log.reading():
             _weigh(order, log, found)
-    elif "*" not in log.header.legs[0].scenario.get("record", {}).get("topics", ["*"]):
+    elif "*" not in log.header.segments[0].scenario.get("record", {}).get("topics", ["*"]):
         found.verdict = "The log has no plan for this time, and `record` leaves messages out."
     during = list(Selection(*found.slot, [], []).events(log))
     found.corrections = [event for event in during if event.topic == CORRECTION]
@@ -89,11 +89,11 @@ def _weigh(order: Event, log: LogFile, found: Explanation) -> None:
 
 def _derived(log: LogFile, time: int, actual: dict[str, float]) -> dict[str, float]:
     """What a plan forecasts that is no signal, but a sum of signals."""
-    leg = log.header.leg_at((time - log.period.start) // log.period.step)
-    steered = {name for name, description in leg.descriptions if description.role in _STEERED}
-    loads = [s.name for s in leg.signals if s.port.bus == "load" and s.owner not in steered]
+    segment = log.header.segment_at((time - log.period.start) // log.period.step)
+    steered = {name for name, description in segment.descriptions if description.role in _STEERED}
+    loads = [s.name for s in segment.signals if s.port.bus == "load" and s.owner not in steered]
     sums = {"other.load_kw": loads}
-    for name, description in leg.descriptions:
+    for name, description in segment.descriptions:
         if description.role in ("pv", "wind"):
             sums[f"{name}.available_kw"] = [f"{name}.power_kw", f"{name}.curtailed_kw"]
     return {name: sum(actual.get(part, math.nan) for part in parts) for name, parts in sums.items()}

@@ -4,7 +4,7 @@ from typing import Any
 
 from cosim.errors import InputError
 from cosim.log.file import LogFile
-from cosim.log.records import Leg
+from cosim.log.records import Segment
 from cosim.plain import is_number
 from cosim.report import tables
 from cosim.report.page import Cell, Section, Table
@@ -20,15 +20,15 @@ def baseline_of(log: LogFile) -> dict[str, Any] | None:
     """Its summary, unless the folder is left over from another run."""
     try:
         with LogFile(log.path.with_name(FOLDER_NAME)) as other:
-            legs = [*log.header.legs, *other.header.legs]
-            if log.complete and other.complete and len(legs) == 2 and _is_twin(*legs):
+            segments = [*log.header.segments, *other.header.segments]
+            if log.complete and other.complete and len(segments) == 2 and _is_twin(*segments):
                 return other.summary()
     except InputError:
         pass
     return None
 
 
-def _is_twin(run: Leg, rules: Leg) -> bool:
+def _is_twin(run: Segment, rules: Segment) -> bool:
     planners = {name for name, description in run.descriptions if description.role == "mpc"}
     agents = {k: v for k, v in run.scenario.get("agents", {}).items() if k not in planners}
     same = run.scenario | {"agents": agents} == {"agents": {}} | rules.scenario

@@ -4,7 +4,6 @@ import os
 from collections.abc import Sequence
 
 from cosim.analysis.stored import read_accounts
-from cosim.kernel.time import DAY, SECOND
 from cosim.log.file import LogFile
 from cosim.log.folder import LOG_NAME
 from cosim.report import colours, headline, tables, timeline
@@ -20,6 +19,7 @@ from cosim.report.wording import (
     setting_text,
     term,
 )
+from cosim.time import DAY, SECOND
 
 _OVERLAID = {
     "grid": "Grid, import positive",
@@ -133,7 +133,7 @@ def _differences(logs: Sequence[LogFile], names: list[Cell]) -> Section:
 
 
 def _members(log: LogFile) -> dict[str, str]:
-    scenario = log.header.legs[-1].scenario
+    scenario = log.header.segments[-1].scenario
     return {
         f"{section}.{name}": setting_text(own)
         for section in ("models", "agents")
@@ -142,17 +142,19 @@ def _members(log: LogFile) -> dict[str, str]:
 
 
 def _settings(log: LogFile) -> dict[str, str]:
-    legs = log.header.legs
-    found = {key: setting_text(value) for key, value in flattened(legs[-1].scenario)}
+    segments = log.header.segments
+    found = {key: setting_text(value) for key, value in flattened(segments[-1].scenario)}
     for key, value in found.items():
-        if digest := legs[-1].files.get(value):
+        if digest := segments[-1].files.get(value):
             found[key] = f"{value} (SHA-256 {digest[:8]})"
     period = log.period
-    if forks := [period.label(period.start + leg.first_step * period.step) for leg in legs[1:]]:
+    if forks := [
+        period.label(period.start + segment.first_step * period.step) for segment in segments[1:]
+    ]:
         found["(forked at)"] = ", ".join(forks)
-    if legs[-1].played:
-        found["(played back)"] = ", ".join(legs[-1].played)
-    return found | {"(release)": legs[-1].versions.get("zeb-cosim", _ABSENT)}
+    if segments[-1].played:
+        found["(played back)"] = ", ".join(segments[-1].played)
+    return found | {"(release)": segments[-1].versions.get("zeb-cosim", _ABSENT)}
 
 
 def _is_only_empty(key: str, settings: list[dict[str, str]]) -> bool:
@@ -194,7 +196,7 @@ def _add_days(page: Page, logs: Sequence[LogFile], names: list[Cell]) -> None:
     }
     opening = max(shifts)
     if overlap:  # a fork repeats its parent until it branches off
-        forks = [g.header.start + g.header.legs[-1].first_step * g.header.step for g in logs]
+        forks = [g.header.start + g.header.segments[-1].first_step * g.header.step for g in logs]
         opening = min(max(opening, max(forks) - start), end - start - 1)
     page.data["explorer"] = {
         "panels": _panels(runs),

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from cosim.analysis.stored import Accounts
-from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Floats
 from cosim.report import colours, timeline
 from cosim.report.figures import Trace, axis, colour_bar, figure, numbers
@@ -16,6 +15,7 @@ from cosim.report.history import History
 from cosim.report.page import Block, Chart, Section
 from cosim.report.sankey import sankey
 from cosim.report.wording import length_text
+from cosim.time import DAY, HOUR
 
 _MOST_DAILY = 62 * DAY  # longer runs get a bar a month
 _MOST_HOURLY = 2 * DAY

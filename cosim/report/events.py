@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from cosim.kernel.time import SECOND, Period, to_local
 from cosim.log.file import LogFile
 from cosim.log.records import CORRECTION, FALLBACK, PLAN, Event
 from cosim.plain import Floats
@@ -14,6 +13,7 @@ from cosim.report import colours
 from cosim.report.packing import pack
 from cosim.report.tracks import Track
 from cosim.report.wording import general, setting_text
+from cosim.time import SECOND, Period, to_local
 
 MOST_SLOTS = 500_000
 """Two years of hourly plans. Beyond that every second plan goes, as often as it takes."""
@@ -107,8 +107,10 @@ class Messages:
 
 def read_messages(log: LogFile, planned: dict[str, Track]) -> Messages:
     found, period = Messages(planned), log.period
-    for leg in log.header.legs[1:]:
-        found.mark("Fork", period.start + leg.first_step * period.step, "The run was forked here")
+    for segment in log.header.segments[1:]:
+        found.mark(
+            "Fork", period.start + segment.first_step * period.step, "The run was forked here"
+        )
     for commit in range(log.count):
         for event in log.events(commit):
             found.take(event, period)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from cosim.analysis.stored import Accounts
-from cosim.kernel.time import HOUR
 from cosim.log.file import LogFile
 from cosim.log.records import Description
 from cosim.plain import is_number
@@ -21,6 +20,7 @@ from cosim.report.wording import (
     shown,
     term,
 )
+from cosim.time import HOUR
 
 YEAR_H = 8760
 _NOTICED = 0.05  # kWh or h: less would show as 0.0
@@ -154,10 +154,10 @@ def warnings_of(log: LogFile, summary: Summary) -> list[str]:
 
 def notes_of(log: LogFile, summary: Summary) -> list[str]:
     header, period, found = log.header, log.period, []
-    for leg in header.legs[1:]:
-        moment = moment_text(period.start + leg.first_step * period.step, period.zone)
+    for segment in header.segments[1:]:
+        moment = moment_text(period.start + segment.first_step * period.step, period.zone)
         found.append(f"Forked at {moment}. The figures include the time before that.")
-    if played := header.legs[-1].played:
+    if played := header.segments[-1].played:
         found.append(f"Played back from an earlier log: {', '.join(played)}.")
     warm_up = log.steps * period.step - round(summary.get("hours", 0) * HOUR)
     if "hours" in summary and warm_up > period.step / 2:
@@ -188,4 +188,6 @@ def battery_notes(accounts: Accounts) -> list[str]:
 
 def is_thinned(log: LogFile) -> bool:
     header, kept = log.header, set(log.header.columns)
-    return header.row_steps > 1 or any(s.name not in kept for g in header.legs for s in g.signals)
+    return header.row_steps > 1 or any(
+        s.name not in kept for g in header.segments for s in g.signals
+    )

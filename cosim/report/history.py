@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from cosim.kernel.time import DAY, SECOND, Period, to_local
 from cosim.log.file import LogFile
 from cosim.plain import Floats, Instants
 from cosim.report.tracks import Track, house_tracks, plain_tracks
+from cosim.time import DAY, SECOND, Period, to_local
 
 MOST_VALUES = 30_000_000
 """Ten years of a house in steps of 5 min. Beyond that, rows are merged."""

@@ -1,7 +1,6 @@
 """The page of one run."""
 
 from cosim.analysis.stored import read_accounts
-from cosim.kernel.time import SECOND
 from cosim.log.file import LogFile
 from cosim.report import baseline, headline, tables, timeline
 from cosim.report.energy import energy_section
@@ -11,21 +10,22 @@ from cosim.report.history import History, all_tracks, read_history
 from cosim.report.page import Page, Section, Widget
 from cosim.report.tracks import heater_name, is_bare, members_of
 from cosim.report.wording import counted, length_text, period_text
+from cosim.time import SECOND
 
 
 def run_page(log: LogFile) -> Page:
-    summary, leg = log.summary(), log.header.legs[-1]
+    summary, segment = log.summary(), log.header.segments[-1]
     history = read_history(log, all_tracks(log))
     messages = read_messages(log, timeline.planned_tracks(history))
     page = Page(
         "Run",
-        str(leg.scenario.get("name", "Run")),
+        str(segment.scenario.get("name", "Run")),
         _subtitle(log),
-        headline.plant_chips(leg.descriptions),
+        headline.plant_chips(segment.descriptions),
         headline.tiles(summary),
         headline.warnings_of(log, summary),
         headline.notes_of(log, summary),
-        footer=f"Simulated with zeb-cosim {leg.versions.get('zeb-cosim', '')}, seed {leg.seed}.",
+        footer=f"Simulated with zeb-cosim {segment.versions.get('zeb-cosim', '')}, seed {segment.seed}.",
     )
     if failed := messages.failed_disinfections:
         page.warnings.append(f"{counted(failed, 'disinfection')} of the tank fell short.")
@@ -40,15 +40,15 @@ def run_page(log: LogFile) -> Page:
             page.notes.insert(0, baseline.saving_text(summary, rules))
             page.sections.append(baseline.baseline_section(summary, rules))
         page.sections.append(heat_pump_section(history, members))
-    details = [tables.indicator_table(summary), tables.scenario_table(leg.scenario)]
+    details = [tables.indicator_table(summary), tables.scenario_table(segment.scenario)]
     page.sections.append(Section("Details", [*details]))
     return page
 
 
 def _subtitle(log: LogFile) -> str:
-    leg = log.header.legs[-1]
+    segment = log.header.segments[-1]
     parts = [period_text(log.period), log.header.timezone]
-    roles = {description.role for _, description in leg.descriptions}
+    roles = {description.role for _, description in segment.descriptions}
     if "mpc" in roles:
         parts.append("model predictive control")
     elif roles & {"electric_manager", "thermal_manager"}:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from cosim.kernel.time import DAY, HOUR, SECOND, Period
 from cosim.report import colours
 from cosim.report.history import History, offsets_of
 from cosim.report.packing import pack
 from cosim.report.tracks import Track
+from cosim.time import DAY, HOUR, SECOND, Period
 
 Panel = dict[str, Any]
 Line = dict[str, Any]

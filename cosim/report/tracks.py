@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cosim.analysis.columns import Columns, terms_of
-from cosim.house.datasheets import SHEETS
+from cosim.house.roles import BUNDLED_ROLES
 from cosim.log.records import Description, Header, Signal
 from cosim.plain import Floats, Instants
 from cosim.report import colours
 from cosim.report.wording import unit_text
+
+SHEETS = {name: role.datasheet for name, role in BUNDLED_ROLES.items() if role.datasheet}
 
 _DECIMALS = {"kW": 3, "°C": 2, "%": 1}
 _HOUSE_ROLES = {*SHEETS, "heat_demand", "household", "occupants", "appliances", "driver", "mpc"}
@@ -65,14 +67,14 @@ class Track:
 
 
 def members_of(header: Header) -> list[tuple[str, Description]]:
-    """Of all legs, since a fork may add or remove a device."""
-    found = {(name, d.role): d for leg in header.legs for name, d in leg.descriptions}
+    """Of all segments, since a fork may add or remove a device."""
+    found = {(name, d.role): d for segment in header.segments for name, d in segment.descriptions}
     return [(name, description) for (name, _), description in found.items()]
 
 
 def is_bare(header: Header) -> bool:
     """Models with no grid and no agents are no house, whichever devices they stand for."""
-    has_agents = any(leg.scenario.get("agents") for leg in header.legs)
+    has_agents = any(segment.scenario.get("agents") for segment in header.segments)
     return not has_agents and all(d.role != "grid" for _, d in members_of(header))
 
 
@@ -88,7 +90,7 @@ def house_tracks(header: Header, currency: str) -> dict[str, Track]:
     """Those whose signals are all in the log. A key such as `charge:NAME` is of one device."""
     if is_bare(header):
         return {}
-    signals = {signal.name: signal for leg in header.legs for signal in leg.signals}
+    signals = {signal.name: signal for segment in header.segments for signal in segment.signals}
     index = {name: column for column, name in enumerate(signals)}
     columns = Columns(index, list(signals.values()), members_of(header))
     found = dict(_powers(columns)) | dict(_stores(columns, header)) | dict(_climate(columns))
@@ -104,7 +106,9 @@ def plain_tracks(header: Header, house: dict[str, Track]) -> dict[str, Track]:
     """Of what is no part of a house, outputs first. In a log of chosen signals, of all others."""
     used = {name for track in house.values() for name in track.signals}
     known = {name for name, d in members_of(header) if d.role in _HOUSE_ROLES}
-    chosen = any(s.name not in header.columns for leg in header.legs for s in leg.signals)
+    chosen = any(
+        s.name not in header.columns for segment in header.segments for s in segment.signals
+    )
     left_out = set() if chosen or not house else known | {"weather", "tariff", "bus"}
     signals = [s for s in header.signals if s.name not in used and s.owner not in left_out]
     signals.sort(key=lambda s: (s.owner in ("weather", "tariff", "bus"), s.port.kind == "input"))
@@ -145,9 +149,12 @@ def _stores(columns: Columns, header: Header) -> Iterator[tuple[str, Track]]:
 def _charge(label: str, colour: str, name: str, header: Header) -> Track:
     """A share of the capacity at the time, which a fork may change."""
     (_, factor), *forks = [
-        (header.start + leg.first_step * header.step, 100 / description.datasheet["capacity_kwh"])
-        for leg in header.legs
-        for owner, description in leg.descriptions
+        (
+            header.start + segment.first_step * header.step,
+            100 / description.datasheet["capacity_kwh"],
+        )
+        for segment in header.segments
+        for owner, description in segment.descriptions
         if owner == name and description.datasheet.get("capacity_kwh")
     ]
     own = (f"{name}.energy_kwh",)

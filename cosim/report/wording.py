@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND, Period, to_local
 from cosim.plain import is_number
+from cosim.time import DAY, HOUR, MINUTE, SECOND, Period, to_local
 
 Summary = Mapping[str, Any]
 

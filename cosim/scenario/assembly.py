@@ -7,19 +7,19 @@ from cosim.inputs.meter import MeterFile, load_meter
 from cosim.inputs.tariff.feed import load_tariff
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.inputs.weather.source import load_weather
-from cosim.kernel.engine import Cast, Engine, Surroundings
+from cosim.kernel.engine import BoundaryConditions, Engine, System
 from cosim.kernel.feed import Feed
-from cosim.kernel.site import Site
-from cosim.kernel.time import HOUR, Period, to_local
-from cosim.kernel.wiring import Member
+from cosim.kernel.wiring import ModelInstance
 from cosim.scenario.plant import check_plant, plant_warnings
 from cosim.scenario.scenario import Scenario
 from cosim.scenario.validation import blame
+from cosim.site import Site
+from cosim.time import HOUR, Period, to_local
 
 _FAR_ZONE_H = 3.0  # western Spain in summer is 2.6 h from its sun
 
 
-def read_surroundings(scenario: Scenario) -> Surroundings:
+def read_boundary_conditions(scenario: Scenario) -> BoundaryConditions:
     """Read every input file, and check that each covers the run."""
     settings, document = scenario.settings, scenario.document
     feeds: dict[str, Feed] = {}
@@ -45,7 +45,7 @@ def read_surroundings(scenario: Scenario) -> Surroundings:
                 feeds[name] = load_meter(entry.parameters, period, zone_stated)
     for name in earlier_logs(scenario):
         feeds[name + HISTORY] = read_history(scenario, name)
-    return Surroundings(period, site, feeds)
+    return BoundaryConditions(period, site, feeds)
 
 
 def earlier_logs(scenario: Scenario) -> dict[str, EarlierLog]:
@@ -61,24 +61,29 @@ def read_history(scenario: Scenario, agent: str) -> History:
         return load_history(earlier_logs(scenario)[agent])
 
 
-def _cast_of(scenario: Scenario, site: Site) -> Cast:
-    def make_member(name: str) -> Member:
+def _cast_of(scenario: Scenario, site: Site) -> System:
+    def make_instance(name: str) -> ModelInstance:
         with blame(scenario.document, "models", name):
-            return scenario.models[name].make_member(site)
+            return scenario.models[name].make_instance(site)
 
     settings = scenario.settings
-    return Cast(
-        list(scenario.models), make_member, scenario.agents, settings.connections, settings.seed
+    return System(
+        list(scenario.models),
+        make_instance,
+        scenario.agents,
+        settings.connections,
+        settings.seed,
+        scenario.roles,
     )
 
 
-def assemble(scenario: Scenario, surroundings: Surroundings, first_step: int = 0) -> Engine:
+def assemble(scenario: Scenario, boundary: BoundaryConditions, first_step: int = 0) -> Engine:
     """Build and wire every model and agent. The caller closes the engine."""
     with blame(scenario.document):
-        engine = Engine(surroundings, _cast_of(scenario, surroundings.site), first_step)
+        engine = Engine(boundary, _cast_of(scenario, boundary.site), first_step)
         try:
             check_plant(engine, scenario.settings.connections)
-            check_warm_up(scenario.settings.indicators.warm_up, surroundings.period)
+            check_warm_up(scenario.settings.indicators.warm_up, boundary.period)
         except InputError:
             engine.close()
             raise
@@ -88,10 +93,10 @@ def assemble(scenario: Scenario, surroundings: Surroundings, first_step: int = 0
 
 
 def _input_warnings(engine: Engine) -> list[str]:
-    period, feeds = engine.surroundings.period, engine.surroundings.feeds
+    period, feeds = engine.boundary.period, engine.boundary.feeds
     warnings = [f"{name}: {text}" for name, feed in feeds.items() for text in feed.warnings]
     if isinstance(feeds.get("weather"), WeatherFeed):
-        apart_h = _hours_from_sun(period, engine.surroundings.site)
+        apart_h = _hours_from_sun(period, engine.boundary.site)
         if apart_h > _FAR_ZONE_H:
             warnings.append(
                 f"time.timezone: the clock of {period.zone} is {apart_h:.0f} h from the sun at "

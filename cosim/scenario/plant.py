@@ -91,7 +91,7 @@ def _idle_devices(engine: Engine) -> Iterator[str]:
 
 def _planes_facing_the_pole(engine: Engine) -> Iterator[str]:
     """PVGIS and many installers count from the south, so their 0 is easily copied."""
-    latitude = engine.surroundings.site.latitude
+    latitude = engine.boundary.site.latitude
     if abs(latitude) < _TROPIC_DEG:
         return
     pole, equator_deg = ("north", 180) if latitude > 0 else ("south", 0)

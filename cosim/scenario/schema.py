@@ -10,7 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from cosim.fmi.settings import FmuOptions, PartOptions
 from cosim.scenario import plugins
-from cosim.scenario.members import ModelOptions
+from cosim.scenario.models import ModelOptions
 from cosim.scenario.scenario import ScenarioSettings
 from cosim.settings import Settings
 

@@ -7,8 +7,8 @@ from pydantic import field_validator, model_validator
 
 from cosim.errors import InputError
 from cosim.inputs.tables.zones import parse_zone
-from cosim.kernel.time import Period, to_instant
 from cosim.settings import Duration, Settings, setting
+from cosim.time import Period, to_instant
 
 _MAX_STEPS = 100_000_000
 

@@ -29,24 +29,24 @@ def perform(job: Job) -> Outcome:
 
 
 def _check(job: Job) -> Outcome:
-    from cosim.scenario.assembly import assemble, read_surroundings
+    from cosim.scenario.assembly import assemble, read_boundary_conditions
     from cosim.scenario.scenario import check_document
 
     scenario = check_document(job.document, job.name)
-    with closing(assemble(scenario, read_surroundings(scenario))) as engine:
+    with closing(assemble(scenario, read_boundary_conditions(scenario))) as engine:
         return Outcome("complete", {"warnings": list(engine.world.warnings)})
 
 
 def _run(job: Job) -> Outcome:
-    from cosim.kernel.time import DAY
     from cosim.scenario.scenario import check_document
     from cosim.simulation import Simulation, begin
+    from cosim.time import DAY
 
     scenario = check_document(job.document, job.name)
     if job.log:
-        with begin(scenario, job.log, force=True) as recording:
-            recording.finish()
-        summary, step_days = recording.summary(), recording.course.period.step / DAY
+        with begin(scenario, job.log, force=True) as recorder:
+            recorder.finish()
+        summary, step_days = recorder.summary(), recorder.loop.period.step / DAY
     else:
         with Simulation(scenario) as simulation:
             while not simulation.done:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from cosim.errors import InputError
-from cosim.kernel.site import Site
+from cosim.site import Site
 
 from .description import BuildingParameters
 from .fabric import Fabric

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from cosim.errors import InputError
-from cosim.kernel.site import Site
+from cosim.site import Site
 
 from .description import (
     INSIDE_RESISTANCE,

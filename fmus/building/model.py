@@ -1,8 +1,8 @@
 """The building: zones, fabric, sunshine, air, moisture and the emitter."""
 
 from cosim.kernel.ports import Balance
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input, Output, State
+from cosim.site import Site
 
 from .description import BuildingParameters
 from .emitters import Emitter, add_emitter

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input, State
 from cosim.plain import Floats
+from cosim.site import Site
 
 from .emitters import Emitter
 from .fabric import Fabric

@@ -7,8 +7,8 @@ from typing import Any
 from cosim.house.calibration import Calibration, SheetPoint
 from cosim.house.datasheets import HeatPumpSheet, Mode, PerformanceMap
 from cosim.kernel.model import Model
-from cosim.kernel.site import Site
 from cosim.kernel.variables import Input, Output
+from cosim.site import Site
 
 from . import curves
 from .cycle import cycle_diagram, cycle_maps

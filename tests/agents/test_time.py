@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from cosim.kernel.time import HOUR, SECOND
+from cosim.time import HOUR, SECOND
 from support.house import RULES, live, only
 
 CHANGES = [

@@ -16,8 +16,8 @@ from cosim.analysis.flows import flows_of
 from cosim.analysis.indicators import indicators_of
 from cosim.analysis.settings import IndicatorSettings, LumpSum, PowerPrice
 from cosim.kernel.ports import Description, Port
-from cosim.kernel.time import HOUR, Period
 from cosim.kernel.wiring import SignalInfo
+from cosim.time import HOUR, Period
 
 SIDES = {"pv.power_kw": "generation", "grid.power_kw": "grid", "battery.power_kw": "storage"}
 SIDES |= {"household.power_kw": "load", "heat_pump.electric_kw": "load"}

@@ -10,7 +10,7 @@ import cosim
 from cosim.cli.main import main
 from cosim.fmi.export.archive import export_fmu
 from cosim.fmi.own import OWN_DESCRIPTION
-from cosim.scenario.assembly import read_surroundings
+from cosim.scenario.assembly import read_boundary_conditions
 from cosim.simulation import summarise
 from support.probe import make_probe, write_zip
 from support.stepping import needs_compiler
@@ -24,7 +24,7 @@ RULES = {"agents.mpc": None}
 def exports(tmp_path_factory):
     """The overrides that swap every model, for FMI 2 and 3 by turns."""
     folder, house = tmp_path_factory.mktemp("exports"), cosim.load("house")
-    site, swaps = read_surroundings(house).site, {}
+    site, swaps = read_boundary_conditions(house).site, {}
     for number, (name, entry) in enumerate(house.models.items()):
         path = folder / f"{name}.fmu"
         export_fmu(entry.make_model(site), name, path, 2 + number % 2, (), entry.parameters)

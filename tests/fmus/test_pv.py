@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from cosim.fmus.pv import Pv
-from cosim.kernel.site import Site
+from cosim.site import Site
 from support import ROOT, shared
 from support.devices import beam, make, step
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from cosim.analysis.ledger import LedgerState
+from cosim.analysis.live import LedgerState
 from cosim.analysis.settings import EconomicSettings, IndicatorSettings
 from cosim.inputs.history import History
 from cosim.inputs.meter import MeterFeed
@@ -21,7 +21,8 @@ from cosim.inputs.weather.feed import WeatherFeed
 from cosim.kernel.bus import Message
 from cosim.kernel.engine import Snapshot
 from cosim.log.records import Checkpoint, Header
-from cosim.replay.messages import Unheard
+from cosim.plain import stored_names
+from cosim.runner.messages import Unheard
 from cosim.scenario import plugins
 
 PINNED = Path(__file__).with_name("stored_fields.txt")
@@ -31,7 +32,7 @@ HEADING = """\
 """
 ADVICE = """
 Logs that users have stored would no longer open, verify, resume or fork.
-- Put a removed or renamed field back, even if nothing reads it. Add the new name beside it.
+- Put a removed field back, even if nothing reads it. Keep a renamed one's key with `stored_as`.
 - Give a new field a default that keeps the meaning of old logs; in a tuple, put it last.
 - A message is stored by its class's name. Any other class may be renamed, in stored_fields.txt too.
 Then pin what is new: python tests/log/test_stored_fields.py"""
@@ -51,8 +52,11 @@ def roots():
 def fields_of(kind):
     """Whether each field has a default, by its name. None for a class that is stored as it is."""
     if dataclasses.is_dataclass(kind):
-        missing, fields = dataclasses.MISSING, dataclasses.fields(kind)
-        return {f.name: not (f.default is missing and f.default_factory is missing) for f in fields}
+        missing = dataclasses.MISSING
+        return {
+            key: not (field.default is missing and field.default_factory is missing)
+            for key, field in zip(stored_names(kind), dataclasses.fields(kind), strict=True)
+        }
     if issubclass(kind, BaseModel):
         return {name: not field.is_required() for name, field in kind.model_fields.items()}
     if issubclass(kind, tuple) and hasattr(kind, "_fields"):
@@ -81,9 +85,8 @@ def stored(kinds):
             if issubclass(kind, BaseModel):
                 waiting += [field.annotation for field in kind.model_fields.values()]
             elif not issubclass(kind, enum.Enum):
-                waiting += [
-                    hint for name, hint in typing.get_type_hints(kind).items() if name in fields
-                ]
+                names = stored_names(kind).values() if dataclasses.is_dataclass(kind) else fields
+                waiting += [hint for n, hint in typing.get_type_hints(kind).items() if n in names]
     return found
 
 

@@ -63,7 +63,7 @@ def test_a_fork_resumes(base, tmp_path, stop):
     with LogFile(base.path) as log:
         time, changes = log.period.start + 30 * log.period.step, ["models.store.gain=2"]
         with branching.fork(log, time, changes, Supply([PARTS]), tmp_path / "a", False) as going:
-            going.course.advance_to(stop)
+            going.loop.advance_to(stop)
     assert cli("resume", tmp_path / "a", *WITH_PARTS) == 0
     assert_same_run(cosim.open(tmp_path / "a"), fork(base, "30h", tmp_path / "b", *changes))
 

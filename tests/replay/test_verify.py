@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cosim
-from cosim.replay.stage import versions
+from cosim.runner.segment import versions
 from support.logs import PARTS, WITH_PARTS, cli, small, stop_after
 
 

@@ -4,19 +4,19 @@ from contextlib import closing
 
 from cosim.kernel.model import Model
 from cosim.kernel.variables import Input, Output, State
-from cosim.scenario.assembly import assemble, read_surroundings
+from cosim.scenario.assembly import assemble, read_boundary_conditions
 from cosim.scenario.scenario import load
 from cosim.settings import Settings
 
 
 def engine_for(scenario, overrides=None, first_step=0):
     loaded = load(scenario, overrides)
-    return closing(assemble(loaded, read_surroundings(loaded), first_step))
+    return closing(assemble(loaded, read_boundary_conditions(loaded), first_step))
 
 
 def columns(engine, steps=None):
     """Advance, by default to the end, and return each signal's values by name."""
-    rows = engine.advance(steps or engine.surroundings.period.steps - engine.step).rows
+    rows = engine.advance(steps or engine.boundary.period.steps - engine.step).rows
     return {signal.name: rows[:, i] for i, signal in enumerate(engine.wiring.signals)}
 
 

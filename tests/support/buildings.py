@@ -1,7 +1,7 @@
 """Small buildings whose behaviour can be worked out by hand."""
 
 from cosim.fmus.building.model import Building
-from cosim.kernel.site import Site
+from cosim.site import Site
 
 SITE = Site()
 AIR_J_M3K = 101_325 / (287.05 * 283.15) * 1006  # at sea level and the site's 10 °C

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cosim.kernel.time import HOUR, to_instant, to_local
+from cosim.time import HOUR, to_instant, to_local
 from support.bench import engine_for
 
 THERMAL = ("building", "heat_pump", "backup_heater", "buffer_tank", "hot_water_tank", "collector")
@@ -83,7 +83,7 @@ def live(*changes, start="2025-01-06", days=1, scenario="house"):
         overrides |= change
     with engine_for(scenario, overrides) as engine:
         engine.start()
-        period = engine.surroundings.period
+        period = engine.boundary.period
         batch = engine.advance(period.steps)
         signals = {s.name: batch.rows[:, i] for i, s in enumerate(engine.wiring.signals)}
         return Lived(period, signals, batch.messages)

@@ -8,7 +8,7 @@ from cosim.inputs.tables.power import read_power
 from cosim.inputs.tables.series import read_rates
 from cosim.inputs.tables.settings import SeriesFile
 from cosim.inputs.tables.zones import parse_zone
-from cosim.kernel.time import MINUTE, Period, wall_clock
+from cosim.time import MINUTE, Period, wall_clock
 
 
 def times(count, start="2025-01-13", minutes=60):

@@ -12,7 +12,7 @@ import numpy as np
 
 from cosim.house.sun import plane
 from cosim.inputs.weather.source import SiteSettings, WeatherSettings, load_weather
-from cosim.kernel.time import DAY, MINUTE, to_instant
+from cosim.time import DAY, MINUTE, to_instant
 
 HOUR = dt.timedelta(hours=1)
 SITE = {"latitude": 50, "longitude": 15}

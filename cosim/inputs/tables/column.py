@@ -13,8 +13,8 @@ from cosim.inputs.tables.settings import SeriesFile
 from cosim.inputs.tables.table import Table, read_table
 from cosim.inputs.tables.timeline import TimeHints, Timeline, read_timeline
 from cosim.inputs.tables.units import Quantity, Unit
-from cosim.kernel.time import to_local
 from cosim.plain import Floats, Instants
+from cosim.time import to_local
 
 
 @dataclass(frozen=True)

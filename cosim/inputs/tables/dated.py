@@ -8,8 +8,8 @@ import numpy as np
 from cosim.errors import InputError
 from cosim.inputs.tables.settings import Repeat
 from cosim.inputs.tables.steps import Steps
-from cosim.kernel.time import DAY, HOUR, Period, to_local, wall_clock
 from cosim.plain import Floats, Instants
+from cosim.time import DAY, HOUR, Period, to_local, wall_clock
 
 _OVERHANG = 3 * HOUR  # a market's day and the site's may begin a few hours apart
 

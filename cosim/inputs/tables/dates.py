@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from cosim.inputs.tables.cells import words
 from cosim.inputs.tables.settings import DateOrder
 from cosim.inputs.tables.zones import parse_zone
-from cosim.kernel.time import HOUR, MINUTE, SECOND
+from cosim.time import HOUR, MINUTE, SECOND
 
 ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
 YEARS = range(1900, 2200)

@@ -11,7 +11,7 @@ from cosim.inputs.tables.series import Series, read_rates
 from cosim.inputs.tables.settings import SeriesFile
 from cosim.inputs.tables.units import Quantity
 from cosim.inputs.tables.zones import zone_name
-from cosim.kernel.time import HOUR, MINUTE, to_local
+from cosim.time import HOUR, MINUTE, to_local
 
 
 def describe(settings: SeriesFile, quantity: Quantity) -> dict[str, Any]:

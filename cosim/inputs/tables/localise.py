@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.inputs.tables.zones import clock_changes, parse_zone
-from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Instants
+from cosim.time import DAY, HOUR
 
 Mask = NDArray[np.bool_]
 

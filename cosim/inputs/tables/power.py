@@ -10,7 +10,7 @@ from cosim.inputs.tables import repair
 from cosim.inputs.tables.cells import words
 from cosim.inputs.tables.column import Column, read_column
 from cosim.inputs.tables.series import Series, completed
-from cosim.kernel.time import HOUR, Period
+from cosim.time import HOUR, Period
 
 _REGISTER = {"register", "cumulative", "cumulated", "accumulated", "counter", "reading", "index"}
 _REGISTER |= {"zahlerstand", "zaehlerstand", "stand", "meterstand", "lectura", "kumuliert"}

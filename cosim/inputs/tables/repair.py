@@ -7,7 +7,7 @@ import numpy as np
 from cosim.errors import InputError
 from cosim.inputs.tables.column import Column
 from cosim.inputs.tables.steps import Steps
-from cosim.kernel.time import HOUR, MINUTE, Period
+from cosim.time import HOUR, MINUTE, Period
 
 # As multiples of the size that 95 % of the values stay under. Australian spot prices have
 # reached about 100 times theirs.

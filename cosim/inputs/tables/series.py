@@ -12,7 +12,7 @@ from cosim.inputs.tables.dated import Dated, check_coverage
 from cosim.inputs.tables.settings import SeriesFile
 from cosim.inputs.tables.steps import Steps
 from cosim.inputs.tables.units import USUAL_KG, USUAL_PRICES, Quantity
-from cosim.kernel.time import DAY, HOUR, Period, to_local, wall_clock
+from cosim.time import DAY, HOUR, Period, to_local, wall_clock
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Instants
+from cosim.time import DAY, HOUR
 
 _LEAST_EVEN_SHARE = 0.6
 _LEAST_EVEN_ROWS = 8

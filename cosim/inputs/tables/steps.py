@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from cosim.kernel.time import DAY
 from cosim.plain import Floats, Instants
+from cosim.time import DAY
 
 
 class Stepwise(Protocol):

@@ -15,8 +15,8 @@ from cosim.inputs.tables.table import Table
 from cosim.inputs.tables.time_columns import TimeColumns, find_time_columns
 from cosim.inputs.tables.wall import ABSENT, WallReader, WallTimes
 from cosim.inputs.tables.zones import parse_zone, zone_name
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND
 from cosim.plain import Instants
+from cosim.time import DAY, HOUR, MINUTE, SECOND
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from cosim.inputs.tables.numbers import read_numbers
 from cosim.inputs.tables.settings import DateOrder
 from cosim.inputs.tables.table import Table
 from cosim.inputs.tables.time_columns import TimeColumns
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND
 from cosim.plain import Instants
+from cosim.time import DAY, HOUR, MINUTE, SECOND
 
 ABSENT = np.iinfo(np.int64).min
 """In place of an offset or an end that the row does not state."""

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import suggest
-from cosim.kernel.time import DAY, MINUTE, SECOND, to_instant, to_local
 from cosim.plain import Instants
+from cosim.time import DAY, MINUTE, SECOND, to_instant, to_local
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 

@@ -6,8 +6,8 @@ from dataclasses import astuple, dataclass, field
 import numpy as np
 
 from cosim.inputs.tariff.feed import TariffFeed
-from cosim.kernel.time import DAY, HOUR, Period, to_instant, to_local, wall_clock
 from cosim.plain import Floats
+from cosim.time import DAY, HOUR, Period, to_instant, to_local, wall_clock
 
 
 @dataclass(frozen=True)

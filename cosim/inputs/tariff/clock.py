@@ -10,8 +10,8 @@ from cosim.errors import InputError
 from cosim.inputs.tables.localise import Mask
 from cosim.inputs.tables.zones import clock_changes, offsets_at, on_summer_time, parse_zone
 from cosim.inputs.tariff.settings import PricePeriod, TimeOfUse
-from cosim.kernel.time import DAY, to_instant, to_local
 from cosim.plain import Floats, Instants
+from cosim.time import DAY, to_instant, to_local
 
 _THURSDAY = 3  # 1 January 1970
 

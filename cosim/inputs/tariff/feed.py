@@ -16,8 +16,8 @@ from cosim.inputs.tariff.clock import ClockPrice, clock_price
 from cosim.inputs.tariff.holidays import public_holidays
 from cosim.inputs.tariff.settings import PriceFile, TariffSettings, TimeOfUse
 from cosim.kernel.ports import Port
-from cosim.kernel.time import MINUTE, Period, to_local
 from cosim.plain import Floats, Instants
+from cosim.time import MINUTE, Period, to_local
 
 _PORTS = (
     Port("buy_per_kwh", "flow", "1/kWh", "Price of imported electricity"),

@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from cosim.dates import HOLIDAY, parse_days, parse_months, parse_season
 from cosim.inputs.tables.settings import SeriesFile
-from cosim.kernel.time import DAY, MINUTE
 from cosim.settings import Duration, Hours, Settings, parse_hours, setting
+from cosim.time import DAY, MINUTE
 
 _OneOrMore = str | list[str]
 Days = Annotated[tuple[int, ...], BeforeValidator(parse_days, json_schema_input_type=_OneOrMore)]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cosim.inputs.weather.timeline import Timeline
-from cosim.kernel.time import DAY
 from cosim.plain import Floats
+from cosim.time import DAY
 
 _ZERO_C = 273.15
 _STEFAN_BOLTZMANN = 5.670374e-8

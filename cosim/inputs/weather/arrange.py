@@ -9,8 +9,8 @@ from cosim.errors import InputError
 from cosim.inputs.weather.reading import Column, Quantity, Reading
 from cosim.inputs.weather.settings import Shortcoming
 from cosim.inputs.weather.timeline import LEAP_DAY, Timeline, leap_calendar_day
-from cosim.kernel.time import DAY, HOUR, MINUTE
 from cosim.plain import Instants
+from cosim.time import DAY, HOUR, MINUTE
 
 LONGEST_GAP = 6 * HOUR
 _LONGEST_STEP = 3 * HOUR

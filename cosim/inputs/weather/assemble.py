@@ -13,9 +13,9 @@ from cosim.inputs.weather.reading import Location, Quantity, Reading
 from cosim.inputs.weather.repair import describe_absence, name_lines, repair
 from cosim.inputs.weather.settings import Shortcoming, SiteSettings, WeatherSettings
 from cosim.inputs.weather.slices import Series
-from cosim.kernel.site import Site
-from cosim.kernel.time import MINUTE
 from cosim.plain import Floats
+from cosim.site import Site
+from cosim.time import MINUTE
 
 _USUAL: dict[Quantity, tuple[float, str, Shortcoming]] = {
     Quantity.HUMIDITY_PCT: (70.0, "%", "no_humidity"),

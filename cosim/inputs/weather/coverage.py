@@ -6,8 +6,8 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.inputs.weather.timeline import LEAP_DAY, Timeline, leap_calendar_day
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND, Period, to_local
 from cosim.plain import Instants
+from cosim.time import DAY, HOUR, MINUTE, SECOND, Period, to_local
 
 
 def check_period(name: str, timeline: Timeline, real_dates: bool, period: Period) -> list[str]:

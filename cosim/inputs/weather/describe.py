@@ -6,7 +6,7 @@ from cosim.inputs.weather.assemble import assemble, locate
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.inputs.weather.formats import read_file
 from cosim.inputs.weather.settings import SiteSettings, WeatherSettings
-from cosim.kernel.time import HOUR, MINUTE
+from cosim.time import HOUR, MINUTE
 
 _NEED_A_SITE = ("latitude", "longitude", "elevation_m", "sunshine_offset_min")
 

@@ -9,7 +9,7 @@ from cosim.errors import InputError
 from cosim.inputs.weather import lines as text_lines
 from cosim.inputs.weather.lines import column_of, data_rows, find_line, split_lines
 from cosim.inputs.weather.reading import Column, Location, Quantity, Reading
-from cosim.kernel.time import HOUR
+from cosim.time import HOUR
 
 _NEEDED = {"MM", "DD", "HH", "t", "B", "D"}
 _HEADINGS = {

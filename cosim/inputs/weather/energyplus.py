@@ -10,8 +10,8 @@ from cosim.errors import InputError
 from cosim.inputs.weather import lines as text_lines
 from cosim.inputs.weather.lines import Line, column_of, data_rows, find_line, numbers, split_lines
 from cosim.inputs.weather.reading import Column, Location, Quantity, Reading
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND
 from cosim.plain import Floats, Instants
+from cosim.time import DAY, HOUR, MINUTE, SECOND
 
 _WIDTH = 35
 _DATE_FIELDS = 5

@@ -10,9 +10,9 @@ from cosim.inputs.weather.coverage import check_period
 from cosim.inputs.weather.slices import AIR, LIGHT, SUN, Series, Slices, cut_into_slices
 from cosim.inputs.weather.timeline import Timeline
 from cosim.kernel.ports import Port, unit_of
-from cosim.kernel.site import Site
-from cosim.kernel.time import Period
 from cosim.plain import Floats, Instants
+from cosim.site import Site
+from cosim.time import Period
 
 _DESCRIPTIONS = {
     "air_temperature_c": "Outdoor air temperature",

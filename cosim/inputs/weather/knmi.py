@@ -10,7 +10,7 @@ from cosim.errors import InputError
 from cosim.inputs.weather import lines as text_lines
 from cosim.inputs.weather.lines import Line, column_of, data_rows, find_line, split_lines
 from cosim.inputs.weather.reading import Column, Location, Quantity, Reading
-from cosim.kernel.time import HOUR
+from cosim.time import HOUR
 
 # Each column's heading, and the factor to the quantity's unit. P is left out: it is reduced to
 # sea level.

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cosim.errors import InputError
-from cosim.kernel.time import DAY, HOUR, MINUTE
 from cosim.plain import Floats, Instants
+from cosim.time import DAY, HOUR, MINUTE
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # For each decimal mark, in cells between semicolons: its sure sign, and digits grouped by another.

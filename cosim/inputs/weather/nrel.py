@@ -7,7 +7,7 @@ from cosim.errors import InputError
 from cosim.inputs.weather import lines as text_lines
 from cosim.inputs.weather.lines import Line, data_rows, find_line, fit, numbers, split_lines
 from cosim.inputs.weather.reading import Column, Location, Quantity, Reading
-from cosim.kernel.time import HOUR, MINUTE
+from cosim.time import HOUR, MINUTE
 
 # Each column's heading, and the factor to the quantity's unit.
 _TMY3 = {

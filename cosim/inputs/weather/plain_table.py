@@ -15,8 +15,8 @@ from cosim.inputs.weather.headings import HEADINGS, Unit, mentions
 from cosim.inputs.weather.reading import Column, Location, Quantity, Reading
 from cosim.inputs.weather.settings import ColumnKey, WeatherSettings
 from cosim.inputs.weather.titles import stated_clock, stated_site, stated_unit
-from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Floats
+from cosim.time import DAY, HOUR
 
 _FORMATS = "EPW, TMY3, PVGIS, NSRDB, Modelica, DWD TRY or KNMI"
 

@@ -13,8 +13,8 @@ from cosim.errors import InputError
 from cosim.inputs.weather import lines as text_lines
 from cosim.inputs.weather.lines import Line, data_rows, find_line, numbers, split_lines
 from cosim.inputs.weather.reading import Column, Location, Quantity, Reading
-from cosim.kernel.time import HOUR, MINUTE
 from cosim.plain import Instants
+from cosim.time import HOUR, MINUTE
 
 _HEADINGS = {
     Quantity.TEMPERATURE_C: "T2m",

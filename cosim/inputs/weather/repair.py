@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from cosim.errors import InputError
 from cosim.inputs.weather.arrange import LONGEST_GAP, Rows
 from cosim.inputs.weather.reading import IRRADIANCES, Quantity
-from cosim.kernel.time import HOUR
 from cosim.plain import Floats
+from cosim.time import HOUR
 
 Mask = NDArray[np.bool_]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from cosim.inputs.weather.solar import Sun, clear_beam_w_m2, locate_sun, split_sky
 from cosim.inputs.weather.timeline import Timeline
-from cosim.kernel.site import Site
 from cosim.plain import Floats, Instants
+from cosim.site import Site
 
 AIR = (
     "air_temperature_c",

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Floats, Instants
+from cosim.time import DAY, HOUR
 
 _SOLAR_CONSTANT_W_M2 = 1366.1
 _J2000 = 10957 * DAY + 12 * HOUR

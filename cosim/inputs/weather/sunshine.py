@@ -11,9 +11,9 @@ from cosim.inputs.weather.reading import IRRADIANCES, Quantity
 from cosim.inputs.weather.repair import describe_absence, name_lines
 from cosim.inputs.weather.solar import Sun, locate_sun, split_sky
 from cosim.inputs.weather.timeline import Timeline
-from cosim.kernel.site import Site
-from cosim.kernel.time import HOUR, MINUTE
 from cosim.plain import Floats
+from cosim.site import Site
+from cosim.time import HOUR, MINUTE
 
 _TOLERATED_OFFSET_MIN = 20.0
 _DAYS_TO_EVEN_OUT_CLOUDS = 14

@@ -18,9 +18,9 @@ from cosim.inputs.weather.reading import Column, Location, Quantity, Reading
 from cosim.inputs.weather.settings import MonthlyClimate, SiteSettings
 from cosim.inputs.weather.sunshine import Daylight, erbs_diffuse, follow_sun
 from cosim.inputs.weather.timeline import Timeline
-from cosim.kernel.site import Site
-from cosim.kernel.time import HOUR
 from cosim.plain import Floats
+from cosim.site import Site
+from cosim.time import HOUR
 
 _NEW_YEAR_2025 = 20089  # days since 1970
 _LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cosim.kernel.time import DAY, MINUTE, to_local
 from cosim.plain import Instants
+from cosim.time import DAY, MINUTE, to_local
 
 LEAP_DAY = 59  # 29 February, counted from 0 in a leap year
 _SLICE = 5 * MINUTE

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from cosim.agents.mpc.problem import Problem
-from cosim.agents.mpc.solver import NoSolution
+from cosim.planning.problem import Problem
+from cosim.planning.solver import NoSolution
 from support.house import FORESIGHT, RULES, THERMAL, live, only, periods, spells, steady_load
 
 LOSSLESS_CAR = {

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cosim.kernel.time import HOUR
+from cosim.time import HOUR
 from support.house import FORESIGHT, RULES, live, only, periods, steady_load
 
 OUTDOORS = "weather.air_temperature_c"

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cosim.fmus.building.model import Building
-from cosim.kernel.site import Site
+from cosim.site import Site
 from support.buildings import AIR_J_M3K, building, cell, hold
 from support.stepping import compiled_rig, native_rig, needs_compiler
 

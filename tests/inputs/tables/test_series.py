@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from cosim.errors import InputError
 from cosim.inputs.tables.steps import Steps, means
-from cosim.kernel.time import HOUR, MINUTE
+from cosim.time import HOUR, MINUTE
 from support.tables import prices, run_of, said, table, times
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from cosim.errors import InputError
 from cosim.inputs.tables.units import find_unit
-from cosim.kernel.time import HOUR, to_instant
+from cosim.time import HOUR, to_instant
 from support.tables import prices, said, table, times
 
 START = to_instant(dt.datetime(2025, 1, 13, tzinfo=dt.UTC))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cosim.errors import InputError
-from cosim.kernel.time import DAY, HOUR, Period
+from cosim.time import DAY, HOUR, Period
 from support import weather as w
 from support.bench import simulate
 

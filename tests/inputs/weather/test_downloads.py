@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cosim.inputs.weather.source import SiteSettings, WeatherSettings, load_weather
-from cosim.kernel.time import HOUR
+from cosim.time import HOUR
 from support import shared
 from support import weather as w
 from support.command import cosim

@@ -13,8 +13,8 @@ from cosim.inputs.weather.slices import AIR, LIGHT, Series
 from cosim.inputs.weather.solar import locate_sun
 from cosim.inputs.weather.source import SiteSettings, WeatherSettings, load_weather
 from cosim.inputs.weather.timeline import Timeline
-from cosim.kernel.site import Site
-from cosim.kernel.time import DAY, HOUR, MINUTE, SECOND
+from cosim.site import Site
+from cosim.time import DAY, HOUR, MINUTE, SECOND
 from support import weather as w
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from cosim.errors import InputError
 from cosim.inputs.weather.source import SiteSettings, WeatherSettings, load_weather
-from cosim.kernel.time import HOUR
+from cosim.time import HOUR
 from support import shared
 from support import weather as w
 from support.command import cosim

@@ -1,4 +1,4 @@
-"""Takes a run through its stages. Every way of running goes through here, and so agrees.
+"""Takes a run through its setups. Every way of running goes through here, and so agrees.
 
 A snapshot clears the agents' caches and totals depend on how their terms are grouped. Both
 therefore happen at fixed steps, however the run is advanced and whether or not it is logged.
@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from cosim.analysis.ledger import Ledger
+from cosim.analysis.live import LiveIndicators
 from cosim.kernel.engine import Batch, Engine, Snapshot
-from cosim.log.records import Checkpoint, Event, Leg
+from cosim.log.records import Checkpoint, Event, Segment
 from cosim.plain import Floats, from_plain
-from cosim.replay.carry import carry_over
-from cosim.replay.interrupts import uninterrupted
-from cosim.replay.messages import ScriptCommand, payload_of
-from cosim.replay.relay import Relays
-from cosim.replay.stage import Stage
-from cosim.replay.strays import Strays
+from cosim.runner.fmu_proxy import FmuProxies
+from cosim.runner.interrupts import uninterrupted
+from cosim.runner.messages import ScriptCommand, payload_of
+from cosim.runner.segment import SegmentSetup
+from cosim.runner.transfer import transfer_state
+from cosim.runner.untracked import UntrackedState
 
 SCRIPT = "script"
 """The sender of a script's commands."""
@@ -30,40 +30,40 @@ Script = Mapping[int, Sequence[ScriptCommand]]
 
 
 @dataclass(frozen=True)
-class Segment:
+class PendingCommit:
     """The steps since the last checkpoint, in full."""
 
     end_step: int
-    stretches: list[tuple[list[str], Floats]]  # the signals' names and rows, of each stage
+    tables: list[tuple[list[str], Floats]]  # the signals' names and rows, of each setup
     events: list[Event]
     checkpoint: Checkpoint | None
     summary: dict[str, Any]
-    ledger: Any = None  # the totals, where there is no checkpoint to hold them
+    totals: Any = None  # of the indicators, where there is no checkpoint to hold them
 
 
-class Course:
-    """A run, from its start or from a checkpoint in the first of `stages`."""
+class RunLoop:
+    """A run, from its start or from a checkpoint in the first of `setups`."""
 
     def __init__(
         self,
-        stages: Sequence[Stage],
+        setups: Sequence[SegmentSetup],
         commit_steps: int,
         checkpoint: Checkpoint | None = None,
         script: Script | None = None,
     ) -> None:
         self.commit_steps = commit_steps
-        self.period = stages[-1].surroundings.period
-        self.on_segment: Callable[[Segment], None] | None = None
-        self.legs: list[Leg] = []  # of the stages that began here
-        self.stage, *self._to_come = stages
+        self.period = setups[-1].boundary.period
+        self.on_commit: Callable[[PendingCommit], None] | None = None
+        self.segments: list[Segment] = []  # of the setups that began here
+        self.setup, *self._to_come = setups
         self.step = int(checkpoint.snapshot["step"]) if checkpoint else 0
         self.last_row: Floats = np.empty(0)
         self._script = dict(script or {})
         self._batches: list[Batch] = []
-        self._stretches: list[tuple[list[str], Floats]] = []
+        self._tables: list[tuple[list[str], Floats]] = []
         self._events: list[Event] = []
-        self._relays = Relays(needed=bool(self._to_come))
-        self.engine = self._relays.fit(self.stage).assemble(self.step)
+        self._proxies = FmuProxies(needed=bool(self._to_come))
+        self.engine = self._proxies.fit(self.setup).assemble(self.step)
         try:
             self._begin(checkpoint)
         except BaseException:
@@ -71,17 +71,21 @@ class Course:
             raise
 
     def _begin(self, checkpoint: Checkpoint | None) -> None:
-        self._strays = Strays(self.engine)
+        self._untracked = UntrackedState(self.engine)
         if checkpoint:
             self.engine.restore(from_plain(Snapshot, checkpoint.snapshot))
             self.engine.held.update(checkpoint.held)
             self.engine.world.warnings[:] = checkpoint.warnings
         else:
-            self.stage.start(self.engine)
-            self.legs.append(self.stage.describe(self.engine))
-        self._ledger = Ledger(self.engine, self.stage.scenario)
+            self.setup.start(self.engine)
+            self.segments.append(self.setup.describe(self.engine))
+        self._indicators = self._new_indicators()
         if checkpoint:
-            self._ledger.set_state(checkpoint.ledger)
+            self._indicators.set_state(checkpoint.totals)
+
+    def _new_indicators(self) -> LiveIndicators:
+        settings = self.setup.scenario.settings
+        return LiveIndicators(self.engine, settings.indicators, settings.economics)
 
     @property
     def warnings(self) -> list[str]:
@@ -90,11 +94,11 @@ class Course:
     def advance_to(self, end: int) -> None:
         """After an exception, only `stop`, `summary` and `close` may follow."""
         while self.step < end:
-            self.enter_stages()
+            self.enter_segments()
             for command in self._script.pop(self.step, ()):
                 self.obey(command)
             boundary = (self.step // self.commit_steps + 1) * self.commit_steps
-            stops = [end, boundary, *(stage.first_step for stage in self._to_come)]
+            stops = [end, boundary, *(setup.first_step for setup in self._to_come)]
             if self._script:
                 stops += [next((n for n in range(self.step, boundary) if n in self._script), end)]
             self._run(min(stops) - self.step)
@@ -102,23 +106,23 @@ class Course:
                 with uninterrupted():
                     self._commit(with_checkpoint=self.step == boundary)
 
-    def enter_stages(self) -> None:
-        """Change to each stage that begins at this step."""
+    def enter_segments(self) -> None:
+        """Change to each setup that begins at this step."""
         while self._to_come and self._to_come[0].first_step == self.step:
             self._settle()
-            old, before, stage = self.engine, self.stage, self._to_come.pop(0)
-            snapshot, totals = old.snapshot(), self._ledger.get_state()
-            lost = self._strays.found()
-            self._relays.hand_over(before, stage, snapshot)
+            old, before, setup = self.engine, self.setup, self._to_come.pop(0)
+            snapshot, totals = old.snapshot(), self._indicators.get_state()
+            lost = self._untracked.found()
+            self._proxies.hand_over(before, setup, snapshot)
             try:
-                self.engine, self.stage = self._relays.fit(stage).assemble(self.step), stage
-                self._strays = Strays(self.engine)
-                carry_over(snapshot, (before, old), (stage, self.engine), lost)
+                self.engine, self.setup = self._proxies.fit(setup).assemble(self.step), setup
+                self._untracked = UntrackedState(self.engine)
+                transfer_state(snapshot, (before, old), (setup, self.engine), lost)
             finally:
                 old.close()
-            self._ledger = Ledger(self.engine, self.stage.scenario)
-            self._ledger.set_state(totals)
-            self.legs.append(stage.describe(self.engine))
+            self._indicators = self._new_indicators()
+            self._indicators.set_state(totals)
+            self.segments.append(setup.describe(self.engine))
 
     def obey(self, command: ScriptCommand) -> None:
         """Hold or release a command from the next step on."""
@@ -133,17 +137,17 @@ class Course:
             engine.bus.publish(SCRIPT, command)
 
     def since_checkpoint(self) -> list[tuple[list[str], Floats]]:
-        """The names and rows of the steps that no segment has held yet."""
-        return self._stretches + [(_names(self.engine), batch.rows) for batch in self._batches]
+        """The names and rows of the steps that no pending has held yet."""
+        return self._tables + [(_names(self.engine), batch.rows) for batch in self._batches]
 
     def stop(self) -> None:
         """Commit the steps since the last checkpoint. The run cannot go on."""
         with uninterrupted():
-            if self._batches or self._stretches:
+            if self._batches or self._tables:
                 self._commit(with_checkpoint=False)
 
     def summary(self) -> dict[str, Any]:
-        ledger = self._ledger
+        ledger = self._indicators
         if self._batches:
             ledger = copy.deepcopy(ledger)  # a copy takes the steps so far
             self._batches = [_joined(self._batches)]  # a script may ask at every step
@@ -153,7 +157,7 @@ class Course:
 
     def close(self) -> None:
         self.engine.close()
-        self._relays.close()
+        self._proxies.close()
 
     def _run(self, steps: int) -> None:
         batch = None
@@ -166,11 +170,11 @@ class Course:
                 self.step = batch.first_step + len(batch.rows)
 
     def _settle(self) -> None:
-        """Add up the steps since the last checkpoint or change of stage."""
+        """Add up the steps since the last checkpoint or change of setup."""
         if self._batches:
             batch, self._batches = _joined(self._batches), []
-            self._ledger.add(batch)
-            self._stretches.append((_names(self.engine), batch.rows))
+            self._indicators.add(batch)
+            self._tables.append((_names(self.engine), batch.rows))
             self._events += [
                 Event(e.time, e.phase, turn, e.sender, e.message.topic, payload_of(e.message))
                 for e, turn in zip(batch.messages, batch.turns, strict=True)
@@ -178,18 +182,18 @@ class Course:
 
     def _commit(self, with_checkpoint: bool) -> None:
         self._settle()
-        stretches, events, checkpoint = self._stretches, self._events, None
+        tables, events, checkpoint = self._tables, self._events, None
         if with_checkpoint:
             self.engine.world.warnings[:] = self.warnings
             snapshot, held = vars(self.engine.snapshot()), dict(self.engine.held)
-            if self.on_segment:
-                totals, strays = self._ledger.get_state(), list(self._strays.found())
-                checkpoint = Checkpoint(snapshot, totals, held, self.warnings, strays)
-        self._stretches, self._events = [], []
-        if self.on_segment:
-            ledger = None if checkpoint else self._ledger.get_state()
+            if self.on_commit:
+                totals, untracked = self._indicators.get_state(), list(self._untracked.found())
+                checkpoint = Checkpoint(snapshot, totals, held, self.warnings, untracked)
+        self._tables, self._events = [], []
+        if self.on_commit:
+            ledger = None if checkpoint else self._indicators.get_state()
             summary = self.summary()
-            self.on_segment(Segment(self.step, stretches, events, checkpoint, summary, ledger))
+            self.on_commit(PendingCommit(self.step, tables, events, checkpoint, summary, ledger))
 
 
 def _names(engine: Engine) -> list[str]:

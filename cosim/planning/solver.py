@@ -5,9 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.plain import Floats
-
-from .basis import Basis, Parts
-from .layout import Layout
+from cosim.planning.basis import Basis, Parts
+from cosim.planning.layout import Layout
 
 FREE = highspy.kHighsInf
 

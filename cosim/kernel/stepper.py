@@ -13,8 +13,8 @@ from cosim.kernel.failure import explain
 from cosim.kernel.loops import Loop
 from cosim.kernel.rates import Block
 from cosim.kernel.tasks import Task
-from cosim.kernel.time import SECOND, Period
 from cosim.kernel.wiring import Link, Wiring
+from cosim.time import SECOND, Period
 from cosim.units import POWERS
 
 _LONGEST_SUM = 100  # terms to a line: the compiler recurses on each
@@ -119,7 +119,7 @@ class StageWriter:
         if item.step != tick:
             return _Piece(links, self._slow(item, step, tick, f"now_{depth}"))
         call = self._call(item.name, step, f"time_{depth}", repr(tick / SECOND))
-        return _Piece(links, call, None if item.inner else item.members[0].component)
+        return _Piece(links, call, None if item.inner else item.instances[0].component)
 
     def _row(self, pieces: list[_Piece], tick: int) -> list[str]:
         """In one call where that can be had, with these lines for whatever it leaves undone."""
@@ -207,15 +207,15 @@ class StageWriter:
         waiting = {signal for signal, port in task.ports.items() if port.kind != "input"}
         torn: list[Link] = []
         lines: list[str] = []
-        for member in task.members:
-            names = {each.name for each in member.group or (member,)}
+        for instance in task.instances:
+            names = {each.name for each in instance.group or (instance,)}
             for link in task.inner:
                 if link.target.partition(".")[0] in names:
                     if any(source in waiting for source, _ in link.terms):
                         torn.append(link)
                     else:
                         lines += self._assign([link])
-            lines += self._call(member.name, steps[member.name], "time_s", "dt")
+            lines += self._call(instance.name, steps[instance.name], "time_s", "dt")
             waiting = {signal for signal in waiting if self._wiring.owners[signal] not in names}
         slots = {link.target: self._slots[link.target] for link in torn}
         sweep, close = self._define("time_s, dt", lines), self._define("", self._assign(torn))

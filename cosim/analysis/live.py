@@ -2,20 +2,18 @@
 
 import copy
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cosim.analysis.balances import Audit, Residuals
 from cosim.analysis.books import TOPICS, Bookkeeper, Books, Note
 from cosim.analysis.columns import Columns
 from cosim.analysis.economics import Appraisal
 from cosim.analysis.indicators import indicators_of, yearly_figures
+from cosim.analysis.settings import EconomicSettings, IndicatorSettings
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.kernel.engine import Batch, Engine
 from cosim.plain import from_plain, to_plain
-
-if TYPE_CHECKING:
-    from cosim.scenario.scenario import Scenario
 
 _MOST_WAITING = 300_000  # values
 
@@ -43,12 +41,14 @@ class LedgerState:
         }
 
 
-class Ledger:
+class LiveIndicators:
     """Takes each batch of a started engine, at full resolution."""
 
-    def __init__(self, engine: Engine, scenario: "Scenario") -> None:
-        self._settings, economics = scenario.settings.indicators, scenario.settings.economics
-        self._period, feeds = engine.surroundings.period, engine.surroundings.feeds
+    def __init__(
+        self, engine: Engine, settings: IndicatorSettings, economics: EconomicSettings | None
+    ) -> None:
+        self._settings = settings
+        self._period, feeds = engine.boundary.period, engine.boundary.feeds
         signals = engine.wiring.signals
         index = {signal.name: column for column, signal in enumerate(signals)}
         columns = Columns(index, signals, engine.descriptions)
@@ -81,7 +81,7 @@ class Ledger:
         self._state = from_plain(LedgerState, state)
         self._keeper.take_over(self._state.books, *self._opening)
 
-    def __deepcopy__(self, memo: object) -> "Ledger":
+    def __deepcopy__(self, memo: object) -> "LiveIndicators":
         """Only the totals change, so a copy shares the rest."""
         self._catch_up()
         twin = copy.copy(self)

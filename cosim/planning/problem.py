@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cosim.plain import Floats
-
-from .basis import Basis, Parts
-from .layout import DENSE, TOTAL, Layout, Layouts, Term
-from .solver import FREE, Solver
+from cosim.planning.basis import Basis, Parts
+from cosim.planning.layout import DENSE, TOTAL, Layout, Layouts, Term
+from cosim.planning.solver import FREE, Solver
 
 Values = Floats | float
 

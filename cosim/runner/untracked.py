@@ -15,15 +15,15 @@ from cosim.kernel.native import NativeComponent
 _DEEPEST = 6  # a container may hold itself
 
 
-class Strays:
+class UntrackedState:
     """Made when the engine is set up, and has neither started nor been restored."""
 
     def __init__(self, engine: Engine) -> None:
         # A step that assigns to anything but its variables is not compiled.
         owners: dict[str, Agent | Model] = {
-            f"models.{member.name}": member.component.model
-            for member in engine.members
-            if isinstance(member.component, NativeComponent)
+            f"models.{instance.name}": instance.component.model
+            for instance in engine.instances
+            if isinstance(instance.component, NativeComponent)
         }
         owners |= {f"agents.{name}": agent for name, agent in engine.agents.items()}
         self._owners = {key: each for key, each in owners.items() if not _is_ours(each)}

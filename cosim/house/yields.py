@@ -5,8 +5,7 @@ import numpy as np
 from cosim.house.datasheets import CollectorSheet, Plane, PvSheet
 from cosim.house.sun import plane
 from cosim.plain import Floats
-
-from .forecast import Columns
+from cosim.planning.forecast import Columns
 
 _ALBEDO = 0.2
 _COLLECTOR_FLUID_C = 50.0

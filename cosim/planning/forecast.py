@@ -9,11 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cosim.kernel.context import Context
 from cosim.kernel.feed import Feed
-from cosim.kernel.time import DAY, HOUR
 from cosim.plain import Floats, Instants
-
-from .horizon import Horizon, Slots
-from .parameters import SupervisorParameters
+from cosim.planning.horizon import Horizon, Slots
+from cosim.time import DAY, HOUR
 
 Columns = dict[str, Floats]
 Error = Literal["none", "temperature", "sun", "wind"]
@@ -66,8 +64,15 @@ def sample_columns(name: str, feed: Feed, edges: Instants) -> Columns:
 class Forecaster:
     """Quantities are registered as functions of the feeds, each with its kind of error."""
 
-    def __init__(self, parameters: SupervisorParameters, slots: Slots, context: Context) -> None:
-        self._method = parameters.forecast
+    def __init__(
+        self,
+        method: Literal["noisy", "perfect", "persistence"],
+        temperature_error_k: float,
+        sunshine_error: float,
+        slots: Slots,
+        context: Context,
+    ) -> None:
+        self._method = method
         self._slots = slots
         self._context = context
         self._feeds: dict[str, Feed] = {}
@@ -78,9 +83,9 @@ class Forecaster:
         self._first_slots = range(0)  # of the forecasts
         self._sizes = {
             "none": 0.0,
-            "temperature": parameters.temperature_error_k,
-            "sun": parameters.sunshine_error,
-            "wind": parameters.sunshine_error,
+            "temperature": temperature_error_k,
+            "sun": sunshine_error,
+            "wind": sunshine_error,
         }
         # The share of its size that an error has by lead time: none now, all a day ahead.
         lead_h = (np.arange(slots.count) + 0.5) * slots.length / HOUR

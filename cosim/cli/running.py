@@ -12,27 +12,27 @@ from cosim.log.folder import LOG_NAME
 from cosim.log.text import printable
 
 if TYPE_CHECKING:
-    from cosim.replay.recording import Recording
+    from cosim.runner.recorder import Recorder
 
 
-def conduct(recording: "Recording", speed: float | None = None, report: bool = True) -> None:
+def run_to_end(recorder: "Recorder", speed: float | None = None, report: bool = True) -> None:
     """Finish a run and close it, with warnings and progress on standard error."""
-    finish(recording, speed, report)
-    assert recording.folder
-    conclude(recording.folder, report)
+    finish(recorder, speed, report)
+    assert recorder.folder
+    conclude(recorder.folder, report)
 
 
-def finish(recording: "Recording", speed: float | None, report: bool, suffix: str = "") -> None:
+def finish(recorder: "Recorder", speed: float | None, report: bool, suffix: str = "") -> None:
     from cosim.cli.progress import progress_bar
     from cosim.cli.summary import print_summary
 
-    course, folder = recording.course, recording.folder
-    name, shown = printable(course.stage.scenario.name) + suffix, course.warnings
+    loop, folder = recorder.loop, recorder.folder
+    name, shown = printable(loop.setup.scenario.name) + suffix, loop.warnings
     try:
-        with recording:
+        with recorder:
             warn(*shown)
-            with progress_bar(name, course.step, course.period) as progress:
-                recording.finish(progress, speed)
+            with progress_bar(name, loop.step, loop.period) as progress:
+                recorder.finish(progress, speed)
     except KeyboardInterrupt:
         typer.echo(f"Interrupted. To finish the run: cosim resume {folder}", err=True)
         raise typer.Exit(130) from None
@@ -41,8 +41,8 @@ def finish(recording: "Recording", speed: float | None, report: bool, suffix: st
         if report and folder:
             report_on(folder / LOG_NAME, err=True)
         raise
-    warn(*(warning for warning in course.warnings if warning not in shown))
-    summary = recording.summary()
+    warn(*(warning for warning in loop.warnings if warning not in shown))
+    summary = recorder.summary()
     print_summary(name, {k: printable(v) if isinstance(v, str) else v for k, v in summary.items()})
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from cosim.plain import Floats
-
-from .forecast import Forecast
-from .horizon import TIE_BREAK, Horizon
-from .problem import Level, Problem, Values, largest
+from cosim.planning.forecast import Forecast
+from cosim.planning.horizon import TIE_BREAK, Horizon
+from cosim.planning.problem import Level, Problem, Values, largest
 
 _NOTHING = 1e-4
 
@@ -29,7 +28,7 @@ class Prices:
 
 
 @dataclass
-class Draft:
+class ProblemBuilder:
     problem: Problem
     horizon: Horizon
     forecast: Forecast
@@ -105,4 +104,4 @@ class Draft:
 class Block(Protocol):
     """A device's part of the problem."""
 
-    def add_to(self, draft: Draft) -> None: ...
+    def add_to(self, builder: ProblemBuilder) -> None: ...

@@ -28,9 +28,9 @@ class Run:
             self.path = log.path.absolute()
             self.summary: dict[str, Any] = log.summary()
             self.complete = log.complete
-            self.scenario = log.header.legs[-1].scenario
+            self.scenario = log.header.segments[-1].scenario
             self.units = {signal.name: signal.port.unit for signal in log.signals}
-            described = log.header.legs[-1].descriptions
+            described = log.header.segments[-1].descriptions
             self.datasheets = {name: each.datasheet for name, each in described if each.datasheet}
             self._commits = range(log.count)
             self._mark = self._mark_of(log)

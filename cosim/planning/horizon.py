@@ -6,11 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cosim.kernel.context import Context
-from cosim.kernel.time import DAY, HOUR, to_local, wall_clock
 from cosim.plain import Floats, Instants
-
-from .parameters import SupervisorParameters
+from cosim.time import DAY, HOUR, Period, to_local, wall_clock
 
 T = TypeVar("T")
 
@@ -70,14 +67,13 @@ class Horizon:
 class Slots:
     """Equal slots, counted from the local midnight before the run."""
 
-    def __init__(self, parameters: SupervisorParameters, context: Context) -> None:
-        period = context.period
+    def __init__(self, period: Period, length: int, horizon: int, ends_with_run: bool) -> None:
         self.origin = wall_clock(to_local(period.start, period.zone).date(), 0, period.zone)
-        self.length = parameters.slot
+        self.length = length
         self.per_day = DAY // self.length
-        self.count = parameters.horizon // self.length + 1
-        self._horizon = parameters.horizon
-        self._last_time = period.end if parameters.ends_with_run else 2**62
+        self.count = horizon // self.length + 1
+        self._horizon = horizon
+        self._last_time = period.end if ends_with_run else 2**62
         self._spacing = lru_cache(max(_MOST_SPACINGS // self.count, 1))(self._space)
 
     def number(self, time: int) -> int:

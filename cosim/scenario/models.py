@@ -7,15 +7,16 @@ from cosim.codegen.compiled import component_for
 from cosim.errors import InputError, Key, suggest
 from cosim.fmi.roles import rated
 from cosim.fmi.settings import FmuOptions, PartOptions, Ties
+from cosim.house.roles import Role
 from cosim.kernel.failure import explain
 from cosim.kernel.model import Model, describe
 from cosim.kernel.ports import Description
-from cosim.kernel.site import Site
-from cosim.kernel.wiring import Member
+from cosim.kernel.wiring import ModelInstance
 from cosim.scenario import plugins
 from cosim.scenario.document import Document
 from cosim.scenario.validation import blame, validate, without_nulls
 from cosim.settings import Duration, Settings, setting
+from cosim.site import Site
 
 _FMU_KEYS = {*FmuOptions.model_fields, *PartOptions.model_fields}
 
@@ -35,6 +36,11 @@ class NativeEntry:
     parameters: Settings
     options: ModelOptions
 
+    @property
+    def role(self) -> Role | str:
+        role: Role | str = self.kind.role
+        return role
+
     def make_model(self, site: Site) -> Model:
         try:
             return self.kind(self.parameters, site)
@@ -43,9 +49,9 @@ class NativeEntry:
         except Exception as error:
             raise InputError(f"the model's set-up failed: {explain(error)}") from error
 
-    def make_member(self, site: Site) -> Member:
+    def make_instance(self, site: Site) -> ModelInstance:
         component = component_for(self.make_model(site))
-        return Member(self.name, component, self.options.step, self.options.inputs)
+        return ModelInstance(self.name, component, self.options.step, self.options.inputs)
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ class Share:
     def template(self, site: Site, own: Description | None) -> Description | None:
         """An export's own description, unless it is to play another role."""
         template = own
-        if self.stand_in and not (own and own.role == self.stand_in.kind.role):
+        if self.stand_in and not (own and own.role == str(self.stand_in.kind.role)):
             if own and own.role and self.stand_in.kind.role and not self.ties.map:
                 raise InputError(
                     f"this FMU was exported from a {own.role}, and cannot stand for a "
@@ -83,26 +89,34 @@ class FmuEntry:
 
     @property
     def parameters(self) -> Settings:
-        stand_in = next(share.stand_in for share in self.shares if share.name == self.name)
-        return stand_in.parameters if stand_in else Settings()
+        return self._stand_in.parameters if self._stand_in else Settings()
 
-    def make_member(self, site: Site) -> Member:
-        from cosim.fmi import members
+    @property
+    def role(self) -> Role | str:
+        """That of the model that it stands for."""
+        return self._stand_in.role if self._stand_in else ""
+
+    @property
+    def _stand_in(self) -> NativeEntry | None:
+        return next(share.stand_in for share in self.shares if share.name == self.name)
+
+    def make_instance(self, site: Site) -> ModelInstance:
+        from cosim.fmi import models as fmu_models
         from cosim.fmi.binding import Face, at
         from cosim.fmi.description import read_fmu
 
         host = self.shares[0]
-        with members.within(host.name, self.name):
+        with fmu_models.within(host.name, self.name):
             with at("fmu"):
                 fmu = read_fmu(self.options.fmu)
-            members.check_leftovers(fmu, self.leftovers)
+            fmu_models.check_leftovers(fmu, self.leftovers)
         faces = []
         for share in self.shares:
-            with members.within(share.name, self.name):
+            with fmu_models.within(share.name, self.name):
                 template = share.template(site, fmu.own if share is host else None)
             faces.append(Face(share.name, share.ties, template))
-        usage = members.Usage(self.read, self.written)
-        return members.make_members(fmu, self.options, faces, usage, self.name)[self.name]
+        usage = fmu_models.Usage(self.read, self.written)
+        return fmu_models.make_instances(fmu, self.options, faces, usage, self.name)[self.name]
 
 
 ModelEntry = NativeEntry | FmuEntry

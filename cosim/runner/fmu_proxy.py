@@ -8,22 +8,22 @@ from typing import Any, cast
 from cosim.kernel.component import Component, Step, Store
 from cosim.kernel.engine import Snapshot
 from cosim.kernel.master import part_key
-from cosim.kernel.site import Site
-from cosim.kernel.wiring import Member
-from cosim.replay.carry import same_kind
-from cosim.replay.stage import Stage
-from cosim.scenario.members import ModelEntry, NativeEntry
+from cosim.kernel.wiring import ModelInstance
+from cosim.runner.segment import SegmentSetup
+from cosim.runner.transfer import same_kind
+from cosim.scenario.models import ModelEntry, NativeEntry
+from cosim.site import Site
 
 
 class _Relay(Component):
     """Runs a component on a store of its own, so that it can serve one engine after another."""
 
-    def __init__(self, member: Member) -> None:
-        self.member = member
-        self.description = member.component.description
+    def __init__(self, instance: ModelInstance) -> None:
+        self.instance = instance
+        self.description = instance.component.description
         self._is_input = {
             part_key(each.name, port.name) if each.host else port.name: port.kind == "input"
-            for each in member.group or (member,)
+            for each in instance.group or (instance,)
             for port in each.component.description.ports
         }
         self._own = array("d", [0.0] * len(self._is_input))
@@ -36,7 +36,7 @@ class _Relay(Component):
         if self._step is None:
             for index, slot in inputs + outputs:
                 own[index] = store[slot]
-            self._step = self.member.component.start(own, places, time_s)
+            self._step = self.instance.component.start(own, places, time_s)
         inner = self._step
         for index, slot in outputs:
             store[slot] = own[index]
@@ -51,57 +51,57 @@ class _Relay(Component):
         return step
 
     def get_state(self) -> Any:
-        return self.member.component.get_state()
+        return self.instance.component.get_state()
 
     def set_state(self, state: Any) -> None:
-        self.member.component.set_state(state)
+        self.instance.component.set_state(state)
 
 
 @dataclass
 class _RelayedEntry:
-    """The first member that it makes is the engine's. Later ones are for agents' trials."""
+    """The first instance that it makes is the engine's. Later ones are for agents' trials."""
 
     entry: ModelEntry
     relays: dict[str, _Relay]
     made: bool = False
 
-    def make_member(self, site: Site) -> Member:
-        member, name = self.entry.make_member(site), self.entry.name
-        if self.made or member.host:  # a part goes with its host
-            return member
+    def make_instance(self, site: Site) -> ModelInstance:
+        instance, name = self.entry.make_instance(site), self.entry.name
+        if self.made or instance.host:  # a part goes with its host
+            return instance
         self.made = True
         if name in self.relays:
-            member.component.close()  # only its constants may be new
+            instance.component.close()  # only its constants may be new
         else:
-            self.relays[name] = _Relay(member)
-        return replace(member, component=self.relays[name])
+            self.relays[name] = _Relay(instance)
+        return replace(instance, component=self.relays[name])
 
 
-class Relays:
-    """The FMU instances of a course that has more than one stage."""
+class FmuProxies:
+    """The FMU instances of a loop that has more than one setup."""
 
     def __init__(self, needed: bool) -> None:
         self._needed = needed
-        self._relays: dict[str, _Relay] = {}
+        self._proxies: dict[str, _Relay] = {}
 
-    def fit(self, stage: Stage) -> Stage:
+    def fit(self, setup: SegmentSetup) -> SegmentSetup:
         if not self._needed:
-            return stage
+            return setup
         models = {
-            name: cast(ModelEntry, _RelayedEntry(entry, self._relays))
-            for name, entry in stage.scenario.models.items()
+            name: cast(ModelEntry, _RelayedEntry(entry, self._proxies))
+            for name, entry in setup.scenario.models.items()
             if not isinstance(entry, NativeEntry)
         }
         return replace(
-            stage, scenario=replace(stage.scenario, models=stage.scenario.models | models)
+            setup, scenario=replace(setup.scenario, models=setup.scenario.models | models)
         )
 
-    def hand_over(self, old: Stage, new: Stage, snapshot: Snapshot) -> None:
+    def hand_over(self, old: SegmentSetup, new: SegmentSetup, snapshot: Snapshot) -> None:
         """Keep the instances that go on and cannot be restored, and close the others."""
-        for name in list(self._relays):
+        for name in list(self._proxies):
             if snapshot.models[name] is not None or not same_kind(old, new, "models", name):
-                self._relays.pop(name).member.component.close()
+                self._proxies.pop(name).instance.component.close()
 
     def close(self) -> None:
-        for relay in self._relays.values():
-            relay.member.component.close()
+        for relay in self._proxies.values():
+            relay.instance.component.close()

@@ -1,4 +1,4 @@
-"""A leg of a run in the form that can be run, and the way to and from its record in a log."""
+"""A segment of a run in the form that can be run, and the way to and from its record in a log."""
 
 import functools
 import platform
@@ -9,43 +9,44 @@ from importlib import metadata
 from typing import Any
 
 from cosim.errors import InputError
+from cosim.house.roles import BUNDLED_ROLES, Role
 from cosim.inputs.history import HISTORY, History
 from cosim.inputs.meter import MeterFeed
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.inputs.weather.feed import WeatherFeed
-from cosim.kernel.engine import Engine, Surroundings
+from cosim.kernel.engine import BoundaryConditions, Engine
 from cosim.kernel.feed import Feed
-from cosim.kernel.site import Site
 from cosim.log import records
 from cosim.log.file import LogFile
-from cosim.log.records import Event, Habits, Leg, as_record
+from cosim.log.records import Activity, Event, Segment, as_record
 from cosim.plain import from_plain, to_plain
 from cosim.replay.files import Sealed, Supply, fingerprint, paths_in
 from cosim.replay.playback import Player
-from cosim.scenario.assembly import assemble, read_surroundings
+from cosim.scenario.assembly import assemble, read_boundary_conditions
 from cosim.scenario.document import Document
 from cosim.scenario.scenario import Scenario, check_document
+from cosim.site import Site
 
 _FEEDS: dict[str, type[Feed]] = {"weather": WeatherFeed, "tariff": TariffFeed}
 _PACKAGES = ("zeb-cosim", "numpy", "scipy", "simpy", "h5py", "highspy", "pvlib", "CoolProp", "fmpy")
 
 
 @dataclass(frozen=True)
-class Stage:
+class SegmentSetup:
     first_step: int
     scenario: Scenario
-    surroundings: Surroundings
+    boundary: BoundaryConditions
     data: dict[str, Any]  # the scenario as the log holds it
     files: dict[str, str]
     player: Player | None = None
-    briefing: list[Event] = field(default_factory=list)
+    recent_events: list[Event] = field(default_factory=list)
 
     def assemble(self, step: int) -> Engine:
         """An engine at `step`, yet to be started or restored."""
         scenario = self.scenario
         if self.player:
             scenario = replace(scenario, agents=scenario.agents | self.player.stand_ins())
-        engine = assemble(scenario, self.surroundings, step)
+        engine = assemble(scenario, self.boundary, step)
         if self.player:
             self.player.attach(engine)
         return engine
@@ -59,59 +60,73 @@ class Stage:
                 if self.player:
                     self.player.send_opening(name)
 
-    def describe(self, engine: Engine) -> Leg:
-        """The record of this stage, from an engine that is ready for its first step."""
-        habits = {name: habits_of(engine, name) for name in engine.agents}
+    def describe(self, engine: Engine) -> Segment:
+        """The record of this setup, from an engine that is ready for its first step."""
+        activity = {name: activity_of(engine, name) for name in engine.agents}
         signals = engine.wiring.signals
-        return Leg(
+        return Segment(
             first_step=self.first_step,
-            steps=self.surroundings.period.steps,
+            steps=self.boundary.period.steps,
             scenario=self.data,
             seed=self.scenario.settings.seed,
             files=self.files,
             versions=versions(),
-            site=as_record(records.Site, to_plain(self.surroundings.site)),
-            feeds=to_plain(self.surroundings.feeds),
+            site=as_record(records.Site, to_plain(self.boundary.site)),
+            feeds=to_plain(self.boundary.feeds),
             descriptions=[
                 (name, as_record(records.Description, to_plain(described)))
                 for name, described in engine.descriptions
             ],
             signals=[as_record(records.Signal, to_plain(signal)) for signal in signals],
             initial={signal.name: engine.store[slot] for slot, signal in enumerate(signals)},
-            habits=habits | (self.player.habits if self.player else {}),
-            played=sorted(self.player.habits) if self.player else [],
-            briefing=self.briefing,
+            activities=activity | (self.player.activities if self.player else {}),
+            played=sorted(self.player.activities) if self.player else [],
+            recent_events=self.recent_events,
+            roles=[
+                _record_of(r) for r in self.scenario.roles.values() if r.name not in BUNDLED_ROLES
+            ],
         )
 
 
-def habits_of(engine: Engine, agent: str) -> Habits:
+def _record_of(role: Role) -> records.Role:
+    totals = tuple(records.Total(**vars(total)) for total in role.totals)
+    return records.Role(role.name, role.label, role.colour, role.size, totals, role.price_key)
+
+
+def activity_of(engine: Engine, agent: str) -> Activity:
     turns = {phase for phase, rank in engine.clock.regular if rank == engine.rank_of(agent)}
-    return Habits(sorted(map(int, turns)), sorted(set(engine.agents[agent].context.commands)))
+    return Activity(sorted(map(int, turns)), sorted(set(engine.agents[agent].context.commands)))
 
 
-def first_stage(scenario: Scenario) -> Stage:
+def first_setup(scenario: Scenario) -> SegmentSetup:
     """Reads the scenario's input files."""
-    surroundings, data = read_surroundings(scenario), scenario.data
+    boundary, data = read_boundary_conditions(scenario), scenario.data
     files = {path: fingerprint(path) for path in paths_in(data)}
-    return Stage(0, scenario, surroundings, data, files)
+    return SegmentSetup(0, scenario, boundary, data, files)
 
 
-def logged_stage(log: LogFile, leg: Leg, supply: Supply) -> Stage:
+def logged_setup(log: LogFile, segment: Segment, supply: Supply) -> SegmentSetup:
     """From the log and the supplied files alone."""
-    sealed = Sealed(leg, supply)
+    sealed = Sealed(segment, supply)
     document = Document(sealed.data, {(): str(log.path)})
-    scenario = live_scenario(document, sealed, leg, leg.played)
-    player = Player(log, leg, leg.played) if leg.played else None
-    surroundings = logged_surroundings(log, leg)
-    return Stage(
-        leg.first_step, scenario, surroundings, leg.scenario, leg.files, player, leg.briefing
+    scenario = live_scenario(document, sealed, segment, segment.played)
+    player = Player(log, segment, segment.played) if segment.played else None
+    boundary = logged_boundary_conditions(log, segment)
+    return SegmentSetup(
+        segment.first_step,
+        scenario,
+        boundary,
+        segment.scenario,
+        segment.files,
+        player,
+        segment.recent_events,
     )
 
 
-def logged_surroundings(log: LogFile, leg: Leg) -> Surroundings:
+def logged_boundary_conditions(log: LogFile, segment: Segment) -> BoundaryConditions:
     with rerunning(log):
-        feeds = {name: from_plain(_feed_type(name), data) for name, data in leg.feeds.items()}
-    return Surroundings(log.header.period_of(leg), Site(**vars(leg.site)), feeds)
+        feeds = {name: from_plain(_feed_type(name), data) for name, data in segment.feeds.items()}
+    return BoundaryConditions(log.header.period_of(segment), Site(**vars(segment.site)), feeds)
 
 
 def _feed_type(name: str) -> type[Feed]:
@@ -121,7 +136,7 @@ def _feed_type(name: str) -> type[Feed]:
 @contextmanager
 def rerunning(log: LogFile) -> Iterator[None]:
     """Blame another release, if one wrote the log, for a state that this one cannot rebuild."""
-    theirs = log.header.legs[-1].versions.get("zeb-cosim")
+    theirs = log.header.segments[-1].versions.get("zeb-cosim")
     try:
         with log.reading():
             yield
@@ -135,7 +150,7 @@ def rerunning(log: LogFile) -> Iterator[None]:
 
 
 def live_scenario(
-    document: Document, sealed: Sealed, leg: Leg, played: Collection[str]
+    document: Document, sealed: Sealed, segment: Segment, played: Collection[str]
 ) -> Scenario:
     """Validate a sealed scenario, less the agents that are played back and so need no code."""
     data = dict(document.data)
@@ -144,9 +159,9 @@ def live_scenario(
     for section in ("models", "agents"):
         entries = data.get(section)
         for name, entry in entries.items() if isinstance(entries, dict) else ():
-            if section == "models" and name in leg.feeds and isinstance(entry, dict):
+            if section == "models" and name in segment.feeds and isinstance(entry, dict):
                 entry = {key: value for key, value in entry.items() if key != "file"}
-            if name + HISTORY in leg.feeds and isinstance(entry, dict):
+            if name + HISTORY in segment.feeds and isinstance(entry, dict):
                 entry = {key: value for key, value in entry.items() if key != "learn_from"}
             sealed.demand(entry, (section, name))
     return check_document(Document(data, document.places), "scenario")

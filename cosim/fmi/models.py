@@ -1,4 +1,4 @@
-"""From an FMU and its scenario keys to the members that the master steps."""
+"""From an FMU and its scenario keys to the instances that the master steps."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -14,8 +14,8 @@ from cosim.fmi.roles import check_essentials
 from cosim.fmi.settings import FmuOptions
 from cosim.kernel.master import part_key
 from cosim.kernel.ports import Description
-from cosim.kernel.time import SECOND
-from cosim.kernel.wiring import Member
+from cosim.kernel.wiring import ModelInstance
+from cosim.time import SECOND
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,9 @@ def check_leftovers(fmu: Fmu, settings: Mapping[str, Any]) -> None:
             )
 
 
-def make_members(
+def make_instances(
     fmu: Fmu, options: FmuOptions, faces: Sequence[Face], usage: Usage, blamed: str
-) -> dict[str, Member]:
+) -> dict[str, ModelInstance]:
     """The first face is the host. Errors have keys relative to the entry of `blamed`."""
     host, binder = faces[0], Binder(fmu)
     with within(host.name, blamed):
@@ -61,7 +61,7 @@ def make_members(
     timeout_s = options.timeout / SECOND if apart else None
     component = FmuComponent(_describe(host, fmu), fmu.path, plan, wires, timeout_s)
     group = (
-        Member(
+        ModelInstance(
             host.name,
             component,
             options.step,
@@ -72,13 +72,15 @@ def make_members(
             warnings=_warnings(faces, idle),
         ),
         *(
-            Member(f.name, Part(_describe(f, fmu), component), None, f.constants, host=host.name)
+            ModelInstance(
+                f.name, Part(_describe(f, fmu), component), None, f.constants, host=host.name
+            )
             for f in faces[1:]
         ),
     )
     if blamed == host.name:
         component.open()  # so that a library that does not load is refused before the run
-    return {member.name: replace(member, group=group) for member in group}
+    return {instance.name: replace(instance, group=group) for instance in group}
 
 
 @contextmanager

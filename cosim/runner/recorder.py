@@ -1,4 +1,4 @@
-"""A course that writes itself into a result folder."""
+"""A loop that writes itself into a result folder."""
 
 import contextlib
 import time
@@ -9,16 +9,16 @@ from typing import Any, Self
 
 from cosim.errors import InputError, RunError
 from cosim.inputs.tables.zones import zone_name
-from cosim.kernel.time import SECOND
 from cosim.log import thinning
 from cosim.log.documents import encode
 from cosim.log.file import LogFile
 from cosim.log.folder import LOG_NAME, Claim, check_free, write_summary
-from cosim.log.records import PARTS, Commit, Header, Leg
+from cosim.log.records import PARTS, Commit, Header, Segment
 from cosim.log.writer import LogWriter
-from cosim.replay.course import Course, Segment
-from cosim.replay.interrupts import uninterrupted
+from cosim.runner.interrupts import uninterrupted
+from cosim.runner.loop import PendingCommit, RunLoop
 from cosim.scenario.validation import blame
+from cosim.time import SECOND
 
 Progress = Callable[[int], None]
 """Told the number of steps done."""
@@ -32,21 +32,21 @@ class Past:
     commits: int
 
 
-def header_of(course: Course, legs: list[Leg]) -> Header:
-    scenario, period = course.stage.scenario, course.period
-    names = list(dict.fromkeys(signal.name for leg in legs for signal in leg.signals))
+def header_of(loop: RunLoop, segments: list[Segment]) -> Header:
+    scenario, period = loop.setup.scenario, loop.period
+    names = list(dict.fromkeys(signal.name for segment in segments for signal in segment.signals))
     with blame(scenario.document):
         rows = thinning.row_steps(scenario.settings.record, period.step)
         columns = thinning.kept_signals(scenario.settings.record, names)
     zone = zone_name(period.zone)
-    return Header(period.start, period.step, zone, course.commit_steps, rows, columns, legs)
+    return Header(period.start, period.step, zone, loop.commit_steps, rows, columns, segments)
 
 
-class Recording:
-    """Owns a course. Until `open` gives it a folder, nothing is written."""
+class Recorder:
+    """Owns a loop. Until `open` gives it a folder, nothing is written."""
 
-    def __init__(self, course: Course) -> None:
-        self.course = course
+    def __init__(self, loop: RunLoop) -> None:
+        self.loop = loop
         self.folder: Path | None = None
         self._began = time.perf_counter(), time.process_time()
         self._spent = 0.0, 0.0
@@ -83,29 +83,29 @@ class Recording:
             if isinstance(error, OSError):
                 raise self._cannot_write(error, RunError) from error
             raise
-        self.course.on_segment = self._write
+        self.loop.on_commit = self._write
 
     def summary(self) -> dict[str, Any]:
-        return self.course.summary() | {"timing": self._timing()}
+        return self.loop.summary() | {"timing": self._timing()}
 
     def finish(self, progress: Progress | None = None, speed: float | None = None) -> None:
         """Run to the end: flat out, or `speed` times as fast as real time."""
-        course = self.course
-        for end in _paced(course, speed) if speed else _by_commits(course):
-            course.advance_to(end)
+        loop = self.loop
+        for end in _paced(loop, speed) if speed else _by_commits(loop):
+            loop.advance_to(end)
             if progress:
                 progress(end)
 
     def close(self) -> None:
         """Keep what has been computed. It may be called twice."""
         with uninterrupted(), contextlib.ExitStack() as stack:
-            stack.callback(self.course.close)
+            stack.callback(self.loop.close)
             if self._claim:
                 stack.callback(self._claim.release)
             if writer := self._writer:
                 stack.callback(writer.close)
                 stack.callback(self._conclude, writer)
-                self.course.stop()
+                self.loop.stop()
 
     def _conclude(self, writer: LogWriter) -> None:
         failed, self._writer = self._writer is None, None
@@ -130,30 +130,30 @@ class Recording:
         if log.path.parent == self.folder:
             log.close()  # Windows cannot replace a file that is open
 
-    def _write(self, segment: Segment) -> None:
+    def _write(self, pending: PendingCommit) -> None:
         writer, self._writer = self._writer, None  # it stays None if this commit fails
         if writer is None:
             return
-        events = self._thinner.events(segment.events, self.course.stage.scenario.settings.record)
-        rows = self._thinner.rows(segment.stretches)
-        summary = segment.summary | {"timing": self._timing()}
-        logged = summary if segment.checkpoint else summary | {"ledger": segment.ledger}
+        events = self._thinner.events(pending.events, self.loop.setup.scenario.settings.record)
+        rows = self._thinner.rows(pending.tables)
+        summary = pending.summary | {"timing": self._timing()}
+        logged = summary if pending.checkpoint else summary | {"ledger": pending.totals}
         try:
-            writer.write(Commit(segment.end_step, rows, events, segment.checkpoint, logged))
+            writer.write(Commit(pending.end_step, rows, events, pending.checkpoint, logged))
         except BaseException as error:
             writer.close()
             if isinstance(error, OSError):
                 raise self._cannot_write(error, RunError) from error
-            self._blame_messages(segment)
+            self._blame_messages(pending)
             raise
         self._writer, self._summary = writer, summary
 
-    def _blame_messages(self, segment: Segment) -> None:
-        for event in segment.events:
+    def _blame_messages(self, pending: PendingCommit) -> None:
+        for event in pending.events:
             try:
                 encode(event.payload)
             except TypeError as error:
-                time = self.course.period.label(event.time)
+                time = self.loop.period.label(event.time)
                 raise RunError(
                     f"the agent '{event.sender}' sent a '{event.topic}' at {time}: {error}"
                 ) from error
@@ -165,22 +165,22 @@ class Recording:
 
     def _cannot_write(self, error: OSError, kind: type[Exception]) -> Exception:
         remedy = "Make room, or choose another folder."
-        if self._summary or self.course.step:
+        if self._summary or self.loop.step:
             remedy = "The days committed so far are safe. Make room, then `cosim resume` the run."
         return kind(f"cannot write to {self.folder} ({error.strerror}). {remedy}")
 
 
-def _by_commits(course: Course) -> Iterator[int]:
-    every, steps = course.commit_steps, course.period.steps
-    while course.step < steps:
-        yield min((course.step // every + 1) * every, steps)
+def _by_commits(loop: RunLoop) -> Iterator[int]:
+    every, steps = loop.commit_steps, loop.period.steps
+    while loop.step < steps:
+        yield min((loop.step // every + 1) * every, steps)
 
 
-def _paced(course: Course, speed: float) -> Iterator[int]:
+def _paced(loop: RunLoop, speed: float) -> Iterator[int]:
     """A step is computed once its start is due, and the run lasts until its end is."""
-    step_s = course.period.step / SECOND / speed
-    began, first, steps = time.monotonic(), course.step, course.period.steps
-    while course.step < steps:
+    step_s = loop.period.step / SECOND / speed
+    began, first, steps = time.monotonic(), loop.step, loop.period.steps
+    while loop.step < steps:
         due = first + int((time.monotonic() - began) / step_s) + 1
-        yield min(max(due, course.step + 1), course.step + course.commit_steps, steps)
-        time.sleep(max(began + (course.step - first) * step_s - time.monotonic(), 0.0))
+        yield min(max(due, loop.step + 1), loop.step + loop.commit_steps, steps)
+        time.sleep(max(began + (loop.step - first) * step_s - time.monotonic(), 0.0))

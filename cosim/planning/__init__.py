@@ -1,0 +1,1 @@
+"""The optimisation problem that the MPC supervisor and the planning blocks of devices share."""
