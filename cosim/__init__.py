@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cosim.errors import InputError as InputError
     from cosim.errors import RunError as RunError
+    from cosim.errors import suggest as suggest
     from cosim.house import messages as messages
     from cosim.house.roles import Role as Role
     from cosim.house.roles import Total as Total
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from cosim.kernel.wiring import BUS_DEMAND as BUS_DEMAND
     from cosim.plain import Floats as Floats
     from cosim.plain import Instants as Instants
+    from cosim.plain import stored_as as stored_as
     from cosim.results import open as open
     from cosim.scenario.scenario import load as load
     from cosim.settings import Settings as Settings
@@ -62,6 +64,8 @@ _HOMES = {
     "open": "results",
     "run": "simulation",
     "setting": "settings",
+    "stored_as": "plain",
+    "suggest": "errors",
 }
 
 __all__ = list(_HOMES)

@@ -25,7 +25,8 @@ def run_page(log: LogFile) -> Page:
         headline.tiles(summary),
         headline.warnings_of(log, summary),
         headline.notes_of(log, summary),
-        footer=f"Simulated with zeb-cosim {segment.versions.get('zeb-cosim', '')}, seed {segment.seed}.",
+        footer=f"Simulated with zeb-cosim {segment.versions.get('zeb-cosim', '')}, "
+        f"seed {segment.seed}.",
     )
     if failed := messages.failed_disinfections:
         page.warnings.append(f"{counted(failed, 'disinfection')} of the tank fell short.")
