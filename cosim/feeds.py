@@ -1,7 +1,7 @@
 """What plug-ins may use of a run's input series: weather, prices, meters and earlier runs."""
 
 from cosim.inputs.history import HISTORY, EarlierLog, History
-from cosim.inputs.meter import LoadFile, MeterFile
+from cosim.inputs.tables.settings import LoadFile, MeterFile
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.inputs.weather.feed import WeatherFeed
 

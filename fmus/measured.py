@@ -1,8 +1,8 @@
 """Measured series in place of models: the household's load, PV output and heat demand."""
 
+from cosim.feeds import LoadFile, MeterFile
 from cosim.house.datasheets import PvSheet
 from cosim.house.generation import Generator
-from cosim.inputs.meter import LoadFile, MeterFile
 from cosim.kernel.model import Model
 from cosim.kernel.variables import Input, Output, State
 from cosim.settings import setting

@@ -113,9 +113,8 @@ def _settings(kind: type[S], given: dict[str, str], changes: list[str]) -> S:
 
 
 def _inspect_series(given: dict[str, str], changes: list[str], kind: Kind) -> dict[str, Any]:
-    from cosim.inputs.meter import LoadFile
     from cosim.inputs.tables.describe import describe
-    from cosim.inputs.tables.settings import SeriesFile
+    from cosim.inputs.tables.settings import LoadFile, SeriesFile
 
     if kind is Kind.LOAD:
         return describe(_settings(LoadFile, given, changes), "load")

@@ -20,8 +20,8 @@ def inspect(
     no_load: Annotated[bool, typer.Option("--no-load", help=_NO_LOAD_HELP)] = False,
 ) -> None:
     """Describe an FMU, say whether it can run here, and print a scenario for it."""
+    from cosim.cli.fmu_inspect import inspect_fmu
     from cosim.fmi.description import read_fmu
-    from cosim.fmi.inspection import inspect_fmu
 
     for line in inspect_fmu(read_fmu(file), everything, not no_load):
         typer.echo(printable(line))

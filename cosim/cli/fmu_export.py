@@ -26,7 +26,7 @@ def export(
 ) -> None:
     """Export a scenario's model, with its parameters, as a Co-Simulation FMU."""
     from cosim.fmi.export.archive import export_fmu
-    from cosim.inputs.meter import MeterFile
+    from cosim.inputs.tables.settings import MeterFile
     from cosim.scenario.assembly import read_boundary_conditions
     from cosim.scenario.models import NativeEntry
     from cosim.scenario.scenario import load

@@ -1,31 +1,13 @@
 """A metered power, which stands in for a model."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
 
 from cosim.inputs.tables.dated import Dated
-from cosim.inputs.tables.settings import SeriesFile
+from cosim.inputs.tables.settings import MeterFile
 from cosim.inputs.tables.steps import means
 from cosim.kernel.ports import Port
 from cosim.plain import Floats, Instants
-from cosim.settings import setting
 from cosim.time import Period
-
-
-class MeterFile(SeriesFile):
-    """The parameters of a model whose input `measured_kw` comes from a file."""
-
-    signed: ClassVar[bool] = False  # whether the power may be negative
-    reading: Literal["power", "energy", "register"] | None = setting(
-        None, "Mean power, energy per interval, or a running total; by default from unit and data"
-    )
-    factor: float = setting(1.0, "Multiplies the values; -1 for a meter that counts backwards")
-
-
-class LoadFile(MeterFile):
-    """A household's meter, which may run backwards."""
-
-    signed: ClassVar[bool] = True
 
 
 @dataclass(frozen=True)

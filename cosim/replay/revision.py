@@ -6,7 +6,8 @@ from typing import Any
 
 from cosim.errors import InputError
 from cosim.inputs.history import HISTORY
-from cosim.inputs.meter import MeterFile, load_meter
+from cosim.inputs.meter import load_meter
+from cosim.inputs.tables.settings import MeterFile
 from cosim.inputs.tables.zones import zone_name
 from cosim.inputs.tariff.feed import load_tariff
 from cosim.inputs.weather.feed import WeatherFeed

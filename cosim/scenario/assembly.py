@@ -3,7 +3,8 @@
 from cosim.analysis.settings import check_warm_up
 from cosim.errors import InputError
 from cosim.inputs.history import HISTORY, EarlierLog, History
-from cosim.inputs.meter import MeterFile, load_meter
+from cosim.inputs.meter import load_meter
+from cosim.inputs.tables.settings import MeterFile
 from cosim.inputs.tariff.feed import load_tariff
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.inputs.weather.source import load_weather

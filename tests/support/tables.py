@@ -2,11 +2,10 @@
 
 import datetime as dt
 
-from cosim.inputs.meter import LoadFile, MeterFile
 from cosim.inputs.tables.describe import describe
 from cosim.inputs.tables.power import read_power
 from cosim.inputs.tables.series import read_rates
-from cosim.inputs.tables.settings import SeriesFile
+from cosim.inputs.tables.settings import LoadFile, MeterFile, SeriesFile
 from cosim.inputs.tables.zones import parse_zone
 from cosim.time import MINUTE, Period, wall_clock
 

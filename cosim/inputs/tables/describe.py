@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from cosim.inputs.meter import MeterFile
 from cosim.inputs.tables.power import read_power
 from cosim.inputs.tables.providers import recognise
 from cosim.inputs.tables.series import Series, read_rates
-from cosim.inputs.tables.settings import SeriesFile
+from cosim.inputs.tables.settings import MeterFile, SeriesFile
 from cosim.inputs.tables.units import Quantity
 from cosim.inputs.tables.zones import zone_name
 from cosim.time import HOUR, MINUTE, to_local

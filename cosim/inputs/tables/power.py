@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.inputs.meter import MeterFile
 from cosim.inputs.tables import repair
 from cosim.inputs.tables.cells import words
 from cosim.inputs.tables.column import Column, read_column
 from cosim.inputs.tables.series import Series, completed
+from cosim.inputs.tables.settings import MeterFile
 from cosim.time import HOUR, Period
 
 _REGISTER = {"register", "cumulative", "cumulated", "accumulated", "counter", "reading", "index"}

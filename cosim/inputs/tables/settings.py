@@ -1,7 +1,7 @@
 """The scenario keys that say how to read a column of a table."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator
 
@@ -35,3 +35,19 @@ class SeriesFile(Settings):
     stamps: Stamps | None = setting(None, "Whether a row's time starts or ends its interval")
     max_gap: Duration = setting("6h", "Longest gap that is filled", ge=0)
     repeat: Repeat | None = setting(None, "Use the data in other years, by date or by weekday")
+
+
+class MeterFile(SeriesFile):
+    """The parameters of a model whose input `measured_kw` comes from a file."""
+
+    signed: ClassVar[bool] = False  # whether the power may be negative
+    reading: Literal["power", "energy", "register"] | None = setting(
+        None, "Mean power, energy per interval, or a running total; by default from unit and data"
+    )
+    factor: float = setting(1.0, "Multiplies the values; -1 for a meter that counts backwards")
+
+
+class LoadFile(MeterFile):
+    """A household's meter, which may run backwards."""
+
+    signed: ClassVar[bool] = True

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cosim.errors import InputError
-from cosim.inputs.meter import LoadFile
+from cosim.inputs.tables.settings import LoadFile
 from support.tables import power, run_of, said, table
 
 KW = [1.0, 3.0, 2.0, 0.5] * 12
