@@ -1,9 +1,6 @@
 """A home battery with its inverter."""
 
-from cosim.kernel.ports import Balance
-from cosim.kernel.variables import Input, Output, State
-from cosim.settings import setting
-from cosim.site import Site
+from cosim import Balance, Input, Output, Site, State, setting
 
 from .cells import CellParameters, Cells, given_or
 

@@ -4,10 +4,8 @@ from typing import Self
 
 from pydantic import model_validator
 
+from cosim import Model, Settings, State, setting
 from cosim.house.datasheets import StorageSheet
-from cosim.kernel.model import Model
-from cosim.kernel.variables import State
-from cosim.settings import Settings, setting
 
 # A controller that asks for exactly what is left gets it, however its arithmetic rounded.
 _ROUNDING = 1e-13

@@ -5,11 +5,9 @@ from typing import Self
 
 from pydantic import model_validator
 
+from cosim import Input, Output, Settings, Site, State, setting
 from cosim.house.datasheets import CollectorSheet, Plane
 from cosim.house.sun import SunlitModel, plane
-from cosim.kernel.variables import Input, Output, State
-from cosim.settings import Settings, setting
-from cosim.site import Site
 
 from .optics import facing_deg, incidence_modifier
 

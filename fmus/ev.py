@@ -5,11 +5,8 @@ from typing import Self
 
 from pydantic import model_validator
 
+from cosim import BUS, Balance, Input, Output, Site, State, setting
 from cosim.house.datasheets import EvSheet
-from cosim.kernel.ports import BUS, Balance
-from cosim.kernel.variables import Input, Output, State
-from cosim.settings import setting
-from cosim.site import Site
 
 from .cells import CellParameters, Cells, given_or
 

@@ -1,11 +1,7 @@
 """The grid connection."""
 
+from cosim import BUS, Input, Model, Output, Settings, Site, setting
 from cosim.house.datasheets import GridSheet
-from cosim.kernel.model import Model
-from cosim.kernel.ports import BUS
-from cosim.kernel.variables import Input, Output
-from cosim.settings import Settings, setting
-from cosim.site import Site
 
 _NO_LIMIT_KW = 1e12
 

@@ -2,11 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from cosim import Input, Model, Output, Settings, Site, setting
 from cosim.house.datasheets import HeaterSheet
-from cosim.kernel.model import Model
-from cosim.kernel.variables import Input, Output
-from cosim.settings import Settings, setting
-from cosim.site import Site
 
 _FADE_K = 5.0  # a thermostat turns the heat down over this band below its limit
 

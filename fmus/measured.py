@@ -1,12 +1,10 @@
 """Measured series in place of models: the household's load, PV output and heat demand."""
 
+from cosim import Input, Model, Output, Site, State, setting
 from cosim.feeds import LoadFile, MeterFile
 from cosim.house.datasheets import PvSheet
-from cosim.house.generation import Generator
-from cosim.kernel.model import Model
-from cosim.kernel.variables import Input, Output, State
-from cosim.settings import setting
-from cosim.site import Site
+
+from .generation import Generator
 
 
 class MeasuredLoad(Model):

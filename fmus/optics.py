@@ -1,6 +1,6 @@
 """What PV modules and solar collectors share: where they face, and what their glass lets in."""
 
-from cosim.site import Site
+from cosim import Site
 
 
 def facing_deg(azimuth_deg: float | None, site: Site) -> float:

@@ -4,13 +4,11 @@ from typing import Self
 
 from pydantic import model_validator
 
+from cosim import Input, Settings, Site, State, setting
 from cosim.house.datasheets import Plane, PvSheet
-from cosim.house.generation import Generator
 from cosim.house.sun import SunlitModel, plane
-from cosim.kernel.variables import Input, State
-from cosim.settings import Settings, setting
-from cosim.site import Site
 
+from .generation import Generator
 from .optics import facing_deg, incidence_modifier
 
 _ROOF_WIND_SHARE = 0.51  # of the wind at 10 m, on a low building (Gilman, NREL/TP-6A20-64102)

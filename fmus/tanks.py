@@ -5,12 +5,8 @@ from typing import Self
 
 from pydantic import model_validator
 
+from cosim import Balance, Input, Model, Output, Settings, Site, State, setting
 from cosim.house.datasheets import WATER_KJ_PER_L_K, TankSheet
-from cosim.kernel.model import Model
-from cosim.kernel.ports import Balance
-from cosim.kernel.variables import Input, Output, State
-from cosim.settings import Settings, setting
-from cosim.site import Site
 
 from .layers import add_heat, displace, mean_c, mix_inversions, relax
 

@@ -6,11 +6,10 @@ from typing import Self
 
 from pydantic import model_validator
 
+from cosim import Input, Settings, Site, setting
 from cosim.house.datasheets import WindSheet
-from cosim.house.generation import Generator
-from cosim.kernel.variables import Input
-from cosim.settings import Settings, setting
-from cosim.site import Site
+
+from .generation import Generator
 
 _ANEMOMETER_M = 10.0
 _RATED_M_S = 11.0  # where small turbines are rated

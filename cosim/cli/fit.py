@@ -11,7 +11,7 @@ import typer
 from cosim.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from cosim.house.calibration import Calibration
+    from cosim.house.datasheets import Calibration
     from cosim.inputs.sheet_points import Unit
 
 app = typer.Typer(help="Calibrate a model to data.", no_args_is_help=True, rich_markup_mode=None)

@@ -9,16 +9,31 @@ import math
 from cosim.kernel.model import Model
 from cosim.kernel.variables import Input
 
+__all__ = ["SunlitModel", "plane"]
+
 
 def plane(tilt_deg: float, azimuth_deg: float) -> list[float]:
-    """A plane's unit normal (east, north, up) and the sine of its tilt. Azimuth 180 is south."""
-    tilt, azimuth = math.radians(tilt_deg), math.radians(azimuth_deg)
+    """A plane's orientation, in the form that the methods of `SunlitModel` take.
+
+    Args:
+        tilt_deg: Its tilt from the horizontal: 0 faces up, and 90 is a wall.
+        azimuth_deg: The direction that it faces, clockwise from north: 180 is south.
+
+    Returns:
+        The east, north and upward parts of its unit normal, then the sine of its tilt.
+    """
+    tilt = math.radians(tilt_deg)
+    azimuth = math.radians(azimuth_deg)
     sine = math.sin(tilt)
     return [sine * math.sin(azimuth), sine * math.cos(azimuth), math.cos(tilt), sine]
 
 
 class SunlitModel(Model):
-    """A model with the inputs and the geometry that planes in the sun need."""
+    """The base of models in the sun. It declares the weather's sun and irradiance as inputs.
+
+    The irradiance on a plane is `(dni_w_m2 + circumsolar_w_m2) * cos_incidence(normal)`, plus
+    `scattered_w_m2(normal, albedo)`.
+    """
 
     sun_east: float = Input("Unit vector to the sun, east part", source="weather.sun_east")
     sun_north: float = Input("Unit vector to the sun, north part", source="weather.sun_north")
@@ -26,21 +41,40 @@ class SunlitModel(Model):
     ghi_w_m2: float = Input("Global horizontal irradiance", source="weather.ghi_w_m2")
     dni_w_m2: float = Input("Direct normal irradiance", source="weather.dni_w_m2")
     circumsolar_w_m2: float = Input(
-        "Diffuse light from around the sun, normal to it", source="weather.circumsolar_w_m2"
+        "Diffuse irradiance from around the sun, normal to it", source="weather.circumsolar_w_m2"
     )
     isotropic_w_m2: float = Input(
-        "Diffuse light from the even sky, on the horizontal", source="weather.isotropic_w_m2"
+        "Diffuse irradiance from the isotropic sky, on the horizontal",
+        source="weather.isotropic_w_m2",
     )
     horizon_w_m2: float = Input(
-        "Diffuse light from the horizon band, on the vertical", source="weather.horizon_w_m2"
+        "Diffuse irradiance from the horizon band, on the vertical", source="weather.horizon_w_m2"
     )
 
     def cos_incidence(self, normal: list[float]) -> float:
-        """Of the beam on a `plane`; zero when the sun is behind it."""
+        """The cosine of the angle at which the sun's beam strikes a plane.
+
+        Args:
+            normal: The plane's orientation, from `plane`.
+
+        Returns:
+            The cosine, or 0 when the sun is behind the plane.
+        """
         cosine = normal[0] * self.sun_east + normal[1] * self.sun_north + normal[2] * self.sun_up
         return max(cosine, 0.0)
 
     def scattered_w_m2(self, normal: list[float], albedo: float) -> float:
-        """What a `plane` gets from the even sky, the horizon band and the ground."""
-        sky = self.isotropic_w_m2 * (1.0 + normal[2]) / 2.0 + self.horizon_w_m2 * normal[3]
-        return max(sky, 0.0) + albedo * self.ghi_w_m2 * (1.0 - normal[2]) / 2.0
+        """The irradiance on a plane from the isotropic sky, the horizon band and the ground.
+
+        Args:
+            normal: The plane's orientation, from `plane`.
+            albedo: The share of the light that the ground reflects.
+
+        Returns:
+            The irradiance in W/m², without the beam and the circumsolar part.
+        """
+        cos_tilt = normal[2]
+        sin_tilt = normal[3]
+        sky_w_m2 = self.isotropic_w_m2 * (1.0 + cos_tilt) / 2.0 + self.horizon_w_m2 * sin_tilt
+        ground_w_m2 = albedo * self.ghi_w_m2 * (1.0 - cos_tilt) / 2.0
+        return max(sky_w_m2, 0.0) + ground_w_m2

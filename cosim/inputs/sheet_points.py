@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.house.calibration import SheetPoint
+from cosim.house.datasheets import SheetPoint
 from cosim.inputs.tables.cells import is_number, words
 from cosim.inputs.tables.numbers import read_numbers, units_in_cells
 from cosim.inputs.tables.table import Table, read_table

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from cosim.settings import Settings, setting
+from cosim import Settings, setting
 
 Facade = Literal["north", "east", "south", "west"]
 ZoneName = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from cosim.errors import InputError
-from cosim.site import Site
+from cosim import InputError, Site
 
 from .description import BuildingParameters
 from .fabric import Fabric

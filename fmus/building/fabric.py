@@ -4,8 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-from cosim.errors import InputError
-from cosim.site import Site
+from cosim import InputError, Site
 
 from .description import (
     INSIDE_RESISTANCE,

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from cosim.errors import InputError, Key, suggest
+from cosim import InputError, suggest
 
 from .description import Construction, Glazing, Surface, Zone
+
+Key = tuple[str | int, ...]
 
 _SURROUNDINGS = ("outdoors", "ground", "adiabatic")
 

@@ -1,8 +1,6 @@
 """The building: zones, fabric, sunshine, air, moisture and the emitter."""
 
-from cosim.kernel.ports import Balance
-from cosim.kernel.variables import Input, Output, State
-from cosim.site import Site
+from cosim import Balance, Input, Output, Site, State
 
 from .description import BuildingParameters
 from .emitters import Emitter, add_emitter

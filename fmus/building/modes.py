@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cosim.plain import Floats
+from cosim import Floats
 
 from .network import Network, Spread
 

@@ -2,7 +2,7 @@
 
 import math
 
-from cosim.site import Site
+from cosim import Site
 
 AIR_J_KGK = 1006.0
 VAPOUR_J_KG = 2.45e6  # heat of condensation near room temperature

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from cosim.plain import Floats
+from cosim import Floats
 
 from .description import Layer
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from cosim.errors import InputError
+from cosim import InputError
 
 from .description import (
     INSIDE_RESISTANCE,

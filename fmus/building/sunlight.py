@@ -2,8 +2,8 @@
 
 import math
 
+from cosim import State
 from cosim.house.sun import SunlitModel, plane
-from cosim.kernel.variables import State
 
 from .description import INSIDE_RESISTANCE, Surface
 from .fabric import Fabric, Opening

@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from cosim.kernel.variables import Input, State
-from cosim.plain import Floats
-from cosim.site import Site
+from cosim import Floats, Input, Site, State
 
 from .emitters import Emitter
 from .fabric import Fabric

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from cosim import Floats
 from cosim.disk import cache_folder, replacing
-from cosim.plain import Floats
 
 
 def folder() -> Path:

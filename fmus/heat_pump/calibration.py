@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from cosim.errors import InputError
-from cosim.house.calibration import Calibration, SheetPoint
-from cosim.plain import Floats
+from cosim import Floats, InputError
+from cosim.house.datasheets import Calibration, SheetPoint
 
 from .cycle import Machine, table_of
 from .maps import SOURCE_FADE_K

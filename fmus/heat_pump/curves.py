@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cosim.errors import InputError
-from cosim.plain import Floats
+from cosim import Floats, InputError
 
 from .maps import KELVIN, Maps, evenly
 from .parameters import HeatPumpParameters, LiftCurve, Polynomial, Table

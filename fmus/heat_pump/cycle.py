@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cosim.errors import InputError
+from cosim import Floats, InputError
 from cosim.house.datasheets import CycleDiagram, CyclePoints
-from cosim.plain import Floats
 
 from .maps import Maps, evenly, frost_loss, straddling
 from .parameters import HeatPumpParameters

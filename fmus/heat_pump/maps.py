@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cosim.plain import Floats
+from cosim import Floats
 
 KELVIN = 273.15
 SOURCE_FADE_K = 2.5  # the capacity falls to nothing over this band above `min_source_c`

@@ -4,11 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cosim.house.calibration import Calibration, SheetPoint
-from cosim.house.datasheets import HeatPumpSheet, Mode, PerformanceMap
-from cosim.kernel.model import Model
-from cosim.kernel.variables import Input, Output
-from cosim.site import Site
+from cosim import Input, Model, Output, Site
+from cosim.house.datasheets import Calibration, HeatPumpSheet, Mode, PerformanceMap, SheetPoint
 
 from . import curves
 from .cycle import cycle_diagram, cycle_maps

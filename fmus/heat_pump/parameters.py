@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import PositiveFloat, model_validator
 
-from cosim.settings import Settings, setting
+from cosim import Settings, setting
 
 
 def _check_axis(name: str, values: list[float]) -> None:

@@ -18,8 +18,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from cosim.errors import InputError, suggest
-from cosim.plain import Floats
+from cosim import Floats, InputError, suggest
 
 from . import cache
 from .maps import KELVIN

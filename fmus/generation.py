@@ -1,8 +1,6 @@
 """What all generators share: their place on the electric bus, and curtailment."""
 
-from cosim.kernel.model import Model
-from cosim.kernel.ports import BUS
-from cosim.kernel.variables import Input, Output
+from cosim import BUS, Input, Model, Output
 
 
 class Generator(Model):
