@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from cosim.cli.notices import warn
 from cosim.cli.options import ForceOption
+from cosim.cli.terminal import warn
 from cosim.disk import refuse_existing
 from cosim.errors import InputError
 from cosim.log.text import printable

@@ -1,4 +1,4 @@
-"""`cosim design`."""
+"""`cosim design`, and how it prints `design.json`."""
 
 import json
 import os
@@ -7,22 +7,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cosim.cli import design_text
-from cosim.cli.notices import warn
 from cosim.cli.options import ForceOption, NoReportOption, OutOption
 from cosim.cli.report import report_on
-from cosim.cli.running import run_to_end
+from cosim.cli.run import run_to_end
+from cosim.cli.terminal import warn
 from cosim.disk import refuse_existing, replace_text, writing
 from cosim.errors import InputError
 from cosim.log.folder import REPORT_NAME, Claim, check_free, fresh_folder, remove_run
 from cosim.log.text import printable
 
 if TYPE_CHECKING:
-    from cosim.design.files import Brief
+    from cosim.design.inputs import DesignInputs
 
 _RESULT_NAME = "design.json"
 _SCENARIO_NAME = "scenario.yaml"
 _RUN_NAME = "run"
+_MOST_ROWS = 14
 
 
 def design(
@@ -65,9 +65,10 @@ def design(
 
 def check(source: str, overrides: list[str]) -> None:
     """`cosim check` for a household or a catalogue."""
-    from cosim.design.files import check_catalogue
-    from cosim.design.limits import best_design, refusal
-    from cosim.design.options import pose
+    from cosim.design.infeasibility import infeasibility_error
+    from cosim.design.inputs import check_catalogue
+    from cosim.design.milp import best_design
+    from cosim.design.problem import build_problem
     from cosim.scenario.kinds import kind_of
     from cosim.scenario.layers import apply_overrides, read_layers
     from cosim.scenario.validation import blame
@@ -77,21 +78,21 @@ def check(source: str, overrides: list[str]) -> None:
         count = len(catalogue.technologies)
         typer.echo(f"{source} is valid: {len(catalogue.fuels)} fuels and {count} technologies.")
         return
-    brief = _load(source, overrides)
-    with blame(brief.document):
-        problem = pose(brief)
-        if best_design(problem, "cost_per_year", brief.household.require) is None:
-            raise refusal(problem)
+    inputs = _load(source, overrides)
+    with blame(inputs.document):
+        problem = build_problem(inputs)
+        if best_design(problem, "cost_per_year", inputs.household.require) is None:
+            raise infeasibility_error(problem)
     count = sum(bool(option.name) for row in problem.decisions.values() for option in row)
-    typer.echo(f"{printable(brief.name)} is valid: a household with {count} options.")
+    typer.echo(f"{printable(inputs.name)} is valid: a household with {count} options.")
 
 
-def _load(source: str, overrides: list[str]) -> "Brief":
-    from cosim.design.files import load_brief
+def _load(source: str, overrides: list[str]) -> "DesignInputs":
+    from cosim.design.inputs import load_inputs
 
-    brief = load_brief(source, overrides)
-    warn(*brief.warnings)
-    return brief
+    inputs = load_inputs(source, overrides)
+    warn(*inputs.warnings)
+    return inputs
 
 
 def _check_free(folder: Path, force: bool) -> None:
@@ -104,7 +105,7 @@ def _check_free(folder: Path, force: bool) -> None:
 
 
 def _interview(file: Path, force: bool) -> str:
-    from cosim.design.questions import interview
+    from cosim.design.questionnaire import interview
 
     refuse_existing(file, force)
     ended = False
@@ -127,22 +128,23 @@ def _interview(file: Path, force: bool) -> str:
 
 
 def _design(
-    brief: "Brief", out: Path | None, choose: int | None, simulate: bool, report: bool
+    inputs: "DesignInputs", out: Path | None, choose: int | None, simulate: bool, report: bool
 ) -> None:
     from dataclasses import asdict
 
     from cosim.design.comparison import compare
-    from cosim.design.result import as_json, describe, solve
+    from cosim.design.front import solve
+    from cosim.design.result import as_json, describe
     from cosim.design.scenario import export
 
-    solution = solve(brief)
+    solution = solve(inputs)
     problem, front = solution.problem, solution.front
     number = solution.knee if choose is None else choose
     if not 0 <= number < len(front):
         raise InputError(f"--choose cannot be {number}: choose from 0 to {len(front) - 1}.")
     scenario = export(problem, front[number])
     result = as_json(solution) | {"chosen": number, "scenario_notes": scenario.notes}
-    folder = out or fresh_folder(brief.name)
+    folder = out or fresh_folder(inputs.name)
     claim = Claim(folder)
     try:
         heading = f"Design {number}: {describe(problem, front[number])}."
@@ -150,13 +152,13 @@ def _design(
         (folder / REPORT_NAME).unlink(missing_ok=True)
         replace_text(folder / _SCENARIO_NAME, scenario.text(heading))
         _write(folder, result)
-        design_text.print_designs(result)
-        design_text.print_choice(result)
+        _print_designs(result)
+        _print_choice(result)
         if simulate:
             rows = compare(problem, front[number], scenario.plant, _simulate(folder, report))
             result["simulation"] = [asdict(row) for row in rows]
             _write(folder, result)
-            design_text.print_comparison(result)
+            _print_comparison(result)
     finally:
         claim.release()
     if not simulate:
@@ -177,3 +179,80 @@ def _simulate(folder: Path, report: bool) -> dict[str, Any]:
 
 def _write(folder: Path, result: dict[str, Any]) -> None:
     replace_text(folder / _RESULT_NAME, json.dumps(result, indent=2, allow_nan=False) + "\n")
+
+
+def _say(line: str = "") -> None:
+    typer.echo(printable(line))
+
+
+def _print_designs(result: dict[str, Any]) -> None:
+    _say(f"{result['name']}: demand in kWh a year")
+    for key, kwh in result["demand"].items():
+        estimate = result["estimated_demand"].get(key, kwh)
+        beside = f"  as given; the estimate is {estimate:,.0f}" if estimate != kwh else ""
+        _say(f"  {_words(key.removesuffix('_kwh')):<14}{kwh:>7,.0f}{beside}")
+    for service, mixes in result["services"].items():
+        _print_service(service, mixes, result["currency"])
+    _print_front(result)
+
+
+def _words(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def _print_service(service: str, mixes: dict[str, Any], currency: str) -> None:
+    _say()
+    _say(f"{_words(service)} alone, at least {mixes['required_share']:.0%} renewable")
+    if mixes["limit"]:
+        _say(f"  Only {mixes['highest_share']:.1%} can be reached: {mixes['limit']}.")
+    for aim in ("least_energy", "least_cost"):
+        mix = mixes[aim]
+        parts = ", ".join(f"{name} {kwh:,.0f} kWh" for name, kwh in mix["delivered_kwh"].items())
+        _say(
+            f"  {_words(aim):<14}{mix['cost_per_year']:>6,.0f} {currency}"
+            f"{mix['offsite_kwh']:>z7,.0f} kWh off-site  {parts}"
+        )
+
+
+def _print_front(result: dict[str, Any]) -> None:
+    front, currency = result["front"], result["currency"]
+    spread = {round(n * (len(front) - 1) / (_MOST_ROWS - 1)) for n in range(_MOST_ROWS)}
+    shown = sorted(spread | {result["knee"], result["chosen"]})
+    _say()
+    _say(
+        f"The front by {result['cost'].upper()}: {len(shown)} of its {len(front)} designs. "
+        f"Nearly net zero (NNZ) is {result['nearly_net_zero_share']:.0%} renewable or more."
+    )
+    if result["resolution_kwh"] >= 1:
+        _say(
+            f"It goes in steps of {result['resolution_kwh']:,.0f} kWh or more: see resolution_kwh."
+        )
+    _say(f"  {'':<9}{currency + '/year':>9}{'Off-site kWh':>14}{'Renewable':>11}  NNZ  Make-up")
+    for index in shown:
+        _print_design(f"{index:>3} {'knee' if front[index]['knee'] else ''}", front[index])
+    _say("The highest renewable share:")
+    _print_design("", result["highest_share"])
+
+
+def _print_design(label: str, design: dict[str, Any]) -> None:
+    _say(
+        f"  {label:<9}{design['cost_per_year']:>9,.0f}{design['offsite_kwh']:>z14,.0f}"
+        f"{design['renewable_share']:>11.1%}  {'yes' if design['nearly_net_zero'] else 'no':<5}"
+        f"{design['summary']}"
+    )
+
+
+def _print_choice(result: dict[str, Any]) -> None:
+    _say()
+    _say(f"Design {result['chosen']} as a scenario")
+    for note in result["scenario_notes"]:
+        _say(f"  {note}")
+
+
+def _print_comparison(result: dict[str, Any]) -> None:
+    _say()
+    _say(f"  {'':<30}{'Estimated':>10}{'Simulated':>11}")
+    for row in result["simulation"]:
+        style = ".1%" if row["key"] == "renewable_share" else ",.0f"
+        label = row["label"] + (f", {result['currency']}" if row["key"] == "bill" else "")
+        _say(f"  {label:<30}{row['estimated']:>10{style}}{row['simulated']:>11{style}}")

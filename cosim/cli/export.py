@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cosim.cli.notices import warn_if_incomplete
 from cosim.cli.options import ForceOption, RunArgument
+from cosim.cli.terminal import warn_if_incomplete
 from cosim.disk import refuse_existing, replacing, writing
 from cosim.errors import InputError, suggest
 

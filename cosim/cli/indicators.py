@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli.notices import warn, warn_if_incomplete
 from cosim.cli.options import RunArgument
+from cosim.cli.terminal import warn, warn_if_incomplete
 from cosim.log.text import printable
 
 

@@ -10,7 +10,6 @@ from typing import Annotated
 import typer
 
 from cosim.cli import (
-    branches,
     data,
     design,
     export,
@@ -21,9 +20,7 @@ from cosim.cli import (
     report,
     run,
     scenarios,
-    size,
     studies,
-    sweep,
 )
 from cosim.errors import InputError, RunError
 from cosim.log.text import printable
@@ -45,10 +42,10 @@ app.command()(report.compare)
 app.command()(export.export)
 app.command()(indicators.indicators)
 app.command()(replay.replay)
-app.command()(branches.resume)
-app.command()(branches.fork)
-app.command("sweep")(studies.command(sweep.sweep))
-app.command("size")(studies.command(size.size))
+app.command()(run.resume)
+app.command()(run.fork)
+app.command("sweep")(studies.command(studies.sweep))
+app.command("size")(studies.command(studies.size))
 app.command()(design.design)
 app.add_typer(data.app, name="data")
 app.add_typer(fmu.app, name="fmu")

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cosim.cli.notices import warn_if_incomplete
 from cosim.cli.options import (
     ForceOption,
     NoReportOption,
@@ -16,7 +15,8 @@ from cosim.cli.options import (
     WithOption,
     check_speed,
 )
-from cosim.cli.running import run_to_end
+from cosim.cli.run import run_to_end
+from cosim.cli.terminal import progress_bar, warn_if_incomplete
 from cosim.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -150,7 +150,6 @@ def _explain(log: "LogFile", at: str, json: bool) -> None:
 
 
 def _verify(log: "LogFile", files: list[Path]) -> None:
-    from cosim.cli.progress import progress_bar
     from cosim.replay.files import Supply
     from cosim.replay.verify import verify
 

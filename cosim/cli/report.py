@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cosim.cli.notices import warn
 from cosim.cli.options import ForceOption
+from cosim.cli.terminal import warn
 from cosim.errors import InputError
 
 if TYPE_CHECKING:

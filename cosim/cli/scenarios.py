@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli.notices import warn
 from cosim.cli.options import ForceOption, ScenarioArgument, SetOption
+from cosim.cli.terminal import warn
 from cosim.disk import refuse_existing, writing
 from cosim.errors import InputError, suggest
 
@@ -89,13 +89,13 @@ def _init_fmu_example(source: Path, folder: Path, force: bool) -> None:
 
 def check(scenario: ScenarioArgument, overrides: SetOption = None) -> None:
     """Validate a scenario with its files and wiring, a study or a household, and run nothing."""
-    from cosim.cli import design, size, sweep
+    from cosim.cli import design, studies
     from cosim.scenario.assembly import assemble, read_boundary_conditions
     from cosim.scenario.kinds import kind_of
     from cosim.scenario.scenario import load
 
     if (kind := kind_of(scenario)) != "scenario":
-        checks = {"sweep": sweep.check, "sizing": size.check}
+        checks = {"sweep": studies.check_sweep, "sizing": studies.check_sizing}
         checks.get(kind, design.check)(scenario, overrides or [])
         return
     loaded = load(scenario, overrides)

@@ -1,6 +1,7 @@
-"""What `cosim sweep` and `cosim size` share: their options, their workers and their progress."""
+"""`cosim sweep` and `cosim size`: their options, their workers and their progress."""
 
 import inspect
+import math
 import signal
 import sys
 import threading
@@ -22,12 +23,14 @@ from cosim.cli.options import (
     StartOption,
     all_overrides,
 )
-from cosim.errors import InputError
+from cosim.cli.report import report_on
+from cosim.cli.terminal import warn
+from cosim.errors import InputError, RunError
 from cosim.log.text import printable
 
 if TYPE_CHECKING:
     from cosim.studies.jobs import Pool
-    from cosim.studies.journal import Existing
+    from cosim.studies.result_folder import Existing
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,7 @@ class Terminal:
 
 
 @contextmanager
-def workers(name: str, jobs: int | None, address: str | None) -> Iterator[tuple["Pool", Terminal]]:
+def _workers(name: str, jobs: int | None, address: str | None) -> Iterator[tuple["Pool", Terminal]]:
     if jobs and address is not None:
         raise InputError("--jobs is for this machine and --scheduler for a cluster. Drop one.")
     terminal = Terminal(name)
@@ -140,9 +143,89 @@ def workers(name: str, jobs: int | None, address: str | None) -> Iterator[tuple[
 
 def _pool(jobs: int | None, address: str | None, terminal: Terminal) -> "Pool":
     if address is not None:
-        from cosim.studies.cluster import ClusterPool
+        from cosim.studies.dask_pool import DaskPool
 
-        return ClusterPool(address, terminal.note)
-    from cosim.studies.local import LocalPool
+        return DaskPool(address, terminal.note)
+    from cosim.studies.local_pool import LocalPool
 
     return LocalPool(jobs)
+
+
+def sweep(request: Request) -> None:
+    """Run many variants of a scenario, and write results.csv. Repeat the command to resume."""
+    from cosim.studies.result_folder import TABLE_NAME
+    from cosim.studies.sweep import Sweep, SweepRunner
+
+    cases = Sweep(request.file, request.changes)
+    folder = request.folder(cases.file.path)
+    with _workers(cases.name, request.jobs, request.scheduler) as (pool, terminal):
+        counts = SweepRunner(cases).run(folder, pool, terminal, request.existing, request.logs)
+    typer.echo(
+        f"{printable(cases.name)}: {counts['complete']} of {len(cases)} cases are complete. "
+        f"Results are in {folder / TABLE_NAME}"
+    )
+    if not request.no_report:
+        report_on(folder / "sweep.json")
+    if counts["failed"]:
+        raise RunError(
+            f"{counts['failed']} failed, and the column `error` says why. "
+            "Repeat the command to try those again."
+        )
+
+
+def check_sweep(file: str, overrides: list[str]) -> None:
+    from cosim.studies.sweep import Sweep, SweepRunner
+
+    cases = Sweep(file, overrides)
+    with _workers(cases.name, None, None) as (pool, terminal):
+        SweepRunner(cases).check(pool, terminal)
+    typer.echo(f"{printable(cases.name)} is valid: a sweep of {len(cases):,} cases.")
+
+
+def size(request: Request) -> None:
+    """Search by simulation for the best sizes, and write front.csv. Repeat it to resume."""
+    from cosim.studies.sizing import Sizing
+    from cosim.studies.sizing_search import SizingSearch
+
+    sizing = Sizing(request.file, request.changes)
+    folder = request.folder(sizing.file.path)
+    with _workers(sizing.name, request.jobs, request.scheduler) as (pool, terminal):
+        found = SizingSearch(sizing).run(folder, pool, terminal, request.existing, request.logs)
+    typer.echo(
+        f"{printable(sizing.name)}: {found.tried} of {math.prod(sizing.sizes):,} designs tried, "
+        f"{len(found.front)} on the front."
+    )
+    _print_front([*sizing.columns, *sizing.signs], found.front)
+    if found.failed:
+        warn(f"{found.failed} failed; `error` in results.csv says why.")
+    typer.echo(f"Results are in {folder / 'front.csv'}")
+    if not request.no_report:
+        report_on(folder / "size.json")
+
+
+def check_sizing(file: str, overrides: list[str]) -> None:
+    from cosim.studies.sizing import Sizing
+    from cosim.studies.sizing_search import SizingSearch
+
+    sizing = Sizing(file, overrides)
+    with _workers(sizing.name, None, None) as (pool, terminal):
+        SizingSearch(sizing).check(pool, terminal)
+    search, designs = sizing.settings.search, math.prod(sizing.sizes)
+    typer.echo(
+        f"{printable(sizing.name)} is valid: a sizing that tries up to "
+        f"{min(search.population * search.generations, designs):,} of {designs:,} designs."
+    )
+
+
+def _print_front(columns: list[str], front: list[dict[str, Any]]) -> None:
+    lines = [list(map(printable, columns)), *([_shown(row[c]) for c in columns] for row in front)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line, knee in zip(lines, [False, *(row["knee"] for row in front)], strict=True):
+        cells = "  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True))
+        typer.echo(f"  {cells}{'  knee' if knee else ''}")
+
+
+def _shown(value: Any) -> str:
+    if not isinstance(value, float):
+        return printable(value)
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -79,7 +79,7 @@ class Collector(Panels):
 
 
 class Pv(Panels):
-    peak_kw_per_m2: float = setting(0.2, "Rating of the modules", gt=0, le=0.5)
+    peak_kw_per_m2: float = setting(0.2, "TechnologyCost of the modules", gt=0, le=0.5)
     self_sufficiency: float = setting(0.3, "Most of the load covered with no battery", ge=0, le=1)
 
 

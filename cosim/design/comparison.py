@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from cosim.design.accounts import Design, bill_of, renewable_part_kwh
 from cosim.design.catalogue import ELECTRICITY, SERVICES
 from cosim.design.demand import TANKLESS_SHARE
-from cosim.design.options import Problem
+from cosim.design.evaluation import Design, bill_of, renewable_part_kwh
 from cosim.design.plant import Plant
+from cosim.design.problem import Problem
 
 _LABELS = {
     "hot_water_kwh": "Hot water at the tap, kWh",

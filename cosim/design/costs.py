@@ -31,7 +31,7 @@ def life_cycle_cost(investment: float, life_years: float, bill: float, terms: Ec
 
 
 @dataclass(frozen=True)
-class Measure:
+class CostMeasure:
     """Either measure as equal yearly payments, which are linear in investments and bills."""
 
     name: Literal["lcc", "lcot"]

@@ -1,10 +1,14 @@
 """The front of off-site energy against cost, and its knee."""
 
 import math
+from dataclasses import dataclass
 
-from cosim.design.accounts import Design
-from cosim.design.options import Problem
-from cosim.design.programme import Programme
+from cosim.design.evaluation import Design
+from cosim.design.infeasibility import infeasibility_error
+from cosim.design.inputs import DesignInputs
+from cosim.design.milp import HouseholdMilp
+from cosim.design.problem import Problem, build_problem
+from cosim.scenario.validation import blame
 
 _FINEST_KWH = 0.01
 
@@ -16,14 +20,14 @@ _TAIL = 0.01
 
 def resolution_kwh(problem: Problem) -> float:
     """The household's. Else the finest, unless there are sizes enough for hundreds of designs."""
-    household = problem.brief.household
+    household = problem.inputs.household
     if household.resolution_kwh:
         return household.resolution_kwh
     if math.prod(len(problem.decisions[name]) for name in ("collector", "pv", "battery")) <= _MANY:
         return _FINEST_KWH
-    programme = Programme(problem, household.require)
-    cheapest, leanest = programme.least("cost_per_year"), programme.least("offsite_kwh")
-    span_kwh = cheapest.offsite_kwh - leanest.offsite_kwh if cheapest and leanest else 0.0
+    milp = HouseholdMilp(problem, household.require)
+    cheapest, least_energy = milp.least("cost_per_year"), milp.least("offsite_kwh")
+    span_kwh = cheapest.offsite_kwh - least_energy.offsite_kwh if cheapest and least_energy else 0.0
     return max(round(span_kwh / _COARSE_STEPS), _FINEST_KWH)
 
 
@@ -33,13 +37,13 @@ def find_front(problem: Problem, step_kwh: float = _FINEST_KWH) -> list[Design]:
     Each is the cheapest that buys `step_kwh` less than the one before (the ε-constraint method),
     so the hollows of the front are found too, which no weighted sum reaches.
     """
-    programme = Programme(problem, problem.brief.household.require)
-    leanest = programme.least("offsite_kwh")
-    if leanest is None:
+    milp = HouseholdMilp(problem, problem.inputs.household.require)
+    least_energy = milp.least("offsite_kwh")
+    if least_energy is None:
         return []
     front: list[Design] = []
-    limit_kwh, last_kwh = math.inf, leanest.offsite_kwh + _FINEST_KWH
-    while design := programme.least("cost_per_year"):
+    limit_kwh, last_kwh = math.inf, least_energy.offsite_kwh + _FINEST_KWH
+    while design := milp.least("cost_per_year"):
         if not front or design.offsite_kwh < front[-1].offsite_kwh:
             while front and design.cost_per_year <= front[-1].cost_per_year + _SAME_COST:
                 front.pop()
@@ -48,7 +52,7 @@ def find_front(problem: Problem, step_kwh: float = _FINEST_KWH) -> list[Design]:
         if reached_kwh <= last_kwh:
             break
         limit_kwh = max(reached_kwh - step_kwh, last_kwh)
-        programme.keep_under(limit_kwh)
+        milp.keep_under(limit_kwh)
     return front
 
 
@@ -64,3 +68,24 @@ def knee(points: list[tuple[float, float]]) -> int:
     extra, saved = points[end][0] - first_cost, first_kwh - points[end][1]
     depths = [(first_kwh - kwh) * extra - (cost - first_cost) * saved for cost, kwh in points]
     return max(range(end + 1), key=depths.__getitem__)
+
+
+@dataclass(frozen=True)
+class Solution:
+    problem: Problem
+    front: list[Design]
+    knee: int
+    resolution_kwh: float
+
+
+def solve(inputs: DesignInputs) -> Solution:
+    """Raises `InputError` if no design meets the household's requirements."""
+    with blame(inputs.document):
+        problem = build_problem(inputs)
+        step_kwh = resolution_kwh(problem)
+        front = find_front(problem, step_kwh)
+        if not front:
+            raise infeasibility_error(problem)
+    return Solution(
+        problem, front, knee([(d.cost_per_year, d.offsite_kwh) for d in front]), step_kwh
+    )

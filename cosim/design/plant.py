@@ -6,10 +6,10 @@ The managers run one heat pump and one heater, and a design may have a device fo
 from dataclasses import dataclass, field
 from typing import Any
 
-from cosim.design.accounts import Design
 from cosim.design.catalogue import ELECTRICITY, Device
 from cosim.design.demand import loss_w_per_k
-from cosim.design.options import Problem
+from cosim.design.evaluation import Design
+from cosim.design.problem import Problem
 
 _ROOM_SERVICES = ("heating", "cooling")
 _SIZING_K = 30.0  # indoors over outdoors, with a margin
@@ -78,7 +78,7 @@ def space_kw(problem: Problem) -> float:
     """What heating and cooling are sized for."""
     if not set(_ROOM_SERVICES) & set(problem.services):
         return 0.0
-    household = problem.brief.household
+    household = problem.inputs.household
     watts_per_k = sum(loss_w_per_k(room, household.envelope, 1.0) for room in household.rooms)
     return (
         max(watts_per_k * _SIZING_K, _LEAST_W_M2 * sum(r.area_m2 for r in household.rooms)) / 1000
@@ -90,7 +90,7 @@ def _add_heat_pump(
 ) -> None:
     if not pumps:
         return
-    water_kw = 0.5 * problem.brief.household.people if "hot_water" in pumps else 0.0
+    water_kw = 0.5 * problem.inputs.household.people if "hot_water" in pumps else 0.0
     wet = "hot_water" in pumps or any(device.delivery == "water" for device in pumps.values())
     ground = any(device.model == "ground_heat_pump" for device in pumps.values())
     plant.models["heat_pump"] = keys = {
@@ -108,7 +108,7 @@ def _add_heat_pump(
 def _add_heater(plant: Plant, problem: Problem, heaters: dict[str, Device]) -> None:
     for service, device in list(heaters.items())[:1]:
         efficiency = {str(s): value for s, value in device.efficiency.items()}[service]
-        least_kw = 15.0 if device.tankless else 0.75 * problem.brief.household.people
+        least_kw = 15.0 if device.tankless else 0.75 * problem.inputs.household.people
         capacity_kw = round(max(least_kw, 2.0) + space_kw(problem) * ("heating" in heaters), 1)
         fuel = problem.catalogue.fuels[device.fuel]
         if device.fuel == ELECTRICITY:

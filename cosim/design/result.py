@@ -1,71 +1,48 @@
 """A household's designs, and how `design.json` holds them."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
-from cosim.design.accounts import Design
 from cosim.design.catalogue import SERVICES
 from cosim.design.demand import estimate_kwh
-from cosim.design.files import Brief
-from cosim.design.front import find_front, knee, resolution_kwh
-from cosim.design.limits import greenest, refusal
-from cosim.design.options import USES, Problem, pose
-from cosim.design.services import best_mixes, ratings
-from cosim.scenario.validation import blame
+from cosim.design.evaluation import Design
+from cosim.design.front import Solution
+from cosim.design.milp import most_renewable
+from cosim.design.problem import USES, Problem
+from cosim.design.single_service import best_mixes, technology_costs
 
 FORMAT = 1
 """The version of `design.json`."""
 
 
-@dataclass(frozen=True)
-class Solution:
-    problem: Problem
-    front: list[Design]
-    knee: int
-    resolution_kwh: float
-
-
-def solve(brief: Brief) -> Solution:
-    """Raises `InputError` if no design meets the household's requirements."""
-    with blame(brief.document):
-        problem = pose(brief)
-        step_kwh = resolution_kwh(problem)
-        front = find_front(problem, step_kwh)
-        if not front:
-            raise refusal(problem)
-    return Solution(
-        problem, front, knee([(d.cost_per_year, d.offsite_kwh) for d in front]), step_kwh
-    )
-
-
 def as_json(solution: Solution) -> dict[str, Any]:
     problem, front = solution.problem, solution.front
-    brief, catalogue = problem.brief, problem.catalogue
-    household = brief.household
+    inputs, catalogue = problem.inputs, problem.catalogue
+    household = inputs.household
     threshold = catalogue.nearly_net_zero_share(household.dwelling)
     shares = (household.service_share, household.require.renewable_share, threshold)
     share = next(share for share in shares if share is not None)
     return {
         "format": FORMAT,
-        "name": brief.name,
+        "name": inputs.name,
         "currency": catalogue.currency,
         "cost": household.cost,
         "catalogue": {"source": catalogue.source, "date": catalogue.date},
-        "climate": brief.climate.model_dump(),
+        "climate": inputs.climate.model_dump(),
         "nearly_net_zero_share": threshold,
         "demand": _demand(problem, front[solution.knee]),
         "estimated_demand": {
-            f"{use}_kwh": kwh for use, kwh in estimate_kwh(household, brief.climate).items()
+            f"{use}_kwh": kwh for use, kwh in estimate_kwh(household, inputs.climate).items()
         },
         "services": {
             service: asdict(best_mixes(problem, service, share))
-            | {"technologies": [asdict(rating) for rating in ratings(problem, service)]}
+            | {"technologies": [asdict(rating) for rating in technology_costs(problem, service)]}
             for service in problem.services
         },
         "resolution_kwh": solution.resolution_kwh,
         "knee": solution.knee,
         "front": [_design(problem, d) | {"knee": n == solution.knee} for n, d in enumerate(front)],
-        "highest_share": _design(problem, greenest(problem) or front[-1]),
+        "highest_share": _design(problem, most_renewable(problem) or front[-1]),
     }
 
 
@@ -79,7 +56,7 @@ def _demand(problem: Problem, design: Design) -> dict[str, float]:
 
 def _design(problem: Problem, design: Design) -> dict[str, Any]:
     choices, measure = design.choices, problem.measure
-    threshold = problem.catalogue.nearly_net_zero_share(problem.brief.household.dwelling)
+    threshold = problem.catalogue.nearly_net_zero_share(problem.inputs.household.dwelling)
     technologies = {d: o.name for d, o in choices.items() if o.name and d != "other"}
     technologies |= {f"{d}_emitter": o.emitter for d, o in choices.items() if o.emitter}
     return {

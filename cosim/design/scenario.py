@@ -7,14 +7,13 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
-from cosim.design.accounts import Design
 from cosim.design.catalogue import ELECTRICITY, SERVICES
-from cosim.design.climate import panel_tilt_deg
+from cosim.design.climate import AIR_KG_M3, panel_tilt_deg
 from cosim.design.demand import PARTY_WALL_SHARE, SUMMER_INDOOR_C, TANKLESS_SHARE, wall_m2
+from cosim.design.evaluation import Design
 from cosim.design.household import ROUGHNESS_M, Household
-from cosim.design.options import Problem
 from cosim.design.plant import Plant, plant_of, space_kw
-from cosim.design.wind import AIR_KG_M3
+from cosim.design.problem import Problem
 from cosim.log.text import printable
 from cosim.scenario.validation import without_nulls
 
@@ -24,7 +23,7 @@ _HEATING_C = 18.0  # the national method's; gains make up the 3 K over the degre
 
 
 @dataclass(frozen=True)
-class Export:
+class DesignScenario:
     data: dict[str, Any]
     plant: Plant
     notes: list[str]
@@ -38,9 +37,9 @@ class Export:
         return comments + stream.getvalue()
 
 
-def export(problem: Problem, design: Design) -> Export:
-    brief, catalogue = problem.brief, problem.catalogue
-    household, plant = brief.household, plant_of(problem, design)
+def export(problem: Problem, design: Design) -> DesignScenario:
+    inputs, catalogue = problem.inputs, problem.catalogue
+    household, plant = inputs.household, plant_of(problem, design)
     models = {}
     if {"heating", "cooling"} & set(problem.services) and not plant.leaves_rooms_out:
         models["building"] = _building(household) | _emitter(problem, plant)
@@ -50,14 +49,14 @@ def export(problem: Problem, design: Design) -> Export:
         agents["thermal_manager"] = {}
     if "heat_pump" in models or ("building" in models and not plant.ideal_rooms):
         agents["heat_pump_controller"] = {}
-    timeline = brief.weather.timeline if brief.weather else None
+    timeline = inputs.weather.timeline if inputs.weather else None
     start = timeline.clock(timeline.first).date() if timeline and not timeline.repeats else None
     data = {
         "format": 1,
-        "name": brief.name,
+        "name": inputs.name,
         "time": {"start": str(start or "2025-01-01"), "days": 365, "step": "10min"},
-        "site": brief.document.data.get("site"),
-        "weather": brief.document.data.get("weather") or {"synthetic": "lisbon"},
+        "site": inputs.document.data.get("site"),
+        "weather": inputs.document.data.get("weather") or {"synthetic": "lisbon"},
         "tariff": {
             "buy": catalogue.fuels[ELECTRICITY].price_per_kwh,
             "sell": 0,
@@ -66,11 +65,11 @@ def export(problem: Problem, design: Design) -> Export:
         "models": models | {"grid": {}},
         "agents": agents,
     }
-    return Export(without_nulls(data), plant, plant.notes + _notes(problem, design, models))
+    return DesignScenario(without_nulls(data), plant, plant.notes + _notes(problem, design, models))
 
 
 def _notes(problem: Problem, design: Design, models: dict[str, Any]) -> list[str]:
-    household, collector = problem.brief.household, design.choices["collector"]
+    household, collector = problem.inputs.household, design.choices["collector"]
     notes = [
         f"{option.name} has no dynamic model. The run leaves out its {option.fuel}, which the "
         "comparison adds."
@@ -125,14 +124,14 @@ def _emitter(problem: Problem, plant: Plant) -> dict[str, Any]:
 
 
 def _latitude(problem: Problem) -> float:
-    weather = problem.brief.weather
+    weather = problem.inputs.weather
     return weather.site.latitude if weather else _LISBON_LATITUDE
 
 
 def _hot_water(problem: Problem, design: Design, plant: Plant) -> dict[str, Any]:
     if "hot_water" not in problem.services or "hot_water" in plant.unmodelled:
         return {}
-    people, collector = problem.brief.household.people, design.choices["collector"]
+    people, collector = problem.inputs.household.people, design.choices["collector"]
     tank: dict[str, Any] = {"volume_l": max(50 * people, 100, 60 * collector.size)}
     if not collector.name:
         if problem.catalogue.devices[design.choices["hot_water"].name].tankless:
@@ -159,7 +158,7 @@ def _supply(problem: Problem, design: Design) -> dict[str, Any]:
             ),
             "air_density_kg_m3": AIR_KG_M3,
             "mast_m": mast_m,
-            "roughness_m": ROUGHNESS_M[problem.brief.household.terrain],
+            "roughness_m": ROUGHNESS_M[problem.inputs.household.terrain],
         }
     return models
 
@@ -169,7 +168,7 @@ def _occupants(problem: Problem, design: Design, plant: Plant) -> dict[str, Any]
     # The estimate's extra 10 K are the tank's losses, which the tank model works out itself.
     tap_kwh = 0 if "hot_water" in plant.unmodelled else problem.needs_kwh["hot_water"]
     return {
-        "people": problem.brief.household.people,
+        "people": problem.inputs.household.people,
         "heating_c": _HEATING_C if "heating" in problem.services else -40,
         "cooling_c": SUMMER_INDOOR_C if "cooling" in problem.services else 90,
         "plug_kwh_per_year": round(plug_kwh, 1),

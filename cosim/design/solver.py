@@ -6,12 +6,12 @@ from typing import Any
 
 import highspy
 
-from cosim.design.costs import Measure
-from cosim.design.options import Option
+from cosim.design.costs import CostMeasure
+from cosim.design.problem import Option
 from cosim.errors import RunError
 
-Linear = Any  # a variable of HiGHS, or a sum of them
-Picks = Sequence[tuple[Option, Linear]]
+Expression = Any  # a variable of HiGHS, or a sum of them
+Alternatives = Sequence[tuple[Option, Expression]]
 """Options of which at most one is taken, each with a variable that is 1 if it is."""
 
 _OPTIONS: dict[str, Any] = {
@@ -36,20 +36,20 @@ class Solver:
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
 
-    def binary(self) -> Linear:
+    def binary(self) -> Expression:
         return self._highs.addBinary()
 
-    def count(self, most: int) -> Linear:
+    def count(self, most: int) -> Expression:
         return self._highs.addIntegral(ub=most)
 
-    def amount(self) -> Linear:
+    def amount(self) -> Expression:
         return self._highs.addVariable()
 
-    def sum(self, terms: Iterable[Linear]) -> Linear:
+    def sum(self, terms: Iterable[Expression]) -> Expression:
         return self._highs.qsum(terms)
 
     def limit(
-        self, linear: Linear, most: float = highspy.kHighsInf, least: float | None = None
+        self, linear: Expression, most: float = highspy.kHighsInf, least: float | None = None
     ) -> int:
         """Add a constraint, and return its number for `move`."""
         columns, values = self.sum([linear]).unique_elements()
@@ -60,7 +60,7 @@ class Solver:
     def move(self, row: int, most: float) -> None:
         self._highs.changeRowBounds(row, -highspy.kHighsInf, most)
 
-    def minimise(self, linear: Linear) -> bool:
+    def minimise(self, linear: Expression) -> bool:
         """Whether there is a solution."""
         self._highs.minimize(self.sum([linear]))
         status, known = self._highs.getModelStatus(), highspy.HighsModelStatus
@@ -72,14 +72,16 @@ class Solver:
         self._solution = self._highs.getSolution().col_value
         return bool(status == known.kOptimal)
 
-    def value(self, linear: Linear) -> float:
+    def value(self, linear: Expression) -> float:
         return float(self.sum([linear]).evaluate(self._solution))
 
-    def capital(self, groups: Iterable[Picks], measure: Measure) -> tuple[Linear, Linear]:
+    def capital(
+        self, groups: Iterable[Alternatives], measure: CostMeasure
+    ) -> tuple[Expression, Expression]:
         """The investment and its yearly cost. What several groups buy is paid for once."""
-        wanted: dict[tuple[str, float], dict[int, list[Linear]]] = defaultdict(dict)
-        for number, picks in enumerate(groups):
-            for option, taken in picks:
+        wanted: dict[tuple[str, float], dict[int, list[Expression]]] = defaultdict(dict)
+        for number, alternatives in enumerate(groups):
+            for option, taken in alternatives:
                 for item in option.buys:
                     by_group = wanted[item.name, item.life_years]
                     by_group.setdefault(number, []).append(item.investment * taken)

@@ -11,11 +11,11 @@ from typing import Any, Literal
 from cosim.errors import Key
 from cosim.scenario.validation import validate
 from cosim.settings import Settings, setting
-from cosim.studies.files import Change, StudyFile, leaves
+from cosim.studies.study_file import Change, StudyFile, leaves
 
 MAX_VALUES = 10_000
 
-Role = Literal["group", "vary", "cases", "seeds"]
+AxisKind = Literal["group", "vary", "cases", "seeds"]
 _OWN_COLUMNS = ("number", "case", "varied", "seed", "status", "error", "log", "reference")
 
 
@@ -30,7 +30,7 @@ class Choice:
 @dataclass(frozen=True)
 class Axis:
     name: str
-    role: Role
+    role: AxisKind
     choices: tuple[Choice, ...]
     labelled: bool = False
 
@@ -50,7 +50,7 @@ class Axis:
         return {"column": self.name, "role": self.role, "values": self.values, "keys": self.keys}
 
 
-class Span(Settings):
+class Range(Settings):
     from_: float = setting(..., "The first value")
     to: float = setting(..., "The last value, if a step lands on it")
     step: float | None = setting(None, "The distance between values", gt=0)
@@ -60,14 +60,14 @@ class Span(Settings):
 
 def read_axes(file: StudyFile, section: str, fine: bool = False) -> list[Axis]:
     """The axes under `vary` or `groups`. With `fine`, a range may leave its step out."""
-    role: Role = "group" if section == "groups" else "vary"
+    role: AxisKind = "group" if section == "groups" else "vary"
     axes = []
     for name, given in (file.data.get(section) or {}).items():
         origin = (section, name)
         if isinstance(given, list) and given:
             axis = _of_values(file, name, role, given, origin)
-        elif isinstance(given, dict) and _is_span(given):
-            axis = _of_values(file, name, role, _spread(file, given, origin, fine), origin)
+        elif isinstance(given, dict) and _is_range(given):
+            axis = _of_values(file, name, role, _range_values(file, given, origin, fine), origin)
         elif isinstance(given, dict) and given:
             axis = _of_labels(file, name, role, given, origin)
         else:
@@ -100,7 +100,7 @@ def read_seeds(file: StudyFile) -> Axis:
     return _of_values(file, "seed", "seeds", seeds, ("seeds",))
 
 
-def check_apart(file: StudyFile, axes: Sequence[Axis], crossed: bool = True) -> None:
+def check_no_overlap(file: StudyFile, axes: Sequence[Axis], crossed: bool = True) -> None:
     """Refuse axes that would undo each other. Only what a group sets may be changed again."""
     for first, second in itertools.combinations(axes, 2):
         shared = [key for key in second.keys if key in first.keys]
@@ -117,7 +117,7 @@ def check_apart(file: StudyFile, axes: Sequence[Axis], crossed: bool = True) -> 
             )
 
 
-def _of_values(file: StudyFile, key: str, role: Role, values: list[Any], origin: Key) -> Axis:
+def _of_values(file: StudyFile, key: str, role: AxisKind, values: list[Any], origin: Key) -> Axis:
     _check_key(file, key, origin)
     seen: set[str] = set()
     for index, value in enumerate(values):
@@ -128,7 +128,9 @@ def _of_values(file: StudyFile, key: str, role: Role, values: list[Any], origin:
     return Axis(key, role, tuple(choices))
 
 
-def _of_labels(file: StudyFile, name: str, role: Role, given: dict[str, Any], origin: Key) -> Axis:
+def _of_labels(
+    file: StudyFile, name: str, role: AxisKind, given: dict[str, Any], origin: Key
+) -> Axis:
     is_nested = name in ("models", "agents") or "." in name
     if is_nested or any(isinstance(entry, list) for entry in given.values()):
         file.refuse(
@@ -160,13 +162,13 @@ def _check_key(file: StudyFile, key: str, origin: Key) -> None:
         file.refuse(origin, f"'{key}' is not a dotted key such as models.pv.peak_kw.")
 
 
-def _is_span(given: dict[str, Any]) -> bool:
+def _is_range(given: dict[str, Any]) -> bool:
     return any(isinstance(value, int | float) for value in given.values())
 
 
-def _spread(file: StudyFile, given: dict[str, Any], origin: Key, fine: bool) -> list[float]:
+def _range_values(file: StudyFile, given: dict[str, Any], origin: Key, fine: bool) -> list[float]:
     """In decimal arithmetic, so that three steps of 0.1 are 0.3."""
-    span = validate(Span, given, file.document, origin)
+    span = validate(Range, given, file.document, origin)
     first, last = Decimal(repr(span.from_)), Decimal(repr(span.to))
     if last <= first:
         file.refuse(origin, "a range's `to` must be above its `from`.")

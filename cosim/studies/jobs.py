@@ -48,13 +48,13 @@ def release() -> str:
     return metadata.version("zeb-cosim")
 
 
-class Packer:
+class JobFactory:
     """Makes jobs, reading each input file once."""
 
     def __init__(self) -> None:
         self._hash = functools.cache(fingerprint)
 
-    def pack(self, number: int, scenario: Scenario) -> Job:
+    def make(self, number: int, scenario: Scenario) -> Job:
         data, files = scenario.data, {}
         for path, key in paths_in(data).items():
             files[path] = self._hash(path)

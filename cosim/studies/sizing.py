@@ -11,10 +11,10 @@ from cosim.errors import InputError, Key, suggest
 from cosim.plain import is_number
 from cosim.scenario.scenario import Scenario
 from cosim.settings import Settings, setting
-from cosim.studies.axes import Choice, check_apart, read_axes
-from cosim.studies.files import StudyFile, StudySettings, value_in
+from cosim.studies.axes import Choice, check_no_overlap, read_axes
 from cosim.studies.keys import SUMMARY_KEYS, is_summary_key
-from cosim.studies.search import Design, SearchSettings
+from cosim.studies.nsga2 import Design, SearchSettings
+from cosim.studies.study_file import StudyFile, StudySettings, value_in
 from cosim.studies.table import as_cell
 
 _ROUNDING = 1e-9  # 3 × 0.1 m² fits on 0.3 m²
@@ -60,7 +60,7 @@ class Sizing:
         self.axes = read_axes(file, "vary", fine=True)
         if not self.axes:
             file.refuse((), "nothing is varied. Add `vary`, such as `models.pv.peak_kw: [4, 8]`.")
-        check_apart(file, self.axes)
+        check_no_overlap(file, self.axes)
         file.check_overrides(change for axis in self.axes for change in axis.changes)
         self.signs = dict.fromkeys(settings.minimise, 1) | dict.fromkeys(settings.maximise, -1)
         if len(self.signs) < max(2, len(settings.minimise + settings.maximise)):

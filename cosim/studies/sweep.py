@@ -1,19 +1,26 @@
-"""A sweep file as numbered cases."""
+"""A sweep: its file as numbered cases, and running those into a folder."""
 
+import hashlib
 import itertools
+import json
 import math
 import os
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from cosim.errors import InputError, Key, suggest
 from cosim.scenario.scenario import Scenario
 from cosim.settings import setting
-from cosim.studies.axes import Axis, Choice, check_apart, read_axes, read_cases, read_seeds
-from cosim.studies.comparison import CompareSettings
-from cosim.studies.files import StudyFile, StudySettings, leaves, value_in
-from cosim.studies.table import as_cell
+from cosim.studies.axes import Axis, Choice, check_no_overlap, read_axes, read_cases, read_seeds
+from cosim.studies.comparison import CompareSettings, compare, comparison_columns
+from cosim.studies.dispatch import Dispatcher, Listener, check_jobs, result_columns
+from cosim.studies.jobs import Job, JobFactory, Pool, release
+from cosim.studies.result_folder import TABLE_NAME, Existing, ResultFolder
+from cosim.studies.study_file import FORMAT, StudyFile, StudySettings, leaves, value_in
+from cosim.studies.table import as_cell, write_json, write_table
 
 _MAX_CASES = 100_000
 
@@ -51,9 +58,9 @@ class Sweep:
         if not self.stated:
             file.refuse((), "nothing is varied. Add `vary`, such as `models.pv.peak_kw: [4, 8]`.")
         crossed = self.settings.combine == "all"
-        check_apart(file, self.stated, crossed)
+        check_no_overlap(file, self.stated, crossed)
         file.check_overrides(change for axis in self.stated for change in axis.changes)
-        self._axes = [*groups, *(varied if crossed else [_in_turn(varied)]), *last]
+        self._axes = [*groups, *(varied if crossed else [_one_at_a_time(varied)]), *last]
         self.columns = _columns(self._axes)
         if (count := math.prod(len(axis.choices) for axis in self._axes)) > _MAX_CASES:
             file.refuse(
@@ -82,7 +89,7 @@ class Sweep:
             raise InputError(f"{error}\nThat is {self.title(number)}.") from None
         given = {name: value for choice in choices for name, value in choice.cells.items()}
         cells = {
-            name: as_cell(given[name]) if name in given else self._standing(name, scenario)
+            name: as_cell(given[name]) if name in given else self._unvaried_cell(name, scenario)
             for name in self.columns
         }
         return Case(number, cells, scenario)
@@ -101,7 +108,7 @@ class Sweep:
         position = self._positions[number - 1]
         return [axis.choices[index] for axis, index in zip(self._axes, position, strict=True)]
 
-    def _standing(self, column: str, scenario: Scenario) -> Any:
+    def _unvaried_cell(self, column: str, scenario: Scenario) -> Any:
         """What a column shows in a case that leaves it alone."""
         axis = next((a for a in self.stated if a.name == column and a.labelled), None)
         if axis is None:
@@ -167,7 +174,7 @@ class Sweep:
         return references
 
 
-def _in_turn(axes: Sequence[Axis]) -> Axis:
+def _one_at_a_time(axes: Sequence[Axis]) -> Axis:
     """The base, and then each value of each axis with the others left alone."""
     choices = [Choice({"varied": "base"})]
     for axis in axes:
@@ -185,3 +192,101 @@ def _columns(axes: Sequence[Axis]) -> list[str]:
 def _same(cell: Any, value: Any) -> bool:
     """A label is text even if it was written as a number."""
     return bool(cell == value or (isinstance(cell, str) and cell == str(value)))
+
+
+class SweepRunner:
+    """Making one checks every case's keys. Cases with equal scenarios share one run."""
+
+    def __init__(self, sweep: Sweep) -> None:
+        self.sweep = sweep
+        self._job_factory = JobFactory()
+        self._digests = []
+        self._first: dict[str, int] = {}
+        whole = hashlib.sha256(json.dumps(self._description()).encode())
+        for case in sweep:
+            digest = self._job_factory.make(case.number, case.scenario).digest
+            self._digests.append(digest)
+            self._first.setdefault(digest, case.number)
+            whole.update(digest.encode())
+        self._digest = whole.hexdigest()
+
+    def check(self, pool: Pool, listener: Listener, numbers: list[int] | None = None) -> None:
+        numbers = list(self._first.values()) if numbers is None else numbers
+        check_jobs(pool, self._jobs(numbers), len(numbers), self.sweep.title, listener)
+
+    def run(
+        self, folder: Path, pool: Pool, listener: Listener, existing: Existing, logs: bool = False
+    ) -> Counter[str]:
+        """Returns the number of cases by status. The table is written however the run ends."""
+        with ResultFolder(folder, self._digest, existing) as results:
+            dispatcher = Dispatcher(pool, results, logs, listener)
+            left = [
+                number for digest, number in self._first.items() if not dispatcher.is_done(digest)
+            ]
+            total = len(self._first)
+            if len(left) < total:
+                listener.note(f"{total - len(left)} of {total} runs are done already.")
+            if not left and results.is_written:
+                return Counter(complete=len(self.sweep))
+            self.check(pool, listener, left)
+            results.begin()
+            done = itertools.count(total - len(left) + 1)
+            try:
+                dispatcher.run(
+                    self._jobs(left),
+                    self.sweep.title,
+                    lambda: listener.progress("run", next(done), total),
+                )
+            finally:
+                counts = self._write(dispatcher)
+            results.conclude()
+            return counts
+
+    def _jobs(self, numbers: list[int]) -> Iterator[Job]:
+        return (self._job_factory.make(n, self.sweep.case(n).scenario) for n in numbers)
+
+    def _write(self, dispatcher: Dispatcher) -> Counter[str]:
+        sweep, folder = self.sweep, dispatcher.results.folder
+        taken = ["number", *sweep.columns, *comparison_columns(sweep.settings.compare)]
+        counts = Counter(dispatcher.cells(digest, taken)["status"] for digest in self._digests)
+        columns = result_columns((dispatcher.cells(digest, taken) for digest in self._first), taken)
+        rows = (
+            {"number": case.number, **case.cells}
+            | dispatcher.cells(self._digests[case.number - 1], taken)
+            | self._compared(dispatcher.results, case.number)
+            for case in sweep
+        )
+        write_table(folder / TABLE_NAME, columns, rows)
+        figures = set(columns) - {*taken, "status", "steps", "hours", "warnings", "error"}
+        if counts["complete"] and not figures:
+            dispatcher.listener.note(
+                "warning: the table has no results, since the scenario has no house to summarise. "
+                "Add --logs to keep each case's signals."
+            )
+        status = "incomplete" if counts["pending"] else "complete"
+        tally = {key: counts[key] for key in ("complete", "failed", "pending")}
+        write_json(folder / "sweep.json", self._description() | {"status": status, "cases": tally})
+        return counts
+
+    def _compared(self, results: ResultFolder, number: int) -> dict[str, Any]:
+        if (settings := self.sweep.settings.compare) is None:
+            return {}
+        reference = self.sweep.references[number - 1]
+        own, other = (results.get(self._digests[n - 1]) for n in (number, reference))
+        return {"reference": reference} | (compare(own, other, settings) if own and other else {})
+
+    def _description(self) -> dict[str, Any]:
+        sweep, data = self.sweep, self.sweep.file.data
+        return {
+            "format": FORMAT,
+            "kind": "sweep",
+            "release": release(),
+            "name": sweep.name,
+            "base": data["base"],
+            "set": list(sweep.file.overrides),
+            "combine": sweep.settings.combine,
+            "axes": [axis.describe() for axis in sweep.stated],
+            "columns": sweep.columns,
+            "compare": data.get("compare"),
+            "compare_columns": comparison_columns(sweep.settings.compare),
+        }

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from cosim.design.files import load_brief
+from cosim.design.inputs import load_inputs
 from support.command import cosim
 
 SMALL = "people: 1\nfloor_area_m2: 30\nroof_m2: 1\n"
@@ -105,7 +105,7 @@ def test_the_questionnaire_asks_again_after_a_bad_answer(monkeypatch):
     answers = ["three", "3", "FLAT", "n", "nan", "62,5", "1", "99", "25", "3", "", "no"]
     monkeypatch.setattr("sys.stdin", io.StringIO("\n".join(answers) + "\n"))
     outcome = cosim("design", "--ask")
-    home = load_brief("household.yaml").household
+    home = load_inputs("household.yaml").household
     assert (home.people, home.dwelling, home.frugal, home.area_m2) == (3, "flat", False, 62.5)
     assert [tuple(room.model_dump().values()) for room in home.rooms] == [(25, 3, True, False)]
     assert outcome.out.count("  Answer ") == 3

@@ -9,11 +9,11 @@ from scipy import integrate, stats
 
 from cosim.design import demand
 from cosim.design.catalogue import Economics
+from cosim.design.climate import wind_kwh
 from cosim.design.costs import levelised_cost, life_cycle_cost
-from cosim.design.files import load_brief
 from cosim.design.household import Climate, Envelope, Room
-from cosim.design.services import best_mixes, ratings
-from cosim.design.wind import wind_kwh
+from cosim.design.inputs import load_inputs
+from cosim.design.single_service import best_mixes, technology_costs
 from support.designs import problem_of
 
 
@@ -67,7 +67,7 @@ def test_life_cycle_cost_is_the_sum_over_the_years(life, interest, escalation):
 
 
 def test_the_catalogue_s_heat_pump_is_rated_as_in_the_worked_examples():
-    rated = ratings(problem_of(demand__hot_water_kwh=1282.6), "hot_water")
+    rated = technology_costs(problem_of(demand__hot_water_kwh=1282.6), "hot_water")
     pump = next(rating for rating in rated if rating.name == "heat_pump_water_heater")
     assert (pump.lcot_per_kwh, pump.life_cycle_cost) == pytest.approx((0.18249, 4873.88), rel=1e-4)
 
@@ -81,13 +81,13 @@ def test_wind_yield_equals_quadrature(height_m, roughness_m):
     kw = integrate.quad(lambda v: per_cube * v**3 * speeds.pdf(v), 3, full)[0] + 0.35 * speeds.sf(
         full
     )
-    turbine = load_brief("portugal-flat").catalogue.wind_turbine
+    turbine = load_inputs("portugal-flat").catalogue.wind_turbine
     assert wind_kwh(turbine, height_m, roughness_m, Climate()) == pytest.approx(8760 * kw, rel=1e-3)
 
 
 def test_lisbon_s_weather_gives_the_published_climate():
     keys = {"weather.synthetic": "lisbon", "climate.weibull_shape": 3}
-    climate = load_brief("portugal-flat", keys).climate
+    climate = load_inputs("portugal-flat", keys).climate
     assert climate.irradiation_kwh_m2 == pytest.approx(2032, rel=0.04)
     assert climate.heating_degree_days == pytest.approx(476.83, rel=0.15)
     assert climate.summer_temperature_c == pytest.approx(21.7, abs=0.5)

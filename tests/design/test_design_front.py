@@ -1,19 +1,18 @@
 import numpy as np
 import pytest
 
-from cosim.design.accounts import evaluate
-from cosim.design.files import load_brief
-from cosim.design.front import find_front, knee
-from cosim.design.limits import greenest
-from cosim.design.options import pose
-from cosim.design.result import solve
+from cosim.design.evaluation import evaluate
+from cosim.design.front import find_front, knee, solve
+from cosim.design.inputs import load_inputs
+from cosim.design.milp import most_renewable
+from cosim.design.problem import build_problem
 from cosim.errors import InputError
 from support.designs import every_design, non_dominated, problem_of, small_case, write_case
 
 
 def posed(tmp_path, seed, **keys):
     household, catalogue = small_case(seed)
-    problem = pose(load_brief(write_case(tmp_path, household | keys, catalogue)))
+    problem = build_problem(load_inputs(write_case(tmp_path, household | keys, catalogue)))
     wind_kwh = {option.size: option.electric_kwh for option in problem.decisions["wind"]}
     return problem, list(every_design(household, catalogue, wind_kwh))
 
@@ -22,9 +21,9 @@ def points(front):
     return np.array([(design.cost_per_year, design.offsite_kwh) for design in front])
 
 
-@pytest.mark.parametrize(("seed", "long_run"), [(0, 2), (1, 2), (2, 99)])
-def test_the_front_equals_brute_force(tmp_path, monkeypatch, seed, long_run):
-    monkeypatch.setattr("cosim.design.programme.LONG_RUN", long_run)
+@pytest.mark.parametrize(("seed", "many_sizes"), [(0, 2), (1, 2), (2, 99)])
+def test_the_front_equals_brute_force(tmp_path, monkeypatch, seed, many_sizes):
+    monkeypatch.setattr("cosim.design.milp.MANY_SIZES", many_sizes)
     problem, designs = posed(tmp_path, seed)
     expected = non_dominated(designs)
     assert len(expected) > 10
@@ -40,7 +39,7 @@ def test_so_it_does_under_requirements(tmp_path):
 
 def test_the_highest_share_equals_brute_force(tmp_path):
     problem, designs = posed(tmp_path, 5)
-    assert greenest(problem).renewable_share == pytest.approx(max(d[2] for d in designs))
+    assert most_renewable(problem).renewable_share == pytest.approx(max(d[2] for d in designs))
 
 
 def test_nsga_ii_never_beats_the_front_of_the_whole_catalogue():
@@ -76,24 +75,26 @@ def test_the_knee_is_the_corner_and_a_dear_last_step_does_not_move_it():
     assert knee(front[:1]) == 0
 
 
-def refusal(**keys):
+def infeasibility_error(**keys):
     with pytest.raises(InputError) as caught:
-        solve(load_brief("portugal-flat", keys))
+        solve(load_inputs("portugal-flat", keys))
     return str(caught.value)
 
 
 def test_an_impossible_share_says_what_can_be_reached_and_what_blocks_it():
     # All electric and with no generation, the share is the grid's.
     keys = {"roof_m2": 0, "mast_m": 0, "exclude": ["pellets", "firewood"]}
-    text = refusal(**keys, require={"renewable_share": 0.6})
+    text = infeasibility_error(**keys, require={"renewable_share": 0.6})
     assert "require.renewable_share: 0.6 cannot be reached. The most is 0.519." in text
     assert all(limit in text for limit in ("roof_m2 is 0", "mast_m is 0", "pellets, firewood"))
     assert "battery" not in text
-    assert solve(load_brief("portugal-flat", keys | {"require": {"renewable_share": 0.519}})).front
+    assert solve(load_inputs("portugal-flat", keys | {"require": {"renewable_share": 0.519}})).front
 
 
 def test_requirements_that_fail_only_together_are_both_named():
-    text = refusal(require={"offsite_kwh": 600, "cost_per_year": 550, "investment": 1e6})
+    text = infeasibility_error(
+        require={"offsite_kwh": 600, "cost_per_year": 550, "investment": 1e6}
+    )
     assert "require.offsite_kwh: 600 cannot be reached with require.cost_per_year at 550." in text
     assert "investment" not in text
 

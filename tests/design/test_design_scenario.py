@@ -1,8 +1,8 @@
 import pytest
 
 import cosim
-from cosim.design.accounts import evaluate
 from cosim.design.comparison import compare
+from cosim.design.evaluation import evaluate
 from cosim.design.scenario import export
 from cosim.simulation import summarise
 from support.designs import problem_of

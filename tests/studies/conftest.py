@@ -12,4 +12,4 @@ def desk(tmp_path):
 
 @pytest.fixture
 def inline(monkeypatch):
-    monkeypatch.setattr("cosim.studies.local.LocalPool", InlinePool)
+    monkeypatch.setattr("cosim.studies.local_pool.LocalPool", InlinePool)

@@ -91,7 +91,7 @@ def test_files_travel_and_lost_workers_and_schedulers_lose_no_case(desk, cluster
 
 
 def test_an_address_without_a_scheduler_is_refused(desk, monkeypatch, capsys):
-    monkeypatch.setattr("cosim.studies.cluster._CONNECT_S", 0.3)
+    monkeypatch.setattr("cosim.studies.dask_pool._CONNECT_S", 0.3)
     desk.write("seeds: 1")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -11,7 +11,7 @@ import cosim
 from cosim.cli.main import main
 from cosim.plain import is_number
 from cosim.studies.keys import is_summary_key
-from cosim.studies.pareto import front_of, knee_of
+from cosim.studies.nsga2 import front_of, knee_of
 from support.studies import InlinePool
 
 pytest.importorskip("pymoo")

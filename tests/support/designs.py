@@ -4,12 +4,14 @@ import itertools
 import json
 import random
 
-from cosim.design.files import load_brief
-from cosim.design.options import pose
+from cosim.design.inputs import load_inputs
+from cosim.design.problem import build_problem
 
 
 def problem_of(name="portugal-flat", **overrides):
-    return pose(load_brief(name, {key.replace("__", "."): v for key, v in overrides.items()}))
+    return build_problem(
+        load_inputs(name, {key.replace("__", "."): v for key, v in overrides.items()})
+    )
 
 
 def write_case(folder, household, catalogue):

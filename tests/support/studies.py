@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from cosim.cli.main import main
-from cosim.studies.worker import perform
+from cosim.studies.local_pool import perform
 
 TOY = '''
 import math, os, time

@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from cosim.design.accounts import shared, yearly_cost
 from cosim.design.costs import levelised_cost, life_cycle_cost
-from cosim.design.options import Option, Problem, collectors
+from cosim.design.evaluation import distinct_purchases, yearly_cost
+from cosim.design.problem import Option, Problem, collectors
 from cosim.design.solver import Solver
 from cosim.errors import RunError
 
 
 @dataclass(frozen=True)
-class Rating:
+class TechnologyCost:
     """A technology that gives all that it can of one service."""
 
     name: str
@@ -46,16 +46,16 @@ class Mixes:
     least_cost: Mix
 
 
-def ratings(problem: Problem, service: str) -> list[Rating]:
+def technology_costs(problem: Problem, service: str) -> list[TechnologyCost]:
     """The cheapest per kWh first. A collector is rated at its best area."""
-    best: dict[tuple[str, str], Rating] = {}
-    rated = _ratings(problem, service)
+    best: dict[tuple[str, str], TechnologyCost] = {}
+    rated = _all_costs(problem, service)
     for rating in sorted(rated, key=lambda rating: rating.lcot_per_kwh):
         best.setdefault((rating.name, rating.emitter), rating)
     return list(best.values())
 
 
-def _ratings(problem: Problem, service: str) -> Iterator[Rating]:
+def _all_costs(problem: Problem, service: str) -> Iterator[TechnologyCost]:
     need_kwh, terms = problem.needs_kwh[service], problem.catalogue.economics
     for option in [*problem.decisions[service], *_collectors(problem, service)]:
         kwh = option.solar_kwh.get(service, need_kwh)
@@ -67,11 +67,11 @@ def _ratings(problem: Problem, service: str) -> Iterator[Rating]:
         whole = life_cycle_cost(0.0, 1.0, bill, terms) + sum(
             life_cycle_cost(p.investment, p.life_years, 0.0, terms) for p in option.buys
         )
-        yield Rating(option.name, option.emitter, kwh, lcot, whole)
+        yield TechnologyCost(option.name, option.emitter, kwh, lcot, whole)
 
 
 def _collectors(problem: Problem, service: str) -> list[Option]:
-    return list(collectors(problem.brief, {service: problem.needs_kwh[service]}))
+    return list(collectors(problem.inputs, {service: problem.needs_kwh[service]}))
 
 
 def best_mixes(problem: Problem, service: str, share: float) -> Mixes:
@@ -118,6 +118,8 @@ def _mix(problem: Problem, service: str, share: float, aim: Literal["energy", "c
         delivered_kwh=delivered,
         collector_m2=sum(option.size for option, _ in used),
         offsite_kwh=solver.value(offsite),
-        cost_per_year=yearly_cost(shared(o for o, _ in used), solver.value(bill), problem.measure),
+        cost_per_year=yearly_cost(
+            distinct_purchases(o for o, _ in used), solver.value(bill), problem.measure
+        ),
         renewable_share=solver.value(green),
     )

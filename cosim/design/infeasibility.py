@@ -6,35 +6,16 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
-from cosim.design.accounts import Design
-from cosim.design.files import Brief
 from cosim.design.household import Requirements
-from cosim.design.options import Problem, pose
-from cosim.design.programme import Programme
+from cosim.design.inputs import DesignInputs
+from cosim.design.milp import SHARE, best_design
+from cosim.design.problem import Problem, build_problem
 from cosim.errors import InputError
 
-_SHARE = "renewable_share"
 
-
-def best_design(problem: Problem, figure: str, require: Requirements) -> Design | None:
-    """The design that meets `require` and does best by one figure."""
-    programme = Programme(problem, require, by_share=figure == _SHARE)
-    return programme.greenest() if figure == _SHARE else programme.least(figure)
-
-
-def greenest(problem: Problem) -> Design | None:
-    """The cheapest design among those with the highest renewable share."""
-    require = problem.brief.household.require
-    best = best_design(problem, _SHARE, require)
-    if best is None:
-        return None
-    require = require.model_copy(update={_SHARE: best.renewable_share})
-    return best_design(problem, "cost_per_year", require) or best
-
-
-def refusal(problem: Problem) -> InputError:
+def infeasibility_error(problem: Problem) -> InputError:
     """For requirements that no design meets."""
-    asked = problem.brief.household.require.model_dump(exclude_none=True)
+    asked = problem.inputs.household.require.model_dump(exclude_none=True)
     # A requirement that fails alone is blamed before any pair, and a pair before all four.
     trials = [(f, others) for count in range(len(asked)) for f, others in _subsets(asked, count)]
     for figure, others in trials:
@@ -52,7 +33,7 @@ def _subsets(asked: dict[str, float], count: int) -> Iterator[tuple[str, dict[st
 
 
 def _meets(figure: str, value: float, wanted: float) -> bool:
-    return value >= wanted - 1e-9 if figure == _SHARE else value <= wanted + 1e-6
+    return value >= wanted - 1e-9 if figure == SHARE else value <= wanted + 1e-6
 
 
 def _explain(
@@ -61,13 +42,13 @@ def _explain(
     others = require.model_dump(exclude_none=True)
     given = " and ".join(f"require.{name} at {value:g}" for name, value in others.items())
     gains = []
-    for limit, brief in _lifted(problem.brief):
-        freed = best_design(pose(brief), figure, require)
+    for limit, inputs in _lifted(problem.inputs):
+        freed = best_design(build_problem(inputs), figure, require)
         if freed and not _meets(figure, reached, value := getattr(freed, figure)):
             gains.append((abs(value - reached), f"\n  {limit}: {_shown(figure, value)}"))
     text = (
         f"{wanted:g} cannot be reached{' with ' + given if given else ''}. "
-        f"The {'most' if figure == _SHARE else 'least'} is {_shown(figure, reached)}. "
+        f"The {'most' if figure == SHARE else 'least'} is {_shown(figure, reached)}. "
     )
     if gains:
         text += "Ask for that, or lift a limit. With each one lifted alone, it would be:"
@@ -81,20 +62,20 @@ def _explain(
 
 def _shown(figure: str, value: float) -> str:
     """Rounded so that asking for the figure shown succeeds."""
-    if figure == _SHARE:
+    if figure == SHARE:
         return f"{math.floor(value * 1000 + 1e-9) / 1000:g}"
     return f"{math.ceil(value - 1e-6)}"
 
 
-def _lifted(brief: Brief) -> Iterator[tuple[str, Brief]]:
-    """Each limit, and the brief without it."""
-    household, catalogue = brief.household, brief.catalogue
+def _lifted(inputs: DesignInputs) -> Iterator[tuple[str, DesignInputs]]:
+    """Each limit, and the inputs without it."""
+    household, catalogue = inputs.household, inputs.catalogue
 
-    def home(**keys: Any) -> Brief:
-        return replace(brief, household=household.model_copy(update=keys))
+    def home(**keys: Any) -> DesignInputs:
+        return replace(inputs, household=household.model_copy(update=keys))
 
-    def market(**keys: Any) -> Brief:
-        return replace(brief, catalogue=catalogue.model_copy(update=keys))
+    def market(**keys: Any) -> DesignInputs:
+        return replace(inputs, catalogue=catalogue.model_copy(update=keys))
 
     yield f"the roof (roof_m2 is {household.roof_m2:g})", home(roof_m2=household.roof_m2 + 1000)
     yield f"the mast (mast_m is {household.mast_m:g})", home(mast_m=math.inf)

@@ -24,11 +24,11 @@ from cosim.log.folder import LOG_NAME, SUMMARY_NAME
 from cosim.replay.files import map_paths
 from cosim.scenario.document import Document
 from cosim.studies.jobs import Job, Outcome, release
-from cosim.studies.local import Workers
+from cosim.studies.local_pool import WorkerSet
 
 _CONNECT_S = 10
 _POLL_S = 1.0
-_PARCELS_KEPT = 16
+_ARCHIVES_KEPT = 16
 # These report a lost connection with tracebacks. Dask gives most of them a level of their own.
 _LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
 
@@ -38,7 +38,7 @@ Reply = tuple[Outcome, dict[str, bytes]]
 """With the files of the case's log, by name."""
 
 
-class ClusterPool:
+class DaskPool:
     """It connects when the first job comes."""
 
     def __init__(self, address: str, note: Callable[[str], None]) -> None:
@@ -49,7 +49,7 @@ class ClusterPool:
         self._dask: Any = distributed
         self._address, self._note = address, note
         self._client: Any = None
-        self._parcel = functools.lru_cache(_PARCELS_KEPT)(_parcel)
+        self._zipped = functools.lru_cache(_ARCHIVES_KEPT)(_zipped)
 
     def map(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
         waiting = iter(jobs)
@@ -90,14 +90,14 @@ class ClusterPool:
 
     def _map(self, waiting: Iterator[Job]) -> Iterator[tuple[Job, Outcome]]:
         running: dict[Any, Job] = {}
-        manned = True
+        had_workers = True
         while True:
             if self._client.status != "running":
                 raise self._lost()
             threads = sum(self._client.nthreads().values())
-            if manned and not threads:
+            if had_workers and not threads:
                 self._note(f"Waiting for workers. To start some: dask worker {self._address}")
-            manned = threads > 0
+            had_workers = threads > 0
             for job in itertools.islice(waiting, max(2 * max(threads, 1) - len(running), 0)):
                 running[self._submit(job)] = job
             if not running:
@@ -110,7 +110,7 @@ class ClusterPool:
 
     def _submit(self, job: Job) -> Any:
         """The files go inside the task. Dask would crowd tasks onto the worker that held them."""
-        task = functools.partial(perform_remotely, job, release(), *map(self._parcel, job.files))
+        task = functools.partial(perform_remotely, job, release(), *map(self._zipped, job.files))
         # Dask learns how long tasks take by the start of their key.
         key = f"cosim_{'check' if job.check_only else 'run'}-{uuid.uuid4().hex}"
         with warnings.catch_warnings():
@@ -141,7 +141,7 @@ class ClusterPool:
         )
 
 
-def _parcel(name: str) -> bytes:
+def _zipped(name: str) -> bytes:
     """A file or a folder as a zip archive."""
     path, buffer = Path(name), io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
@@ -151,24 +151,24 @@ def _parcel(name: str) -> bytes:
 
 
 @functools.cache
-def _workshop() -> tuple[Path, Workers]:
+def _worker_resources() -> tuple[Path, WorkerSet]:
     """A Dask worker's processes, and a folder for inputs inside the one that Dask clears up."""
     from distributed import get_worker
 
-    workers = Workers()
+    workers = WorkerSet()
     atexit.register(workers.close)
     return Path(tempfile.mkdtemp(prefix="cosim-", dir=get_worker().local_directory)), workers
 
 
-def perform_remotely(job: Job, wanted: str, *parcels: bytes) -> Reply:
+def perform_remotely(job: Job, wanted: str, *archives: bytes) -> Reply:
     """Runs on a Dask worker, in a process of its own: threads would share one core and one fate."""
     if release() != wanted:
         raise RunError(f"a Dask worker has zeb-cosim {release()}. Install {wanted} there.")
     with _unpacking:
-        folder, workers = _workshop()
+        folder, workers = _worker_resources()
         copies = {
-            path: _unpack(parcel, folder / job.files[path])
-            for path, parcel in zip(job.files, parcels, strict=True)
+            path: _unpack(zipped, folder / job.files[path])
+            for path, zipped in zip(job.files, archives, strict=True)
         }
     data = map_paths(job.document.data, lambda path, _: copies[path])
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
@@ -177,17 +177,17 @@ def perform_remotely(job: Job, wanted: str, *parcels: bytes) -> Reply:
         outcome = workers.perform(replace(job, document=document, log=log))
         files = {file.name: file.read_bytes() for file in Path(scratch).iterdir()}
 
-    def as_at_home(text: str) -> str:
+    def with_original_paths(text: str) -> str:
         return functools.reduce(lambda text, path: text.replace(copies[path], path), copies, text)
 
     summary = dict(outcome.summary)
     if "warnings" in summary:
-        summary["warnings"] = list(map(as_at_home, summary["warnings"]))
-    return replace(outcome, summary=summary, error=as_at_home(outcome.error)), files
+        summary["warnings"] = list(map(with_original_paths, summary["warnings"]))
+    return replace(outcome, summary=summary, error=with_original_paths(outcome.error)), files
 
 
-def _unpack(parcel: bytes, folder: Path) -> str:
-    with zipfile.ZipFile(io.BytesIO(parcel)) as archive:
+def _unpack(zipped: bytes, folder: Path) -> str:
+    with zipfile.ZipFile(io.BytesIO(zipped)) as archive:
         path = folder / archive.namelist()[0].partition("/")[0]
         if not path.exists():
             archive.extractall(folder)

@@ -15,7 +15,7 @@ from cosim.log.folder import REPORT_NAME, Claim, check_free
 from cosim.studies.jobs import Outcome
 
 TABLE_NAME = "results.csv"
-_JOURNAL_NAME = "cases.sqlite"
+_DATABASE_NAME = "cases.sqlite"
 _DERIVED = (TABLE_NAME, "front.csv", "sweep.json", "size.json", REPORT_NAME)
 _VERSION = 1
 
@@ -23,13 +23,13 @@ Existing = Literal["resume", "reuse", "replace"]
 """What to do with an earlier study in the folder. Only the same study can be resumed."""
 
 
-class Journal:
+class ResultFolder:
     """Outcomes by their job's digest. Nothing in the folder changes before `begin`."""
 
     def __init__(self, folder: Path, study: str, existing: Existing) -> None:
         check_free(folder, force=True)
         self.folder, self._study, self._existing = folder, study, existing
-        self._path = folder / _JOURNAL_NAME
+        self._path = folder / _DATABASE_NAME
         self._claim = Claim(folder)
         self._database: sqlite3.Connection | None = None
         try:

@@ -26,7 +26,7 @@ _OUTLINES = {
 
 
 @dataclass(frozen=True)
-class Brief:
+class DesignInputs:
     """All that the user has told us."""
 
     name: str
@@ -47,7 +47,7 @@ class Brief:
         return found
 
 
-def load_brief(source: str | os.PathLike[str], overrides: Overrides | None = None) -> Brief:
+def load_inputs(source: str | os.PathLike[str], overrides: Overrides | None = None) -> DesignInputs:
     document = apply_overrides(_read(source, "household"), overrides or {})
     if document.data.keys() & {"models", "fuels", "base"} and "people" not in document.data:
         raise InputError(f"{source} is not a household. `cosim design --ask` writes one.")
@@ -64,7 +64,7 @@ def load_brief(source: str | os.PathLike[str], overrides: Overrides | None = Non
             feed = read_year(household.weather, household.site)
         climate = climate_of(feed, climate)
     name = household.name or Path(source).stem
-    return Brief(name, household, catalogue, climate, feed, document)
+    return DesignInputs(name, household, catalogue, climate, feed, document)
 
 
 def check_catalogue(document: Document) -> Catalogue:

@@ -1,7 +1,7 @@
 """Runs a sizing into a folder.
 
 The search's own state is not stored. It is seeded, so to resume is to search again, and to take
-from the journal each design that has been simulated.
+from the results each design that has been simulated.
 """
 
 import functools
@@ -17,20 +17,27 @@ import numpy as np
 
 from cosim.errors import InputError, RunError, suggest
 from cosim.plain import is_number
-from cosim.studies.files import FORMAT
-from cosim.studies.jobs import Job, Outcome, Packer, Pool, release
-from cosim.studies.journal import TABLE_NAME, Existing, Journal
-from cosim.studies.pareto import front_of, knee_of
-from cosim.studies.runner import Listener, Runner, check_jobs, result_columns
-from cosim.studies.search import Design, Score, first_generation, require_pymoo, search
+from cosim.studies.dispatch import Dispatcher, Listener, check_jobs, result_columns
+from cosim.studies.jobs import Job, JobFactory, Outcome, Pool, release
+from cosim.studies.nsga2 import (
+    Design,
+    Score,
+    first_generation,
+    front_of,
+    knee_of,
+    require_pymoo,
+    search,
+)
+from cosim.studies.result_folder import TABLE_NAME, Existing, ResultFolder
 from cosim.studies.sizing import Sizing
+from cosim.studies.study_file import FORMAT
 from cosim.studies.table import write_json, write_table
 
-_HOPELESS = 1e12  # the violation of a design without results
+_NO_RESULT_VIOLATION = 1e12  # the violation of a design without results
 
 
 @dataclass
-class Trial:
+class Candidate:
     design: Design
     generation: int
     digest: str
@@ -39,23 +46,25 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Findings:
+class SizingResult:
     tried: int
     failed: int
     front: list[dict[str, Any]]  # rows, in order of the first objective
 
 
-class Searching:
+class SizingSearch:
     def __init__(self, sizing: Sizing) -> None:
         require_pymoo()
         self.sizing = sizing
-        self._packer = Packer()
+        self._job_factory = JobFactory()
         samples = sizing.samples()
         self._titles = [title for title, _ in samples]
-        self._samples = [self._packer.pack(n, scenario) for n, (_, scenario) in enumerate(samples)]
+        self._samples = [
+            self._job_factory.make(n, scenario) for n, (_, scenario) in enumerate(samples)
+        ]
         whole = [self._description(), [job.digest for job in self._samples]]
         self._digest = hashlib.sha256(json.dumps(whole).encode()).hexdigest()
-        self._trials: list[Trial] = []
+        self._candidates: list[Candidate] = []
         self._allowed = functools.cache(self._fits)
         if not first_generation(sizing.sizes, self._allowed, sizing.settings.search):
             sizing.file.refuse(
@@ -64,24 +73,24 @@ class Searching:
                 "other values.",
             )
 
-    def check(self, pool: Pool, tell: Listener) -> None:
+    def check(self, pool: Pool, listener: Listener) -> None:
         jobs = {job.digest: job for job in self._samples}
-        check_jobs(pool, jobs.values(), len(jobs), self._titles.__getitem__, tell)
+        check_jobs(pool, jobs.values(), len(jobs), self._titles.__getitem__, listener)
 
     def run(
-        self, folder: Path, pool: Pool, tell: Listener, existing: Existing, logs: bool = False
-    ) -> Findings:
+        self, folder: Path, pool: Pool, listener: Listener, existing: Existing, logs: bool = False
+    ) -> SizingResult:
         """The tables are written however the search ends."""
-        sizing, self._trials = self.sizing, []
-        with Journal(folder, self._digest, existing) as journal:
-            runner = Runner(pool, journal, logs, tell)
-            concluded = journal.is_written and not logs
+        sizing, self._candidates = self.sizing, []
+        with ResultFolder(folder, self._digest, existing) as results:
+            dispatcher = Dispatcher(pool, results, logs, listener)
+            concluded = results.is_written and not logs
             if concluded:
-                tell.note("This sizing is done already.")
+                listener.note("This sizing is done already.")
             else:
-                self.check(pool, tell)
-                journal.begin()
-            score = functools.partial(self._score, runner, concluded)
+                self.check(pool, listener)
+                results.begin()
+            score = functools.partial(self._score, dispatcher, concluded)
             status = "incomplete"
             try:
                 search(
@@ -89,14 +98,14 @@ class Searching:
                 )
                 status = "complete"
             finally:
-                findings = self._findings(runner)
+                findings = self._findings(dispatcher)
                 if not concluded:
-                    self._write(runner, findings, status)
+                    self._write(dispatcher, findings, status)
             if not findings.failed:
-                journal.conclude()
+                results.conclude()
             if not findings.front:
                 raise RunError(
-                    f"{self._obstacle(journal)} The designs are in {folder / TABLE_NAME}."
+                    f"{self._obstacle(results)} The designs are in {folder / TABLE_NAME}."
                 )
             return findings
 
@@ -108,55 +117,61 @@ class Searching:
         except InputError:
             return True  # it is recorded as failed, with the reason
 
-    def _score(self, runner: Runner, concluded: bool, designs: list[Design]) -> list[Score]:
-        generation = self._trials[-1].generation + 1 if self._trials else 1
-        before = len(self._trials)
-        tried = {trial.digest for trial in self._trials}
-        jobs = {job.digest: job for job in self._enter(designs, generation, runner.journal)}
-        left = [j for d, j in jobs.items() if not (concluded or d in tried or runner.is_done(d))]
+    def _score(self, dispatcher: Dispatcher, concluded: bool, designs: list[Design]) -> list[Score]:
+        generation = self._candidates[-1].generation + 1 if self._candidates else 1
+        before = len(self._candidates)
+        tried = {candidate.digest for candidate in self._candidates}
+        jobs = {job.digest: job for job in self._enter(designs, generation, dispatcher.results)}
+        left = [
+            j for d, j in jobs.items() if not (concluded or d in tried or dispatcher.is_done(d))
+        ]
         settings = self.sizing.settings.search
         total = min(settings.population * settings.generations, math.prod(self.sizing.sizes))
-        done = iter(range(len(self._trials) - len(left) + 1, len(self._trials) + 1))
+        done = iter(range(len(self._candidates) - len(left) + 1, len(self._candidates) + 1))
         try:
-            runner.run(left, self._title, lambda: runner.tell.progress("run", next(done), total))
+            dispatcher.run(
+                left, self._title, lambda: dispatcher.listener.progress("run", next(done), total)
+            )
         finally:
-            for trial in self._trials[before:]:
-                trial.score = self._judge(runner.journal.get(trial.digest))
+            for candidate in self._candidates[before:]:
+                candidate.score = self._score_of(dispatcher.results.get(candidate.digest))
         if generation == 1:
-            self._check_keys(runner.journal)
-        hopeless = Score([0.0] * len(self.sizing.signs), _HOPELESS)
-        return [trial.score or hopeless for trial in self._trials[before:]]
+            self._check_keys(dispatcher.results)
+        no_result = Score([0.0] * len(self.sizing.signs), _NO_RESULT_VIOLATION)
+        return [candidate.score or no_result for candidate in self._candidates[before:]]
 
-    def _enter(self, designs: list[Design], generation: int, journal: Journal) -> Iterator[Job]:
+    def _enter(
+        self, designs: list[Design], generation: int, results: ResultFolder
+    ) -> Iterator[Job]:
         """Add the designs to the trials, and give the jobs of those that are valid."""
         for design in designs:
             try:
                 scenario = self.sizing.scenario(design)
-                job = self._packer.pack(len(self._trials) + 1, scenario)
+                job = self._job_factory.make(len(self._candidates) + 1, scenario)
             except InputError as error:
-                self._trials.append(Trial(design, generation, f"invalid {design}", {}))
-                journal.put(self._trials[-1].digest, Outcome("invalid", error=str(error)))
+                self._candidates.append(Candidate(design, generation, f"invalid {design}", {}))
+                results.put(self._candidates[-1].digest, Outcome("invalid", error=str(error)))
             else:
                 totals = self.sizing.totals(scenario)
-                self._trials.append(Trial(design, generation, job.digest, totals))
+                self._candidates.append(Candidate(design, generation, job.digest, totals))
                 yield job
 
     def _title(self, number: int) -> str:
-        return f"design {number} ({self.sizing.title(self._trials[number - 1].design)})"
+        return f"design {number} ({self.sizing.title(self._candidates[number - 1].design)})"
 
-    def _judge(self, outcome: Outcome | None) -> Score | None:
+    def _score_of(self, outcome: Outcome | None) -> Score | None:
         sizing, summary = self.sizing, outcome.summary if outcome else {}
         if not all(is_number(summary.get(key)) for key in (*sizing.signs, *sizing.bounds)):
             return None
         objectives = [sign * summary[key] for key, sign in sizing.signs.items()]
         return Score(objectives, sizing.violation({key: summary[key] for key in sizing.bounds}))
 
-    def _summaries(self, journal: Journal) -> Iterator[dict[str, Any]]:
-        outcomes = (journal.get(trial.digest) for trial in self._trials)
+    def _summaries(self, results: ResultFolder) -> Iterator[dict[str, Any]]:
+        outcomes = (results.get(candidate.digest) for candidate in self._candidates)
         return (outcome.summary for outcome in outcomes if outcome and outcome.summary)
 
-    def _check_keys(self, journal: Journal) -> None:
-        known = {k for each in self._summaries(journal) for k, v in each.items() if is_number(v)}
+    def _check_keys(self, results: ResultFolder) -> None:
+        known = {k for each in self._summaries(results) for k, v in each.items() if is_number(v)}
         for place, key in self.sizing.wanted():
             if known and key not in known:
                 self.sizing.file.refuse(
@@ -166,20 +181,20 @@ class Searching:
                     "Add --reuse to keep the designs simulated so far.",
                 )
 
-    def _obstacle(self, journal: Journal) -> str:
-        if not any(trial.score for trial in self._trials):
+    def _obstacle(self, results: ResultFolder) -> str:
+        if not any(candidate.score for candidate in self._candidates):
             return "no design gave the results to judge it by."
         for key, limit in self.sizing.bounds.items():
-            values = [each[key] for each in self._summaries(journal) if is_number(each.get(key))]
+            values = [each[key] for each in self._summaries(results) if is_number(each.get(key))]
             if limit.violation(nearest := min(values, key=limit.violation)):
                 return f"no design met the limit on {key}: the nearest has {nearest:.6g}. Ease it."
         return f"no design met the limits on {', '.join(self.sizing.bounds)} together. Ease one."
 
-    def _findings(self, runner: Runner) -> Findings:
+    def _findings(self, dispatcher: Dispatcher) -> SizingResult:
         feasible = {
-            number: trial.score.objectives
-            for number, trial in enumerate(self._trials, start=1)
-            if trial.score and not trial.score.violation
+            number: candidate.score.objectives
+            for number, candidate in enumerate(self._candidates, start=1)
+            if candidate.score and not candidate.score.violation
         }
         front = []
         if feasible:
@@ -187,30 +202,34 @@ class Searching:
             best = front_of(points)
             knee = best[knee_of(points[best])]
             front = [
-                self._row(runner, numbers[i]) | {"front": True, "knee": i == knee} for i in best
+                self._row(dispatcher, numbers[i]) | {"front": True, "knee": i == knee} for i in best
             ]
-        failed = sum(runner.cells(t.digest, ())["status"] == "failed" for t in self._trials)
-        return Findings(len(self._trials), failed, front)
+        failed = sum(dispatcher.cells(t.digest, ())["status"] == "failed" for t in self._candidates)
+        return SizingResult(len(self._candidates), failed, front)
 
     def _first_columns(self) -> list[str]:
         sizing = self.sizing
         return ["number", "generation", *sizing.columns, *sizing.sums, "feasible", "front", "knee"]
 
-    def _row(self, runner: Runner, number: int) -> dict[str, Any]:
-        trial = self._trials[number - 1]
-        feasible = bool(trial.score and not trial.score.violation)
+    def _row(self, dispatcher: Dispatcher, number: int) -> dict[str, Any]:
+        candidate = self._candidates[number - 1]
+        feasible = bool(candidate.score and not candidate.score.violation)
         return (
-            {"number": number, "generation": trial.generation, **self.sizing.cells(trial.design)}
-            | trial.totals
+            {
+                "number": number,
+                "generation": candidate.generation,
+                **self.sizing.cells(candidate.design),
+            }
+            | candidate.totals
             | {"feasible": feasible, "front": False, "knee": False}
-            | runner.cells(trial.digest, self._first_columns())
+            | dispatcher.cells(candidate.digest, self._first_columns())
         )
 
-    def _write(self, runner: Runner, findings: Findings, status: str) -> None:
-        folder, front = runner.journal.folder, {row["number"]: row for row in findings.front}
+    def _write(self, dispatcher: Dispatcher, findings: SizingResult, status: str) -> None:
+        folder, front = dispatcher.results.folder, {row["number"]: row for row in findings.front}
 
         def rows() -> Iterator[dict[str, Any]]:
-            return (front.get(n) or self._row(runner, n) for n in range(1, findings.tried + 1))
+            return (front.get(n) or self._row(dispatcher, n) for n in range(1, findings.tried + 1))
 
         columns = result_columns(rows(), [*self._first_columns(), *self.sizing.signs])
         write_table(folder / TABLE_NAME, columns, rows())

@@ -1,4 +1,4 @@
-"""NSGA-II over designs, each of which is one choice on every axis.
+"""NSGA-II over designs, each of which is one choice on every axis, and the Pareto front.
 
 Deb, Pratap, Agarwal and Meyarivan (2002), as implemented by pymoo.
 """
@@ -11,12 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cosim.errors import InputError, missing_extra
+from cosim.plain import Floats
 from cosim.settings import Settings, setting
 
 Design = tuple[int, ...]
 
 _DRAWS = 20_000  # random designs from which the first generation is picked
-_SPREAD = 3.0  # distribution index of crossover and mutation; a low one suits short axes
+_DISTRIBUTION_INDEX = (
+    3.0  # distribution index of crossover and mutation; a low one suits short axes
+)
 
 
 class SearchSettings(Settings):
@@ -76,7 +79,7 @@ def search(
         generation = algorithm.ask()
         if generation is None or len(generation) == 0:
             return
-        designs = [_design(member) for member in generation]
+        designs = [_design(individual) for individual in generation]
         seen.update(designs)
         scores = score(designs)
         values = np.array([each.objectives for each in scores], float)
@@ -85,8 +88,8 @@ def search(
         algorithm.tell(infills=generation)
 
 
-def _design(member: Any) -> Design:
-    return tuple(round(float(index)) for index in member.X)
+def _design(individual: Any) -> Design:
+    return tuple(round(float(index)) for index in individual.X)
 
 
 def _nsga2(first: list[Design], settings: SearchSettings, is_new: Callable[[Design], bool]) -> Any:
@@ -97,9 +100,9 @@ def _nsga2(first: list[Design], settings: SearchSettings, is_new: Callable[[Desi
     from pymoo.operators.repair.rounding import RoundingRepair
 
     class OnlyNew(DuplicateElimination):  # type: ignore[misc]
-        def _do(self, members: Any, others: Any, is_duplicate: Any) -> Any:
+        def _do(self, individuals: Any, others: Any, is_duplicate: Any) -> Any:
             taken = set() if others is None else set(map(_design, others))
-            for index, design in enumerate(map(_design, members)):
+            for index, design in enumerate(map(_design, individuals)):
                 is_duplicate[index] = design in taken or not is_new(design)
                 taken.add(design)
             return is_duplicate
@@ -107,7 +110,26 @@ def _nsga2(first: list[Design], settings: SearchSettings, is_new: Callable[[Desi
     return NSGA2(
         pop_size=settings.population,
         sampling=np.array(first, float),
-        crossover=SBX(eta=_SPREAD, vtype=float, repair=RoundingRepair()),
-        mutation=PM(eta=_SPREAD, vtype=float, repair=RoundingRepair()),
+        crossover=SBX(eta=_DISTRIBUTION_INDEX, vtype=float, repair=RoundingRepair()),
+        mutation=PM(eta=_DISTRIBUTION_INDEX, vtype=float, repair=RoundingRepair()),
         eliminate_duplicates=OnlyNew(),
     )
+
+
+def front_of(points: Floats) -> list[int]:
+    """The rows that no other row beats, in order of their first coordinate. Ties all stay."""
+    front: list[int] = []
+    for row in np.lexsort(points.T[::-1]):  # only an earlier row can beat a later one
+        best = points[front]
+        if not ((best <= points[row]).all(axis=1) & (best < points[row]).any(axis=1)).any():
+            front.append(int(row))
+    return front
+
+
+def knee_of(front: Floats) -> int:
+    """The row of least sum, with each coordinate scaled from 0 to 1 over the front.
+
+    In two dimensions that is the point farthest below the line between the front's ends.
+    """
+    spread = np.ptp(front, axis=0)
+    return int(((front - front.min(axis=0)) / np.where(spread > 0, spread, 1.0)).sum(1).argmin())

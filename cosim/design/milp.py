@@ -1,40 +1,44 @@
-"""The whole household as one mixed-integer programme."""
+"""The whole household as one mixed-integer linear program (MILP)."""
 
 from collections import defaultdict
 from itertools import groupby
 
-from cosim.design.accounts import Design, evaluate
 from cosim.design.catalogue import ELECTRICITY
+from cosim.design.evaluation import Design, evaluate
 from cosim.design.household import Requirements
-from cosim.design.options import Option, Problem
-from cosim.design.shortlist import shortlist
-from cosim.design.solver import Linear, Picks, Solver
+from cosim.design.problem import Option, Problem
+from cosim.design.solver import Alternatives, Expression, Solver
 
-LONG_RUN = 15
+MANY_SIZES = 15
 """With fewer sizes than this, a binary variable for each solves faster than one integer."""
+
+SHARE = "renewable_share"
+"""The one figure of a design of which more is better."""
 
 _EVENLY_SIZED = ("collector", "pv", "battery")
 _SLACK = 1e-6  # so that a limit copied from a design admits that design
 
 
-class Programme:
+class HouseholdMilp:
     """The choices, and the flows of energy that follow from them."""
 
     def __init__(self, problem: Problem, require: Requirements, by_share: bool = False) -> None:
-        """Give `by_share` in order to call `greenest`."""
-        decisions = shortlist(problem, by_share or require.renewable_share is not None)
+        """Give `by_share` in order to call `most_renewable`."""
+        decisions = _undominated(problem, by_share or require.renewable_share is not None)
         self._problem = problem
         self._solver = solver = Solver()
-        self._picks = {name: self._offer(name, options) for name, options in decisions.items()}
-        for picks in self._picks.values():
-            solver.limit(solver.sum(taken for _, taken in picks), 1.0, 1.0)
+        self._alternatives = {
+            name: self._offer(name, options) for name, options in decisions.items()
+        }
+        for alternatives in self._alternatives.values():
+            solver.limit(solver.sum(taken for _, taken in alternatives), 1.0, 1.0)
         roof = self._total("size", "pv") + self._total("size", "collector")
-        solver.limit(roof, problem.brief.household.roof_m2 + _SLACK)
+        solver.limit(roof, problem.inputs.household.roof_m2 + _SLACK)
 
         bought, solar = self._serve()
         bought[ELECTRICITY], generated = self._supply(bought[ELECTRICITY])
         fuels, measure = problem.catalogue.fuels, problem.measure
-        investment, capital = solver.capital(self._picks.values(), measure)
+        investment, capital = solver.capital(self._alternatives.values(), measure)
         bill = solver.sum(fuels[fuel].price_per_kwh * kwh for fuel, kwh in bought.items())
         offsite = solver.sum(bought.values())
         green = solver.sum(fuels[fuel].renewable_share * kwh for fuel, kwh in bought.items())
@@ -58,7 +62,7 @@ class Programme:
     def keep_under(self, offsite_kwh: float) -> None:
         self._solver.move(self._offsite_row, offsite_kwh)
 
-    def greenest(self) -> Design | None:
+    def most_renewable(self) -> Design | None:
         """The highest renewable share. It is a ratio, so it takes Dinkelbach's iteration."""
         best = self._solve(self._shortfall(1.0))
         while best:
@@ -68,51 +72,53 @@ class Programme:
             best = better
         return best
 
-    def _offer(self, decision: str, options: list[Option]) -> Picks:
+    def _offer(self, decision: str, options: list[Option]) -> Alternatives:
         """A binary variable for each option, but one integer for a run of evenly spaced sizes.
 
         Along such a run, price and yield are linear, so each size is a blend of the two ends.
         The largest size stands apart, since a solar fraction may cap its yield.
         """
-        solver, picks = self._solver, list[tuple[Option, Linear]]()
+        solver, alternatives = self._solver, list[tuple[Option, Expression]]()
         for _, group in groupby(options, _kind):
             *run, largest = group
-            if decision in _EVENLY_SIZED and len(run) >= LONG_RUN:
+            if decision in _EVENLY_SIZED and len(run) >= MANY_SIZES:
                 small, large = solver.amount(), solver.amount()
                 solver.limit(small + large - solver.binary(), 0.0, 0.0)
                 solver.limit((len(run) - 1) * large - solver.count(len(run) - 1), 0.0, 0.0)
-                picks += [(run[0], small), (run[-1], large)]
+                alternatives += [(run[0], small), (run[-1], large)]
             else:
-                picks += [(option, solver.binary()) for option in run]
-            picks.append((largest, solver.binary()))
-        return picks
+                alternatives += [(option, solver.binary()) for option in run]
+            alternatives.append((largest, solver.binary()))
+        return alternatives
 
-    def _shortfall(self, share: float) -> Linear:
+    def _shortfall(self, share: float) -> Expression:
         return share * self._all - self._renewable
 
-    def _total(self, quantity: str, decision: str) -> Linear:
-        return self._solver.sum(getattr(o, quantity) * taken for o, taken in self._picks[decision])
+    def _total(self, quantity: str, decision: str) -> Expression:
+        return self._solver.sum(
+            getattr(o, quantity) * taken for o, taken in self._alternatives[decision]
+        )
 
-    def _serve(self) -> tuple[dict[str, Linear], Linear]:
+    def _serve(self) -> tuple[dict[str, Expression], Expression]:
         """The use of each fuel, and the solar heat. A device gives what the collector leaves."""
-        solver, uses, solar = self._solver, defaultdict[str, list[Linear]](list), []
+        solver, uses, solar = self._solver, defaultdict[str, list[Expression]](list), []
         for service in self._problem.services:
-            need_kwh, collectors = self._problem.needs_kwh[service], self._picks["collector"]
+            need_kwh, collectors = self._problem.needs_kwh[service], self._alternatives["collector"]
             sunny = solver.sum(o.solar_kwh.get(service, 0.0) * taken for o, taken in collectors)
             most_kwh = max(o.solar_kwh.get(service, 0.0) for o, _ in collectors)
             spared = []
-            for option, taken in self._picks[service]:
+            for option, taken in self._alternatives[service]:
                 spared.append(solver.amount())
                 solver.limit(spared[-1] - most_kwh * taken, 0.0)
                 uses[option.fuel].append(option.fuel_per_kwh * (need_kwh * taken - spared[-1]))
             solver.limit(solver.sum(spared) - sunny, 0.0, 0.0)
             solar.append(sunny)
-        for picks in self._picks.values():
-            for option, taken in picks:
+        for alternatives in self._alternatives.values():
+            for option, taken in alternatives:
                 uses[option.fuel].append(option.fuel_kwh * taken)
         return {fuel: solver.sum(terms) for fuel, terms in uses.items()}, solver.sum(solar)
 
-    def _supply(self, load: Linear) -> tuple[Linear, Linear]:
+    def _supply(self, load: Expression) -> tuple[Expression, Expression]:
         """The electricity from the grid, and that from PV and wind. Nothing is exported."""
         solver, (direct, most) = self._solver, self._problem.self_sufficiency
         grid, pv, wind = solver.amount(), solver.amount(), solver.amount()
@@ -123,13 +129,15 @@ class Programme:
         solver.limit(pv - most * (load - wind), 0.0)
         return grid, pv + wind
 
-    def _solve(self, objective: Linear) -> Design | None:
+    def _solve(self, objective: Expression) -> Design | None:
         if not self._solver.minimise(objective):
             return None
-        return evaluate(self._problem, {name: self._taken(name) for name in self._picks})
+        return evaluate(self._problem, {name: self._taken(name) for name in self._alternatives})
 
     def _taken(self, decision: str) -> Option:
-        weights = [(option, self._solver.value(taken)) for option, taken in self._picks[decision]]
+        weights = [
+            (option, self._solver.value(taken)) for option, taken in self._alternatives[decision]
+        ]
         kind = _kind(max(weights, key=lambda pair: pair[1])[0])
         size = sum(option.size * weight for option, weight in weights)
         sizes = (option for option in self._problem.decisions[decision] if _kind(option) == kind)
@@ -139,3 +147,55 @@ class Programme:
 def _kind(option: Option) -> tuple[str, ...]:
     """What options that differ only in size have in common."""
     return option.name, option.emitter, *option.solar_kwh
+
+
+_SUPPLY = ("collector", "pv", "battery", "wind")
+Offers = dict[tuple[str, str], Option]  # of one product, by decision and emitter
+
+
+def _undominated(problem: Problem, by_share: bool) -> dict[str, list[Option]]:
+    """The decisions, less options that no best design needs. `by_share`: if the share counts."""
+    products: dict[str, Offers] = defaultdict(dict)
+    for decision, options in problem.decisions.items():
+        for option in options if decision not in _SUPPLY else ():
+            products[option.name][decision, option.emitter] = option
+    dropped: set[str] = set()
+    for name, offers in reversed(products.items()):
+        rivals = (theirs for n, theirs in products.items() if n != name and n not in dropped)
+        if any(
+            all(k in rival and _as_good(rival[k], o, problem, by_share) for k, o in offers.items())
+            for rival in rivals
+        ):
+            dropped.add(name)
+    return {d: [o for o in row if o.name not in dropped] for d, row in problem.decisions.items()}
+
+
+def _as_good(rival: Option, option: Option, problem: Problem, by_share: bool) -> bool:
+    theirs, ours = problem.catalogue.fuels[rival.fuel], problem.catalogue.fuels[option.fuel]
+    if (rival.fuel == ELECTRICITY) != (option.fuel == ELECTRICITY):
+        return False
+    if by_share and (ours.renewable_share or option.fuel == ELECTRICITY):
+        return False  # using more of a renewable fuel can raise the share
+    return (
+        theirs.price_per_kwh <= ours.price_per_kwh
+        and rival.fuel_per_kwh <= option.fuel_per_kwh
+        and rival.fuel_kwh <= option.fuel_kwh
+        and rival.buys[0].investment <= option.buys[0].investment
+        and rival.buys[0].life_years >= option.buys[0].life_years
+    )
+
+
+def best_design(problem: Problem, figure: str, require: Requirements) -> Design | None:
+    """The design that meets `require` and does best by one figure."""
+    milp = HouseholdMilp(problem, require, by_share=figure == SHARE)
+    return milp.most_renewable() if figure == SHARE else milp.least(figure)
+
+
+def most_renewable(problem: Problem) -> Design | None:
+    """The cheapest design among those with the highest renewable share."""
+    require = problem.inputs.household.require
+    best = best_design(problem, SHARE, require)
+    if best is None:
+        return None
+    require = require.model_copy(update={SHARE: best.renewable_share})
+    return best_design(problem, "cost_per_year", require) or best

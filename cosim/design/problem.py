@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from cosim.design.catalogue import ELECTRICITY, SERVICES, Catalogue, Panels, Service
-from cosim.design.costs import Measure
+from cosim.design.climate import wind_kwh
+from cosim.design.costs import CostMeasure
 from cosim.design.demand import TANKLESS_SHARE, needs_kwh
-from cosim.design.files import Brief
 from cosim.design.household import ROUGHNESS_M
-from cosim.design.wind import wind_kwh
+from cosim.design.inputs import DesignInputs
 from cosim.errors import InputError
 
 USES = {
@@ -52,17 +52,17 @@ class Option:
 
 @dataclass(frozen=True)
 class Problem:
-    brief: Brief
+    inputs: DesignInputs
     needs_kwh: dict[str, float]
     decisions: dict[str, list[Option]]
 
     @property
     def catalogue(self) -> Catalogue:
-        return self.brief.catalogue
+        return self.inputs.catalogue
 
     @property
-    def measure(self) -> Measure:
-        return Measure(self.brief.household.cost, self.catalogue.economics)
+    def measure(self) -> CostMeasure:
+        return CostMeasure(self.inputs.household.cost, self.catalogue.economics)
 
     @property
     def services(self) -> list[Service]:
@@ -76,19 +76,21 @@ class Problem:
         return direct, max(direct, battery.self_sufficiency if battery else 0.0)
 
 
-def pose(brief: Brief) -> Problem:
+def build_problem(inputs: DesignInputs) -> Problem:
     """Raises `InputError` where the catalogue has nothing for one of the needs."""
-    needs = needs_kwh(brief.household, brief.climate)
-    decisions: dict[str, list[Option]] = {s: list(_devices(brief, s)) for s in SERVICES if needs[s]}
-    for kind, count in Counter(brief.household.appliances).items():
-        decisions[kind] = list(_appliances(brief, kind, count))
-    lighting = brief.household.lighting
+    needs = needs_kwh(inputs.household, inputs.climate)
+    decisions: dict[str, list[Option]] = {
+        s: list(_devices(inputs, s)) for s in SERVICES if needs[s]
+    }
+    for kind, count in Counter(inputs.household.appliances).items():
+        decisions[kind] = list(_appliances(inputs, kind, count))
+    lighting = inputs.household.lighting
     if lighting.hours_per_day and lighting.lux and lighting.area_m2 != 0:
-        decisions["lighting"] = list(_lamps(brief))
+        decisions["lighting"] = list(_lamps(inputs))
     decisions["other"] = [Option("other", fuel_kwh=needs["other"])]
     for decision, options in decisions.items():
         if not options:
-            excluded = bool(brief.household.exclude)
+            excluded = bool(inputs.household.exclude)
             raise InputError(
                 f"nothing is left for {decision}. Add something to the catalogue"
                 f"{', exclude less' if excluded else ''}, or do without it.",
@@ -98,76 +100,78 @@ def pose(brief: Brief) -> Problem:
         max((o.fuel == ELECTRICITY) * (o.fuel_kwh + o.fuel_per_kwh * needs.get(d, 0)) for o in row)
         for d, row in decisions.items()
     )
-    problem = Problem(brief, needs, decisions)
+    problem = Problem(inputs, needs, decisions)
     direct_kwh, most_kwh = (share * most_load_kwh for share in problem.self_sufficiency)
-    decisions["collector"] = [Option(), *collectors(brief, needs)]
-    decisions["pv"] = [Option(), *_pv(brief, most_kwh if brief.household.battery else direct_kwh)]
-    decisions["battery"] = [Option(), *_batteries(brief, most_kwh - direct_kwh)]
-    decisions["wind"] = [Option(), *_turbines(brief)]
+    decisions["collector"] = [Option(), *collectors(inputs, needs)]
+    decisions["pv"] = [Option(), *_pv(inputs, most_kwh if inputs.household.battery else direct_kwh)]
+    decisions["battery"] = [Option(), *_batteries(inputs, most_kwh - direct_kwh)]
+    decisions["wind"] = [Option(), *_turbines(inputs)]
     return problem
 
 
-def _allowed(brief: Brief, *names: str) -> bool:
-    return not set(names) & set(brief.household.exclude)
+def _allowed(inputs: DesignInputs, *names: str) -> bool:
+    return not set(names) & set(inputs.household.exclude)
 
 
-def _emitters(brief: Brief, delivery: str) -> Iterator[tuple[str, float, tuple[Purchase, ...]]]:
+def _emitters(
+    inputs: DesignInputs, delivery: str
+) -> Iterator[tuple[str, float, tuple[Purchase, ...]]]:
     """Each way to the rooms: its name, its efficiency and what it takes."""
-    rooms = brief.household.rooms_for("heating")
-    suited = {n: e for n, e in brief.catalogue.emitters.items() if e.delivery == delivery}
+    rooms = inputs.household.rooms_for("heating")
+    suited = {n: e for n, e in inputs.catalogue.emitters.items() if e.delivery == delivery}
     if not suited:
         yield "", 1.0, ()
     for name, emitter in suited.items():
         price = sum(
             emitter.investment_per_room + emitter.investment_per_m2 * r.area_m2 for r in rooms
         )
-        if _allowed(brief, name):
+        if _allowed(inputs, name):
             buys = (Purchase(name, price, emitter.life_years),) if price else ()
             yield name, emitter.efficiency, buys
 
 
-def _devices(brief: Brief, service: Service) -> Iterator[Option]:
-    for name, device in brief.catalogue.devices.items():
-        if service not in device.efficiency or not _allowed(brief, name, device.fuel):
+def _devices(inputs: DesignInputs, service: Service) -> Iterator[Option]:
+    for name, device in inputs.catalogue.devices.items():
+        if service not in device.efficiency or not _allowed(inputs, name, device.fuel):
             continue
         units, per_kwh = 1, 1 / device.efficiency[service]
         if service == "hot_water":
             per_kwh *= TANKLESS_SHARE if device.tankless else 1.0
         elif device.rooms_per_unit:
-            units = math.ceil(len(brief.household.rooms_for(service)) / device.rooms_per_unit)
+            units = math.ceil(len(inputs.household.rooms_for(service)) / device.rooms_per_unit)
         own = Purchase(name, units * device.investment, device.life_years)
-        ways = _emitters(brief, device.delivery) if service == "heating" else [("", 1.0, ())]
+        ways = _emitters(inputs, device.delivery) if service == "heating" else [("", 1.0, ())]
         for emitter, share, buys in ways:
             yield Option(name, (own, *buys), 0, emitter, device.fuel, per_kwh / share)
 
 
-def _appliances(brief: Brief, kind: str, count: int) -> Iterator[Option]:
-    for name, item in brief.catalogue.appliances.items():
-        if item.kind == kind and _allowed(brief, name, item.fuel):
-            kwh = count * item.kwh_per_year + item.kwh_per_person * brief.household.people
+def _appliances(inputs: DesignInputs, kind: str, count: int) -> Iterator[Option]:
+    for name, item in inputs.catalogue.appliances.items():
+        if item.kind == kind and _allowed(inputs, name, item.fuel):
+            kwh = count * item.kwh_per_year + item.kwh_per_person * inputs.household.people
             buys = (Purchase(name, count * item.investment, item.life_years),)
             yield Option(name, buys, fuel=item.fuel, fuel_kwh=kwh)
 
 
-def _lamps(brief: Brief) -> Iterator[Option]:
-    lighting = brief.household.lighting
-    lumens = lighting.lux * (lighting.area_m2 or brief.household.area_m2)
+def _lamps(inputs: DesignInputs) -> Iterator[Option]:
+    lighting = inputs.household.lighting
+    lumens = lighting.lux * (lighting.area_m2 or inputs.household.area_m2)
     hours = 365 * lighting.hours_per_day
-    for name, lamp in brief.catalogue.lamps.items():
-        if _allowed(brief, name):
+    for name, lamp in inputs.catalogue.lamps.items():
+        if _allowed(inputs, name):
             count = math.ceil(lumens / lamp.lumens)
             buys = (Purchase(name, count * lamp.investment, min(lamp.life_h / hours, 200)),)
             yield Option(name, buys, fuel_kwh=count * lamp.power_w * hours / 1000)
 
 
 def _sizes(
-    brief: Brief, name: str, panels: Panels, useful_kwh: float
+    inputs: DesignInputs, name: str, panels: Panels, useful_kwh: float
 ) -> Iterator[tuple[float, float, Purchase]]:
     """Each area that fits, up to the first that gives all that is of use; its yield and price."""
-    sun = brief.climate.irradiation_kwh_m2 / brief.catalogue.irradiation_kwh_m2
+    sun = inputs.climate.irradiation_kwh_m2 / inputs.catalogue.irradiation_kwh_m2
     first = max(math.ceil(panels.min_m2 / panels.step_m2 - 1e-9), 1)
-    last = math.floor(brief.household.roof_m2 / panels.step_m2 + 1e-9)
-    for steps in range(first, last + 1) if useful_kwh > 0 and _allowed(brief, name) else ():
+    last = math.floor(inputs.household.roof_m2 / panels.step_m2 + 1e-9)
+    for steps in range(first, last + 1) if useful_kwh > 0 and _allowed(inputs, name) else ():
         area_m2 = round(steps * panels.step_m2, 9)
         price = panels.investment + panels.investment_per_m2 * area_m2
         kwh = area_m2 * panels.yield_kwh_m2 * sun
@@ -176,30 +180,30 @@ def _sizes(
             return
 
 
-def collectors(brief: Brief, needs: Mapping[str, float]) -> Iterator[Option]:
+def collectors(inputs: DesignInputs, needs: Mapping[str, float]) -> Iterator[Option]:
     """A collector's heat goes to the hot water first, and what is left to the rooms."""
-    for name, collector in brief.catalogue.collectors.items():
+    for name, collector in inputs.catalogue.collectors.items():
         water_kwh = collector.solar_fraction.get("hot_water", 0) * needs.get("hot_water", 0)
         rooms_kwh = collector.solar_fraction.get("heating", 0) * needs.get("heating", 0)
-        for area_m2, kwh, own in _sizes(brief, name, collector, water_kwh):
+        for area_m2, kwh, own in _sizes(inputs, name, collector, water_kwh):
             yield Option(name, (own,), area_m2, solar_kwh={"hot_water": min(kwh, water_kwh)})
-        for emitter, share, buys in _emitters(brief, "water") if rooms_kwh else ():
-            for area_m2, kwh, own in _sizes(brief, name, collector, water_kwh + rooms_kwh / share):
+        for emitter, share, buys in _emitters(inputs, "water") if rooms_kwh else ():
+            for area_m2, kwh, own in _sizes(inputs, name, collector, water_kwh + rooms_kwh / share):
                 if kwh > water_kwh:
                     heating_kwh = min((kwh - water_kwh) * share, rooms_kwh)
                     solar = {"hot_water": water_kwh, "heating": heating_kwh}
                     yield Option(name, (own, *buys), area_m2, emitter, solar_kwh=solar)
 
 
-def _pv(brief: Brief, useful_kwh: float) -> Sequence[Option]:
-    pv = brief.catalogue.pv
-    sizes = _sizes(brief, "pv", pv, useful_kwh) if pv else ()
+def _pv(inputs: DesignInputs, useful_kwh: float) -> Sequence[Option]:
+    pv = inputs.catalogue.pv
+    sizes = _sizes(inputs, "pv", pv, useful_kwh) if pv else ()
     return [Option("pv", (own,), area_m2, electric_kwh=kwh) for area_m2, kwh, own in sizes]
 
 
-def _batteries(brief: Brief, useful_kwh: float) -> Iterator[Option]:
-    battery = brief.catalogue.battery
-    if battery and brief.household.battery:
+def _batteries(inputs: DesignInputs, useful_kwh: float) -> Iterator[Option]:
+    battery = inputs.catalogue.battery
+    if battery and inputs.household.battery:
         for steps in range(math.ceil(useful_kwh / battery.shifted_kwh_per_kwh / battery.step_kwh)):
             kwh = round((steps + 1) * battery.step_kwh, 9)
             price = battery.investment + battery.investment_per_kwh * kwh
@@ -207,13 +211,13 @@ def _batteries(brief: Brief, useful_kwh: float) -> Iterator[Option]:
             yield Option("battery", buys, kwh, electric_kwh=kwh * battery.shifted_kwh_per_kwh)
 
 
-def _turbines(brief: Brief) -> Iterator[Option]:
-    turbine, household = brief.catalogue.wind_turbine, brief.household
+def _turbines(inputs: DesignInputs) -> Iterator[Option]:
+    turbine, household = inputs.catalogue.wind_turbine, inputs.household
     if turbine is None:
         return
     own = Purchase("wind_turbine", turbine.investment, turbine.life_years)
     for mast in turbine.masts:
-        kwh = wind_kwh(turbine, mast.height_m, ROUGHNESS_M[household.terrain], brief.climate)
+        kwh = wind_kwh(turbine, mast.height_m, ROUGHNESS_M[household.terrain], inputs.climate)
         if kwh and mast.height_m <= household.mast_m:
             buys = (own, Purchase("mast", mast.investment, mast.life_years))
             yield Option("wind_turbine", buys, mast.height_m, electric_kwh=kwh)

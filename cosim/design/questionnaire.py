@@ -71,7 +71,7 @@ def interview(ask: Ask) -> str:
     roof_m2 = user.number("Roof free for solar panels, m²", 20 if house else 5, 0, 10_000)
     battery = user.yes("Is there room for a battery?", house)
     mast_m = user.number("Tallest wind mast allowed, m; 0 for none", 0, 0, 200)
-    terrain = user.pick("BoundaryConditions", list(ROUGHNESS_M)) if mast_m else "suburb"
+    terrain = user.pick("Surroundings", list(ROUGHNESS_M)) if mast_m else "suburb"
     exclude = [] if user.yes("Is there mains gas?", True) else ["natural_gas"]
     if not user.yes("Is there ground for a heat pump's loop or borehole?", house):
         exclude += ["borehole_heat_pump", "ground_loop_heat_pump"]

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from cosim.design.catalogue import ELECTRICITY, Catalogue
-from cosim.design.costs import Measure, life_cycle_cost
-from cosim.design.options import Option, Problem, Purchase
+from cosim.design.costs import CostMeasure, life_cycle_cost
+from cosim.design.problem import Option, Problem, Purchase
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Design:
         return self.renewable_kwh / total_kwh if total_kwh else 1.0
 
 
-def shared(options: Iterable[Option]) -> list[Purchase]:
+def distinct_purchases(options: Iterable[Option]) -> list[Purchase]:
     """What the options buy, with each thing once."""
     largest: dict[str, Purchase] = {}
     for purchase in (purchase for option in options for purchase in option.buys):
@@ -53,7 +53,7 @@ def renewable_part_kwh(bought_kwh: Mapping[str, float], catalogue: Catalogue) ->
     return sum(kwh * catalogue.fuels[fuel].renewable_share for fuel, kwh in bought_kwh.items())
 
 
-def yearly_cost(purchases: Iterable[Purchase], bill: float, measure: Measure) -> float:
+def yearly_cost(purchases: Iterable[Purchase], bill: float, measure: CostMeasure) -> float:
     capital = sum(measure.per_year(p.investment, p.life_years) for p in purchases)
     return capital + measure.per_year(bill=bill)
 
@@ -75,7 +75,7 @@ def evaluate(problem: Problem, choices: Mapping[str, Option]) -> Design:
     )
     bought[ELECTRICITY] = load_kwh - wind_kwh - pv_kwh
     onsite = {"solar_heat": float(sum(solar_kwh.values())), "pv": pv_kwh, "wind": wind_kwh}
-    purchases, bill = shared(choices.values()), bill_of(bought, catalogue)
+    purchases, bill = distinct_purchases(choices.values()), bill_of(bought, catalogue)
     terms = catalogue.economics
     capital = sum(life_cycle_cost(p.investment, p.life_years, 0.0, terms) for p in purchases)
     return Design(

@@ -1,4 +1,4 @@
-"""Takes jobs through a pool into a journal, and from there into rows."""
+"""Takes jobs through a pool into a results, and from there into rows."""
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from cosim.errors import InputError
 from cosim.log.folder import SUMMARY_NAME
 from cosim.studies.jobs import Job, Outcome, Pool
-from cosim.studies.journal import Journal
+from cosim.studies.result_folder import ResultFolder
 
 _MOST_WARNINGS = 10
 
@@ -22,7 +22,9 @@ Title = Callable[[int], str]
 """Names a case by its number."""
 
 
-def check_jobs(pool: Pool, jobs: Iterable[Job], count: int, title: Title, tell: Listener) -> None:
+def check_jobs(
+    pool: Pool, jobs: Iterable[Job], count: int, title: Title, listener: Listener
+) -> None:
     """Read each job's files and build its models and agents. Raises `InputError`."""
     warned: set[str] = set()
     checks = pool.map(replace(job, check_only=True) for job in jobs)
@@ -32,38 +34,38 @@ def check_jobs(pool: Pool, jobs: Iterable[Job], count: int, title: Title, tell: 
         for warning in outcome.summary.get("warnings", ()):
             if warning not in warned and len(warned) < _MOST_WARNINGS:
                 warned.add(warning)
-                tell.note(f"warning: {warning}")
-        tell.progress("checked", done, count)
+                listener.note(f"warning: {warning}")
+        listener.progress("checked", done, count)
 
 
 @dataclass(frozen=True)
-class Runner:
+class Dispatcher:
     pool: Pool
-    journal: Journal
+    results: ResultFolder
     logs: bool
-    tell: Listener
+    listener: Listener
 
     def is_done(self, digest: str) -> bool:
-        outcome = self.journal.get(digest)
-        logged = not self.logs or (self.journal.log_of(digest) / SUMMARY_NAME).exists()
+        outcome = self.results.get(digest)
+        logged = not self.logs or (self.results.log_of(digest) / SUMMARY_NAME).exists()
         return outcome is not None and outcome.status == "complete" and logged
 
     def run(self, jobs: Iterable[Job], title: Title, finished: Callable[[], None]) -> None:
         if self.logs:
-            jobs = (replace(job, log=self.journal.log_of(job.digest)) for job in jobs)
+            jobs = (replace(job, log=self.results.log_of(job.digest)) for job in jobs)
         for job, outcome in self.pool.map(jobs):
-            self.journal.put(job.digest, outcome)
+            self.results.put(job.digest, outcome)
             if outcome.status != "complete":
-                self.tell.note(f"warning: {title(job.number)} failed: {outcome.error}")
+                self.listener.note(f"warning: {title(job.number)} failed: {outcome.error}")
             finished()
 
     def cells(self, digest: str, taken: Collection[str]) -> dict[str, Any]:
         """A case's results. A summary key that is `taken` by another column gets a prefix."""
-        outcome = self.journal.get(digest)
+        outcome = self.results.get(digest)
         if outcome is None:
             return {"status": "pending"}
         cells = {f"summary.{k}" if k in taken else k: v for k, v in figures(outcome).items()}
-        if self.journal.log_of(digest).exists():
+        if self.results.log_of(digest).exists():
             cells["log"] = f"logs/{digest}"
         status = "complete" if outcome.status == "complete" else "failed"
         return cells | {"status": status, "error": outcome.error}

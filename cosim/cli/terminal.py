@@ -1,12 +1,30 @@
-"""A run's progress on standard error."""
+"""Warnings and progress on standard error."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import typer
 
+from cosim.log.text import printable
 from cosim.time import Period
+
+if TYPE_CHECKING:
+    from cosim.log.file import LogFile
+
+
+def warn(*warnings: str) -> None:
+    for warning in warnings:
+        typer.echo(f"warning: {printable(warning)}", err=True)
+
+
+def warn_if_incomplete(log: "LogFile") -> None:
+    if not log.complete:
+        warn(
+            f"the run is incomplete, with {log.steps:,} of {log.period.steps:,} steps. "
+            f"If it has stopped, finish it with: cosim resume {log.path}"
+        )
 
 
 @contextmanager
