@@ -14,7 +14,7 @@ _GROUPS = (
     "self_sufficiency self_consumption renewable_share co2_kg",
     "net_zero_site_kwh net_zero_source_kwh net_zero_cost net_zero_co2_kg",
     "discomfort_kh discomfort_cold_kh discomfort_warm_kh discomfort_h overheating_h",
-    "cost_net cost_import cost_export cost_unvaried_cell cost_peak cost_fuel cost_per_year",
+    "cost_net cost_import cost_export cost_standing cost_peak cost_fuel cost_per_year",
     "capital_cost life_cycle_cost payback_years price_rise_per_year mpc_solves mpc_fallbacks",
     "mpc_heating_error_k mpc_heating_naive_error_k mpc_heating_held_out_days",
     "mpc_cooling_error_k mpc_cooling_naive_error_k mpc_cooling_held_out_days",
