@@ -1,44 +1,19 @@
-"""The manual: its examples run, its links lead somewhere, and its reference is up to date.
-
-A page's examples run in one empty folder. A block whose first line is `# name.yaml` (or .py or
-.csv) is written to that file, other `python` blocks are executed, and so are the `cosim` lines
-of `sh` blocks. `console` blocks are only shown.
-"""
+"""The manual: its examples run, its links lead somewhere, and its reference is up to date."""
 
 import re
 import runpy
-import shlex
 
 import pytest
 
 from support import ROOT
-from support.command import cosim
+from support.manual import BLOCK, examples, pages, run_examples
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-FILE = re.compile(r"# ([\w/-]+\.(?:yaml|py|csv))\n")
-
-
-def examples(page):
-    blocks = BLOCK.findall(page.read_text("utf-8"))
-    return [(kind, text) for kind, text in blocks if kind in ("python", "sh") or FILE.match(text)]
+PAGES = pages(ROOT)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    names = {"__name__": "__main__"}
-    for kind, text in examples(page):
-        if file := FILE.match(text):
-            (tmp_path / file[1]).parent.mkdir(exist_ok=True)
-            (tmp_path / file[1]).write_text(text[file.end() :], "utf-8")
-        elif kind == "python":
-            exec(compile(text, page.name, "exec"), names)
-        for line in text.replace("\\\n", " ").splitlines() if kind == "sh" else ():
-            if line.startswith("cosim "):
-                done = cosim(*shlex.split(line, comments=True)[1:])
-                assert done.status == 0, f"{line}\n{done.err}"
+def test_the_examples_run(page, tmp_path):
+    run_examples(page, tmp_path)
 
 
 def anchors(page):

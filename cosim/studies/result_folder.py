@@ -65,9 +65,9 @@ class ResultFolder:
             )
         if found[1] != self._study and self._existing == "resume":
             raise InputError(
-                f"{self.folder} already holds a result, of other settings or files. Choose another "
-                "folder; or add --reuse to replace it, keeping the cases that are the same; or "
-                "--force to start afresh."
+                f"{self.folder} already holds a result, of other settings, other files or another "
+                "release of zeb-cosim. Choose another folder; or add --reuse to replace it, "
+                "keeping the cases that are the same; or --force to start afresh."
             )
 
     @property
