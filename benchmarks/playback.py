@@ -18,7 +18,7 @@ import numpy as np
 import cosim
 from cosim.log.file import LogFile
 from cosim.replay.branching import play_back
-from cosim.replay.files import Supply
+from cosim.replay.files import TrustedFiles
 
 MOST_PLAYBACK_RATIO, MOST_MB_PER_YEAR, MOST_SLOWDOWN, MOST_GROWTH_MB = 1.2, 100.0, 1.25, 20.0
 
@@ -34,7 +34,7 @@ def run(scenario, out):
 
 
 def play(source, out):
-    with LogFile(source) as log, play_back(log, ["mpc"], [], Supply(), out, True) as recorder:
+    with LogFile(source) as log, play_back(log, ["mpc"], [], TrustedFiles(), out, True) as recorder:
         recorder.finish()
 
 

@@ -70,7 +70,7 @@ def measure(models: int = 6) -> float:
         for _ in range(STEPS // STEPS_A_DAY):
             engine.advance(STEPS_A_DAY)
         taken_s = time.process_time() - began_s
-        assert engine.store[engine.wiring.slots[f"{names[-1]}.y"]] == models * STEPS
+        assert engine.values[engine.wiring.indices[f"{names[-1]}.y"]] == models * STEPS
         assert engine.agents["listener"].heard.value == len(readers) * STEPS
     return taken_s / (models * STEPS)
 

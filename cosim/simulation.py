@@ -77,8 +77,8 @@ class Simulation:
         self._recorder, self._loop = recorder, recorder.loop
         self._engine = recorder.loop.engine
         self._finalise = weakref.finalize(self, recorder.close)
-        self._slots = {s.name: slot for slot, s in enumerate(self._engine.wiring.signals)}
-        self._last = self._engine.store.tolist()
+        self._indices = {s.name: index for index, s in enumerate(self._engine.wiring.signals)}
+        self._last = self._engine.values.tolist()
 
     def __enter__(self) -> Self:
         return self
@@ -88,9 +88,9 @@ class Simulation:
 
     def __getitem__(self, signal: str) -> float:
         """A signal as the last step logged it: a flow's mean over that step, or a state now."""
-        if signal not in self._slots:
-            raise InputError(f"there is no signal '{signal}'. {suggest(signal, self._slots)}")
-        return self._last[self._slots[signal]]
+        if signal not in self._indices:
+            raise InputError(f"there is no signal '{signal}'. {suggest(signal, self._indices)}")
+        return self._last[self._indices[signal]]
 
     def __setitem__(self, command: str, value: float) -> None:
         """Hold a command at a value, whatever the agents set, until `release`."""
@@ -135,7 +135,7 @@ class Simulation:
 
     @property
     def signals(self) -> list[str]:
-        return list(self._slots)
+        return list(self._indices)
 
     @property
     def commands(self) -> list[str]:

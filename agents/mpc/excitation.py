@@ -58,14 +58,14 @@ def excite(building: str, season: str, handle: Handle, context: Context) -> Reco
     share_per_k = sheet.heat_capacity_kwh_per_k / (4 + 2 * slot_h) / handle.most_kw
     heat_kw, room_c = np.empty(count), np.empty(count)
     with context.trial(building, start) as trial:
-        room, command = trial.slots[f"{building}.air_temperature_c"], trial.slots[handle.name]
+        room, command = trial.indices[f"{building}.air_temperature_c"], trial.indices[handle.name]
         for slot in range(count):
-            share = min(max(share_per_k * (targets_c[slot] - trial.store[room]), -0.4), 1.0)
+            share = min(max(share_per_k * (targets_c[slot] - trial.values[room]), -0.4), 1.0)
             heat_kw[slot] = min(max(share + pulses[slot], 0.0), 1.0) * handle.most_kw
-            trial.store[command] = heat_kw[slot] * handle.per_kw
+            trial.values[command] = heat_kw[slot] * handle.per_kw
             for _ in range(steps):
                 trial.step()
-            room_c[slot] = trial.store[room]
+            room_c[slot] = trial.values[room]
     weather = context.feed("weather")
     assert weather is not None
     columns = sample_columns("weather", weather, start + steps * step * np.arange(count + 1))

@@ -76,7 +76,7 @@ class Audit:
             )
             for b in balances_of(engine.wiring, engine.descriptions)
         ]
-        self._before: list[float] = engine.store.tolist()
+        self._before: list[float] = engine.values.tolist()
 
     def add(self, residuals: Residuals, batch: Batch) -> None:
         rows = batch.rows

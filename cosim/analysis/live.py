@@ -67,7 +67,7 @@ class LiveIndicators:
                 "`economics` to null."
             )
         self._audit = Audit(engine, index)
-        self._opening = engine.step, engine.store.tolist()
+        self._opening = engine.step, engine.values.tolist()
         self._state = LedgerState()
         self._waiting: list[Batch] = []
         self._keeper.take_over(self._state.books, *self._opening)

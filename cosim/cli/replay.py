@@ -79,9 +79,9 @@ def replay(
             _verify(log, files or [])
         elif play:
             from cosim.replay.branching import play_back
-            from cosim.replay.files import Supply
+            from cosim.replay.files import TrustedFiles
 
-            supply = Supply(files or [])
+            supply = TrustedFiles(files or [])
             played = play_back(log, _split(play), overrides or [], supply, out, force)
             run_to_end(played, speed, not no_report)
         elif at:
@@ -150,11 +150,11 @@ def _explain(log: "LogFile", at: str, json: bool) -> None:
 
 
 def _verify(log: "LogFile", files: list[Path]) -> None:
-    from cosim.replay.files import Supply
+    from cosim.replay.files import TrustedFiles
     from cosim.replay.verify import verify
 
     with progress_bar("verify", 0, log.period) as progress:
-        verify(log, Supply(files), progress)
+        verify(log, TrustedFiles(files), progress)
     typer.echo(
         f"Verified: {len(log.signals)} signals over {log.steps:,} steps are identical, "
         "as are the messages, the checkpoints and the summary."

@@ -87,11 +87,11 @@ def resume(run: RunArgument, files: WithOption = None, no_report: NoReportOption
     from cosim.log.file import LogFile
     from cosim.log.folder import LOG_NAME, REPORT_NAME, SUMMARY_NAME, write_summary
     from cosim.replay import branching
-    from cosim.replay.files import Supply
+    from cosim.replay.files import TrustedFiles
 
     with LogFile(run) as log:
         if not log.complete:
-            run_to_end(branching.resume(log, Supply(files or [])), report=not no_report)
+            run_to_end(branching.resume(log, TrustedFiles(files or [])), report=not no_report)
             return
         if log.path.name == LOG_NAME and not log.path.with_name(SUMMARY_NAME).exists():
             write_summary(log.path.parent, log.summary())
@@ -114,12 +114,12 @@ def fork(
     """Branch a run: the same past, and a new future."""
     from cosim.log.file import LogFile
     from cosim.replay import branching
-    from cosim.replay.files import Supply
+    from cosim.replay.files import TrustedFiles
     from cosim.replay.moments import logged_moment
 
     with LogFile(run) as log:
         time = logged_moment(at, log, "--at", end_too=True)
-        forked = branching.fork(log, time, overrides or [], Supply(files or []), out, force)
+        forked = branching.fork(log, time, overrides or [], TrustedFiles(files or []), out, force)
         run_to_end(forked, report=not no_report)
 
 

@@ -26,7 +26,7 @@ typedef struct {
 } Stop;
 
 typedef struct {
-    double *store;
+    double *signals;
     const Term *terms;
     const Stop *stops;
     int32_t count;
@@ -38,13 +38,13 @@ typedef struct {
 __declspec(dllexport)
 #endif
 int cosim_step(const Chain *chain) {
-    double *store = chain->store;
+    double *signals = chain->signals;
     const Term *term = chain->terms;
     for (int32_t done = 0; done < chain->count; done++) {
         Model *model = chain->stops[done].model;
         for (const Term *end = term + chain->stops[done].terms; term < end; term++) {
-            double value = term->source < 0 ? term->factor : store[term->source] * term->factor;
-            store[term->target] = term->adds ? store[term->target] + value : value;
+            double value = term->source < 0 ? term->factor : signals[term->source] * term->factor;
+            signals[term->target] = term->adds ? signals[term->target] + value : value;
         }
         if (model && (!model->step || model->step(model, chain->dt))) return done;
     }

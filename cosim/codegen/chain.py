@@ -4,7 +4,7 @@ import ctypes
 from collections.abc import Callable, Sequence
 
 from cosim.codegen.cache import Library
-from cosim.kernel.component import Store, Sum
+from cosim.kernel.component import SignalArray, Sum
 
 
 class _Term(ctypes.Structure):
@@ -20,7 +20,7 @@ class _Stop(ctypes.Structure):
 
 class _Chain(ctypes.Structure):
     _fields_ = (
-        ("store", ctypes.c_void_p),
+        ("signals", ctypes.c_void_p),
         ("terms", ctypes.POINTER(_Term)),
         ("stops", ctypes.POINTER(_Stop)),
         ("count", ctypes.c_int32),
@@ -30,7 +30,7 @@ class _Chain(ctypes.Structure):
 
 def bind_chain(
     library: Library,
-    store: Store,
+    values: SignalArray,
     stops: Sequence[tuple[Sequence[Sum], ctypes.Structure | None]],
     dt: float,
 ) -> Callable[[], int]:
@@ -38,12 +38,12 @@ def bind_chain(
     terms: list[_Term] = []
     ends: list[_Stop] = []
     for sums, binding in stops:
-        own = [term for each in sums for term in _terms(each, len(store))]
+        own = [term for each in sums for term in _terms(each, len(values))]
         ends.append(_Stop(None if binding is None else ctypes.addressof(binding), len(own)))
         terms += own
     arrays = (_Term * len(terms))(*terms), (_Stop * len(ends))(*ends)
-    chain = _Chain(store.buffer_info()[0], *arrays, len(ends), dt)
-    chain.held = memoryview(store), stops  # what it points to
+    chain = _Chain(values.buffer_info()[0], *arrays, len(ends), dt)
+    chain.held = memoryview(values), stops  # what it points to
     pointer = ctypes.byref(chain)
 
     def run() -> int:
@@ -56,7 +56,7 @@ def bind_chain(
 
 
 def _terms(total: Sum, size: int) -> list[_Term]:
-    slots = range(size)  # C would not notice a slot out of range
-    terms = [(slots[source], factor) for source, factor in total.terms]
+    indices = range(size)  # C would not notice an index out of range
+    terms = [(indices[source], factor) for source, factor in total.terms]
     terms += [] if total.offset is None else [(-1, total.offset)]
-    return [_Term(slots[total.target], s, n > 0, factor) for n, (s, factor) in enumerate(terms)]
+    return [_Term(indices[total.target], s, n > 0, factor) for n, (s, factor) in enumerate(terms)]

@@ -11,7 +11,7 @@ from cosim.codegen.cache import Library, library_for
 from cosim.codegen.chain import bind_chain
 from cosim.codegen.compiler import system_compiler
 from cosim.codegen.translate import ENDLESS, FAULTS, Program, c_source, translate
-from cosim.kernel.component import Component, Step, Stop, Store
+from cosim.kernel.component import Component, SignalArray, Step, Stop
 from cosim.kernel.model import Model
 from cosim.kernel.native import NativeComponent
 
@@ -43,17 +43,17 @@ def _library(code: str, compiler: list[str]) -> Library:
     return library
 
 
-def _chain(store: Store, stops: Sequence[Stop], dt: float) -> Callable[[], int]:
+def _chain(values: SignalArray, stops: Sequence[Stop], dt: float) -> Callable[[], int]:
     if (compiler := _compiler()) is None:
         return lambda: 0
     bound = [(sums, c.binding if isinstance(c, CompiledComponent) else None) for sums, c in stops]
-    return bind_chain(_library(c_source("chain.c"), compiler), store, bound, dt)
+    return bind_chain(_library(c_source("chain.c"), compiler), values, bound, dt)
 
 
 class _Binding(ctypes.Structure):
     _fields_ = (
         ("step", ctypes.c_void_p),
-        *((name, ctypes.c_void_p) for name in ("store", "values", "spare", "lists", "wires")),
+        *((name, ctypes.c_void_p) for name in ("signals", "values", "spare", "lists", "wires")),
         *((name, ctypes.c_int32) for name in ("varying", "inputs", "ports", "site")),
     )
 
@@ -86,9 +86,9 @@ class CompiledComponent(Component):
     def is_in_c(self) -> bool:
         return self._call is not _not_in_c
 
-    def start(self, store: Store, slots: Mapping[str, int], time_s: float) -> Step:
-        interpret = self._python.start(store, slots, time_s)
-        self.binding = binding = self._bind(store, slots)
+    def start(self, values: SignalArray, indices: Mapping[str, int], time_s: float) -> Step:
+        interpret = self._python.start(values, indices, time_s)
+        self.binding = binding = self._bind(values, indices)
         # Ready-made arguments spare ctypes its conversions.
         pointer, duration = ctypes.byref(binding), ctypes.c_double()
         self._enter_c()
@@ -122,16 +122,16 @@ class CompiledComponent(Component):
             self._python.set_state(self.get_state())
             self._call, self._library, self.binding.step = _not_in_c, None, None
 
-    def _bind(self, store: Store, slots: Mapping[str, int]) -> _Binding:
+    def _bind(self, values: SignalArray, indices: Mapping[str, int]) -> _Binding:
         memory = self._program.memory
         inputs: list[int] = []
         outputs: list[int] = []
         for port, cell in self._program.ports:
-            slot = range(len(store))[slots[port.name]]  # C would not notice a slot out of range
-            (inputs if port.kind == "input" else outputs).extend((slot, cell))
+            index = range(len(values))[indices[port.name]]  # C would not check the range
+            (inputs if port.kind == "input" else outputs).extend((index, cell))
         lists = array("i", [number for entry in memory.lists for number in entry])
         spare = memory.cells[: memory.varying]
-        arrays = (store, memory.cells, spare, lists, array("i", inputs + outputs))
+        arrays = (values, memory.cells, spare, lists, array("i", inputs + outputs))
         addresses = [each.buffer_info()[0] for each in arrays]
         counts = len(spare), len(inputs) // 2, len(self._program.ports)
         binding = _Binding(None, *addresses, *counts)

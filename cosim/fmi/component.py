@@ -16,7 +16,7 @@ from cosim.fmi.archive import open_archive
 from cosim.fmi.instance import open_instance
 from cosim.fmi.plan import Access, Plan, Runner
 from cosim.fmi.worker import Worker
-from cosim.kernel.component import Component, Step, Store
+from cosim.kernel.component import Component, SignalArray, Step
 from cosim.kernel.ports import Description
 
 _HOTTEST_C = 150.0  # nothing in a house starts above this, and every kelvin value does
@@ -24,9 +24,9 @@ _HOTTEST_C = 150.0  # nothing in a house starts above this, and every kelvin val
 
 @dataclass(frozen=True)
 class Wire:
-    """Between a slot and one element of a variable: `to = factor × from + offset`."""
+    """Between an index and one element of a variable: `to = factor × from + offset`."""
 
-    key: str  # in the `slots` given to `start`
+    key: str  # in the `indices` given to `start`
     access: Access
     index: int
     is_input: bool
@@ -67,26 +67,29 @@ class FmuComponent(Component):
                 raise
         return self._runner
 
-    def start(self, store: Store, slots: Mapping[str, int], time_s: float) -> Step:
+    def start(self, values: SignalArray, indices: Mapping[str, int], time_s: float) -> Step:
         runner = self.open()
         inputs, outputs = _positions(self._plan.inputs), _positions(self._plan.outputs)
         reads = sorted(
-            (inputs[wire.access] + wire.index, wire.scaled(f"store[{slots[wire.key]}]"))
+            (inputs[wire.access] + wire.index, wire.scaled(f"values[{indices[wire.key]}]"))
             for wire in self._wires
             if wire.is_input
         )
-        values = "".join(f"{text}, " for _, text in reads)
+        arguments = "".join(f"{text}, " for _, text in reads)
         writes = [
-            f"store[{slots[w.key]}] = " + w.scaled(f"out[{outputs[w.access] + w.index}]")
+            f"values[{indices[w.key]}] = " + w.scaled(f"out[{outputs[w.access] + w.index}]")
             for w in self._wires
             if not w.is_input
         ]
-        scope: dict[str, Any] = {"store": store, "advance": runner.step, "runner": runner}
+        scope: dict[str, Any] = {"values": values, "advance": runner.step, "runner": runner}
         scope |= {"RunError": RunError, "blame": self._blame, "time_s": time_s}
         fail = "except RunError as error: raise blame(error) from None"
-        exec("\n".join([f"try: out = runner.initialise(time_s, ({values}))", fail, *writes]), scope)
-        self._check_celsius(store, slots)
-        body = [f"try: out = advance(time_s, dt, ({values}))", fail, *writes]
+        exec(
+            "\n".join([f"try: out = runner.initialise(time_s, ({arguments}))", fail, *writes]),
+            scope,
+        )
+        self._check_celsius(values, indices)
+        body = [f"try: out = advance(time_s, dt, ({arguments}))", fail, *writes]
         exec("\n ".join(["def step(time_s, dt):", *body]), scope)
         step: Step = scope["step"]
         return step
@@ -132,9 +135,9 @@ class FmuComponent(Component):
     def _blame(self, error: RunError) -> RunError:
         return RunError(f"{self._file.name}: {error}")
 
-    def _check_celsius(self, store: Store, slots: Mapping[str, int]) -> None:
+    def _check_celsius(self, values: SignalArray, indices: Mapping[str, int]) -> None:
         for wire in self._wires:
-            if wire.assumed_celsius and (value := store[slots[wire.key]]) > _HOTTEST_C:
+            if wire.assumed_celsius and (value := values[indices[wire.key]]) > _HOTTEST_C:
                 name = wire.access.name
                 raise InputError(
                     f"'{name}' declares no unit and starts at {value:g}, which is no temperature "
@@ -149,7 +152,7 @@ class Part(Component):
         self.description = description
         self._whole = whole
 
-    def start(self, store: Store, slots: Mapping[str, int], time_s: float) -> Step:
+    def start(self, values: SignalArray, indices: Mapping[str, int], time_s: float) -> Step:
         raise TypeError("a part starts with its host")
 
     def get_state(self) -> dict[str, Any]:

@@ -24,13 +24,16 @@ class Message:
 
 
 class Envelope(NamedTuple):
+    """A message as it was sent."""
+
     time: int
     phase: Phase
+    rank: int  # of the turn in which it was sent, which is not the sender's if it answers
     sender: str
     message: Message
 
 
-class Bus:
+class MessageBus:
     """Delivers each message at once, to subscribers in the order of their names.
 
     A message published by a handler waits until the present one has reached everybody.
@@ -49,7 +52,8 @@ class Bus:
         self._handlers[kind.topic].sort(key=lambda entry: entry[0])
 
     def publish(self, sender: str, message: Message) -> None:
-        self._sent.append(Envelope(self._clock.now, self._clock.phase, sender, message))
+        clock = self._clock
+        self._sent.append(Envelope(clock.now, clock.phase, clock.rank, sender, message))
         self._waiting.append(message)
         if len(self._waiting) > 1:
             return
@@ -57,6 +61,12 @@ class Bus:
             for _, handler in self._handlers[self._waiting[0].topic]:
                 handler(self._waiting[0])
             self._waiting.popleft()
+
+    def deliver_to(self, name: str, message: Message) -> None:
+        """Give a message to one subscriber alone, and do not log it."""
+        for subscriber, handler in self._handlers[message.topic]:
+            if subscriber == name:
+                handler(message)
 
     def drain(self) -> list[Envelope]:
         """The messages sent since the last call."""

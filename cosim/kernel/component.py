@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from cosim.kernel.ports import Description
 
 if TYPE_CHECKING:
-    Store = array[float]
+    SignalArray = array[float]
 else:
-    Store = array
+    SignalArray = array
 """The values of all signals, as C doubles. Its size and address never change."""
 
 Step = Callable[[float, float], None]
-"""Reads the inputs from the store, advances from a time by a duration (both in seconds), and
-writes the outputs to the store."""
+"""Reads the inputs from the signal array, advances from a time by a duration (both in seconds), and
+writes the outputs to the signal array."""
 
 
 class Sum(NamedTuple):
-    """A link between slots: the terms, each a slot times a factor, and then the offset."""
+    """A link by index: the terms, each a signal times a factor, and then the offset."""
 
     target: int
     terms: tuple[tuple[int, float], ...]
@@ -27,7 +27,7 @@ class Sum(NamedTuple):
 
 
 Stop = tuple[Sequence[Sum], "Component | None"]
-Chainer = Callable[[Store, Sequence[Stop], float], Callable[[], int]]
+Chainer = Callable[[SignalArray, Sequence[Stop], float], Callable[[], int]]
 """Makes one call that does, stop by stop, some sums and then a started component's step of so many
 seconds. The call returns how many stops it has done, and the master does the rest."""
 
@@ -40,8 +40,8 @@ class Component(ABC):
     """Neighbours that have the same one step in one call."""
 
     @abstractmethod
-    def start(self, store: Store, slots: Mapping[str, int], time_s: float) -> Step:
-        """Tie each port to its slot, initialise, write the initial outputs, return the step."""
+    def start(self, values: SignalArray, indices: Mapping[str, int], time_s: float) -> Step:
+        """Tie each port to its index, initialise, write the initial outputs, return the step."""
 
     @abstractmethod
     def get_state(self) -> Any:
@@ -49,7 +49,7 @@ class Component(ABC):
 
     @abstractmethod
     def set_state(self, state: Any) -> None:
-        """Return to what `get_state` gave, here or in another process. Leaves the store alone."""
+        """Return to what `get_state` gave, here or in another process. It sets no signal."""
 
     def close(self) -> None:  # noqa: B027
         """Release what the instance holds. It may be called twice, or before `start`."""

@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cosim.errors import InputError, suggest
-from cosim.kernel.bus import Bus, Message
+from cosim.kernel.bus import Message, MessageBus
 from cosim.kernel.clock import Clock, Phase
-from cosim.kernel.component import Store
+from cosim.kernel.component import SignalArray
 from cosim.kernel.feed import Feed
 from cosim.kernel.ports import Description
 from cosim.kernel.trial import Trial
@@ -24,14 +24,14 @@ from cosim.site import Site
 from cosim.time import Period
 
 Signal = c_double
-"""A view of one signal in the store: read and set its `.value`."""
+"""A view of one signal in the signal array: read and set its `.value`."""
 
 M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=Settings)
 
 
-def view(store: Store, slot: int) -> Signal:
-    return c_double.from_buffer(store, slot * sizeof(c_double))
+def view(values: SignalArray, index: int) -> Signal:
+    return c_double.from_buffer(values, index * sizeof(c_double))
 
 
 @dataclass
@@ -42,8 +42,8 @@ class World:
     site: Site
     seed: int
     clock: Clock
-    bus: Bus
-    store: Store
+    bus: MessageBus
+    values: SignalArray
     wiring: Wiring
     feeds: Mapping[str, Feed]
     instances: list[tuple[str, Description]]  # feeds, models and agents, by name
@@ -92,15 +92,15 @@ class Context:
 
     def has(self, name: str) -> bool:
         """Whether the scenario has the signal `OWNER.variable`."""
-        return name in self._world.wiring.slots
+        return name in self._world.wiring.indices
 
     def signal(self, name: str, default: float | None = None) -> Signal:
         """A signal to read. With a `default`, one that the scenario lacks holds that value."""
-        slots = self._world.wiring.slots
-        if name in slots:
-            return view(self._world.store, slots[name])
+        indices = self._world.wiring.indices
+        if name in indices:
+            return view(self._world.values, indices[name])
         if default is None:
-            raise InputError(f"there is no signal '{name}'. {suggest(name, slots)}")
+            raise InputError(f"there is no signal '{name}'. {suggest(name, indices)}")
         return Signal(default)
 
     def command(self, name: str, optional: bool = False) -> Signal:

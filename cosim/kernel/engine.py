@@ -11,10 +11,9 @@ import numpy as np
 
 from cosim.errors import InputError, RunError
 from cosim.kernel.agent import Agent, describe_agent
-from cosim.kernel.bus import Envelope
+from cosim.kernel.bus import Envelope, MessageBus
 from cosim.kernel.clock import Clock, Phase
 from cosim.kernel.context import Context, World
-from cosim.kernel.dispatch import Dispatch
 from cosim.kernel.failure import explain_failure
 from cosim.kernel.feed import Feed
 from cosim.kernel.master import Master
@@ -57,7 +56,6 @@ class Batch:
     first_step: int
     rows: Floats
     messages: list[Envelope]
-    turns: list[str] = field(default_factory=list)  # the agent that was acting, for each message
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,7 @@ class Snapshot:
 class Engine:
     """Construction checks and binds everything; `start` or `restore` then readies the run."""
 
-    def __init__(self, boundary: BoundaryConditions, cast: System, first_step: int = 0) -> None:
+    def __init__(self, boundary: BoundaryConditions, system: System, first_step: int = 0) -> None:
         self.boundary = boundary
         self.step = first_step
         self.instances: list[ModelInstance] = []
@@ -82,8 +80,8 @@ class Engine:
         self.clock = Clock(boundary.period.start + first_step * boundary.period.step)
         self.held: dict[str, float] = {}
         """Commands that the plant takes in place of the agents', by name."""
-        self._cast = cast
-        self._names = sorted(cast.agents)
+        self._system = system
+        self._names = sorted(system.agents)
         self._under_way: Floats | None = None
         self._sampled = first_step, np.empty((0, 0))
         self._plant_started = False
@@ -95,14 +93,14 @@ class Engine:
             raise
 
     def _build(self) -> None:
-        cast, period, feeds = self._cast, self.boundary.period, self.boundary.feeds
-        for name in sorted(cast.models):
-            self.instances.append(cast.make_instance(name))
-        agents = {name: describe_agent(kind) for name, (kind, _) in sorted(cast.agents.items())}
-        self.wiring = wire(feeds, self.instances, agents, cast.connections)
-        self.store = array("d", self.wiring.initial)
-        self.master = Master(self.instances, self.wiring, self.store, period)
-        self.bus = Dispatch(self.clock)
+        system, period, feeds = self._system, self.boundary.period, self.boundary.feeds
+        for name in sorted(system.models):
+            self.instances.append(system.make_instance(name))
+        agents = {name: describe_agent(kind) for name, (kind, _) in sorted(system.agents.items())}
+        self.wiring = wire(feeds, self.instances, agents, system.connections)
+        self.values = array("d", self.wiring.initial)
+        self.master = Master(self.instances, self.wiring, self.values, period)
+        self.bus = MessageBus(self.clock)
         self.descriptions: list[tuple[str, Description]] = [
             *((instance.name, instance.component.description) for instance in self.instances),
             *agents.items(),
@@ -110,21 +108,21 @@ class Engine:
         self.world = World(
             period,
             self.boundary.site,
-            cast.seed,
+            system.seed,
             self.clock,
             self.bus,
-            self.store,
+            self.values,
             self.wiring,
             feeds,
             self.descriptions,
-            cast.roles,
+            system.roles,
             self._open_trial,
         )
         for rank, name in enumerate(agents):
             self.agents[name] = self._make_agent(name, rank)
 
     def _make_agent(self, name: str, rank: int) -> Agent:
-        kind, parameters = self._cast.agents[name]
+        kind, parameters = self._system.agents[name]
         context = Context(name, rank, self.world)
         try:
             agent = kind(parameters, context)
@@ -153,7 +151,7 @@ class Engine:
             self.start_plant()
             self.master.set_state(snapshot.models)
             for name, value in snapshot.signals.items():
-                self.store[self.wiring.slots[name]] = value
+                self.values[self.wiring.indices[name]] = value
             for name, memory in snapshot.memories.items():
                 agent = self.agents[name]
                 agent.memory = from_plain(agent.Memory, memory)
@@ -170,7 +168,7 @@ class Engine:
             self.clock.rank = -1
             return Snapshot(
                 self.step,
-                {name: self.store[slot] for name, slot in self.wiring.slots.items()},
+                {name: self.values[index] for name, index in self.wiring.indices.items()},
                 self.master.get_state(),
                 memories,
                 {name: list(agent.context.alarms) for name, agent in self.agents.items()},
@@ -231,17 +229,17 @@ class Engine:
         except (Exception, SystemExit) as error:
             if isinstance(error, InputError) and self._under_way is None:
                 raise
-            acting = self._acting(self.clock.rank)
+            acting = self.agent_at(self.clock.rank)
             time = self.boundary.period.label(self.clock.now)
             raise RunError(explain_failure(error, self.instances, acting, time)) from error
 
-    def _acting(self, rank: int) -> str:
+    def agent_at(self, rank: int) -> str:
+        """The agent whose turns and alarms have this rank; empty for the plant's."""
         return self._names[rank // 2] if rank >= 0 else ""
 
     def _finish(self, rows: Floats, messages: list[Envelope]) -> Batch:
-        turns = [self._acting(rank) for rank in self.bus.drain_ranks()[: len(messages)]]
         self.step += len(rows)
-        return Batch(self.step - len(rows), rows, messages, turns)
+        return Batch(self.step - len(rows), rows, messages)
 
     def _finished_rows(self) -> Floats:
         if self._under_way is None:
@@ -265,7 +263,9 @@ class Engine:
         self._plant_started = True
         period, clock, master = self.boundary.period, self.clock, self.master
         first = self.sample(1)[0]
-        fed, width, values = len(first), len(self.wiring.signals), memoryview(self.store)
+        fed = len(first)
+        width = len(self.wiring.signals)
+        values = memoryview(self.values)
         self._fed = fed
         feeds, signals = values[:fed], values[:width]
         feeds[:] = memoryview(first)
@@ -293,20 +293,20 @@ class Engine:
         clock.every(period.start, period.step, Phase.PLANT, -1, step_plant)
         clock.every(period.start, period.step, Phase.STORAGE, -1, finish_step)
 
-    def _impose(self, values: dict[str, float]) -> dict[str, float]:
+    def _impose(self, held: dict[str, float]) -> dict[str, float]:
         """Set signals, and return what they held."""
         displaced = {}
-        for name, value in values.items():
-            slot = self.wiring.slots[name]
-            displaced[name], self.store[slot] = self.store[slot], value
+        for name, value in held.items():
+            index = self.wiring.indices[name]
+            displaced[name], self.values[index] = self.values[index], value
         return displaced
 
     def _open_trial(self, name: str, start: int) -> AbstractContextManager[Trial]:
         @contextmanager
         def trial() -> Iterator[Trial]:
-            instance = self._cast.make_instance(name)
+            instance = self._system.make_instance(name)
             weather, period = self.boundary.feeds.get("weather"), self.boundary.period
             with closing(instance.component):
-                yield Trial(instance, weather, period, start, self._cast.connections)
+                yield Trial(instance, weather, period, start, self._system.connections)
 
         return trial()

@@ -6,7 +6,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from cosim.errors import RunError
-from cosim.kernel.component import Component, Step, Store
+from cosim.kernel.component import Component, SignalArray, Step
 from cosim.kernel.tasks import Task
 from cosim.plain import Floats
 
@@ -44,14 +44,14 @@ class Loop:
     def __init__(
         self,
         task: Task,
-        store: Store,
+        values: SignalArray,
         torn: Mapping[str, int],
         sweep: Step,
         close: Callable[[], None],
     ) -> None:
         components = (instance.component for instance in task.instances)
         self._models = [c if isinstance(c, Rewinding) else _Bookmark(c) for c in components]
-        self._store, self._torn = store, torn
+        self._values, self._torn = values, torn
         self._sweep, self._close = sweep, close
 
     def __call__(self, time_s: float, dt: float) -> None:
@@ -61,8 +61,8 @@ class Loop:
         guesses: list[Floats] = []
         answers: list[Floats] = []
         for _ in range(_MAX_ITERATIONS):
-            for slot, value in zip(self._torn.values(), guess, strict=True):
-                self._store[slot] = value
+            for index, value in zip(self._torn.values(), guess, strict=True):
+                self._values[index] = value
             self._sweep(time_s, dt)
             answer = self._answer()
             if not np.isfinite(answer).all():
@@ -82,7 +82,7 @@ class Loop:
 
     def _answer(self) -> Floats:
         self._close()
-        return np.array([self._store[slot] for slot in self._torn.values()])
+        return np.array([self._values[index] for index in self._torn.values()])
 
 
 def _anderson(guesses: Floats, answers: Floats, scale: Floats) -> Floats:

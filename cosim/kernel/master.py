@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from cosim.errors import InputError, RunError
-from cosim.kernel.component import Step, Store
+from cosim.kernel.component import SignalArray, Step
 from cosim.kernel.failure import explain
 from cosim.kernel.rates import nest
 from cosim.kernel.stepper import StageWriter
@@ -17,7 +17,7 @@ _CARRY = "time"
 
 
 def part_key(model: str, port: str) -> str:
-    """What a host's `slots` call a port of another model in its FMU."""
+    """What a host's `indices` call a port of another model in its FMU."""
     return f"/{model}/{port}"
 
 
@@ -28,16 +28,20 @@ class Master:
     step_storage: Callable[[int], None]
 
     def __init__(
-        self, instances: Sequence[ModelInstance], wiring: Wiring, store: Store, period: Period
+        self,
+        instances: Sequence[ModelInstance],
+        wiring: Wiring,
+        values: SignalArray,
+        period: Period,
     ) -> None:
         self._instances = {instance.name: instance for instance in instances}
         self._wiring = wiring
-        self._store = store
+        self._values = values
         self._period = period
         self._tasks = order_tasks(instances, wiring, period.step)
         _check_slack(self._tasks, period.step)
         self._plant, self._storage = (nest(tasks, period.step) for tasks in _stages(self._tasks))
-        self._writer = StageWriter(wiring, store, period)
+        self._writer = StageWriter(wiring, values, period)
         self.warnings = [f"{m.name}: {text}" for m in instances for text in m.warnings] + [
             "connections: the algebraic loop "
             + ", ".join(f"{link.terms[0][0]} -> {link.target}" for link in task.inner)
@@ -76,16 +80,16 @@ class Master:
                 self._writer.carry[self._writer.places[name]] = value
 
     def _start(self, instance: ModelInstance, time: int) -> Step:
-        slots = {
+        indices = {
             port.name if each.host is None else part_key(each.name, port.name): (
-                self._wiring.slots[f"{each.name}.{port.name}"]
+                self._wiring.indices[f"{each.name}.{port.name}"]
             )
             for each in instance.group or (instance,)
             for port in each.component.description.ports
         }
         try:
             return instance.component.start(
-                self._store, slots, self._period.seconds_into_year(time)
+                self._values, indices, self._period.seconds_into_year(time)
             )
         except Exception as error:
             kind = InputError if isinstance(error, InputError) else RunError

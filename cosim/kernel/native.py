@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cosim.kernel.component import Component, Step, Store
+from cosim.kernel.component import Component, SignalArray, Step
 from cosim.kernel.model import Model, describe, port_places
 from cosim.plain import to_plain
 
@@ -15,16 +15,16 @@ class NativeComponent(Component):
         self.model = model
         self.description = describe(model)
 
-    def start(self, store: Store, slots: Mapping[str, int], time_s: float) -> Step:
+    def start(self, values: SignalArray, indices: Mapping[str, int], time_s: float) -> Step:
         # Straight-line code is five times faster than loops over getattr and setattr.
         reads, writes = [], []
         for port, attribute, index in port_places(self.model):
             place = f"model.{attribute}" + ("" if index is None else f"[{index}]")
             if port.kind == "input":
-                reads.append(f"{place} = store[{slots[port.name]}]")
+                reads.append(f"{place} = values[{indices[port.name]}]")
             else:
-                writes.append(f"store[{slots[port.name]}] = {place}")
-        scope: dict[str, Any] = {"model": self.model, "store": store}
+                writes.append(f"values[{indices[port.name]}] = {place}")
+        scope: dict[str, Any] = {"model": self.model, "values": values}
         exec("\n".join(writes), scope)
         exec("\n ".join(["def step(time_s, dt):", *reads, "model.step(dt)", *writes]), scope)
         step: Step = scope["step"]

@@ -1,6 +1,6 @@
 """Writes a stage of the master as one straight-line function, so that it looks nothing up.
 
-Only slot numbers and floats enter that code, never a name from a scenario or an FMU.
+Only index numbers and floats enter that code, never a name from a scenario or an FMU.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any, NamedTuple, NoReturn
 
 from cosim.errors import RunError
-from cosim.kernel.component import Component, Step, Store, Sum
+from cosim.kernel.component import Component, SignalArray, Step, Sum
 from cosim.kernel.failure import explain
 from cosim.kernel.loops import Loop
 from cosim.kernel.rates import Block
@@ -39,18 +39,18 @@ class _Piece(NamedTuple):
 class StageWriter:
     """`carry` holds the sums and held values that pass from step to step; `places` names them."""
 
-    def __init__(self, wiring: Wiring, store: Store, period: Period) -> None:
+    def __init__(self, wiring: Wiring, values: SignalArray, period: Period) -> None:
         self.carry: list[float] = []
         self.places: dict[str, int] = {}
-        self._wiring, self._store, self._period = wiring, store, period
-        self._slots = wiring.slots
+        self._wiring, self._values, self._period = wiring, values, period
+        self._indices = wiring.indices
         self._kinds = {signal.name: signal.port.kind for signal in wiring.signals}
         self._new_year = period.start - round(period.seconds_into_year(period.start) * SECOND)
-        self._scope: dict[str, Any] = {"store": store, "carry": self.carry, "fail": self._fail}
+        self._scope: dict[str, Any] = {"values": values, "carry": self.carry, "fail": self._fail}
         self._names: list[str] = []
 
     def evaluate(self, links: Iterable[Link]) -> None:
-        exec("\n".join(self._assign(links)), {"store": self._store})
+        exec("\n".join(self._assign(links)), {"values": self._values})
 
     def stage(
         self, block: Block, steps: Mapping[str, Step], before: list[Link], after: list[Link]
@@ -67,20 +67,20 @@ class StageWriter:
     def _sums(self, links: Iterable[Link]) -> list[Sum]:
         sums = (
             Sum(
-                self._slots[link.target],
-                tuple((self._slots[source], factor) for source, factor in link.terms),
+                self._indices[link.target],
+                tuple((self._indices[source], factor) for source, factor in link.terms),
                 link.offset if link.offset or not link.terms else None,
             )
             for link in links
         )
-        # An input may share its source's slot.
+        # An input may share its source's index.
         return [s for s in sums if s != Sum(s.target, ((s.target, 1.0),), None)]
 
     def _assign(self, links: Iterable[Link]) -> list[str]:
         lines = []
-        for slot, sources, offset in self._sums(links):
-            target = f"store[{slot}]"
-            terms = [f"store[{s}]" + ("" if f == 1 else f" * {f!r}") for s, f in sources]
+        for index, sources, offset in self._sums(links):
+            target = f"values[{index}]"
+            terms = [f"values[{s}]" + ("" if f == 1 else f" * {f!r}") for s, f in sources]
             terms += [] if offset is None else [repr(offset)]
             for first in range(0, len(terms), _LONGEST_SUM):
                 so_far = [target] if first else []
@@ -88,7 +88,7 @@ class StageWriter:
         return lines
 
     def _cell(self, signal: str) -> str:
-        return f"store[{self._slots[signal]}]"
+        return f"values[{self._indices[signal]}]"
 
     def _carried(self, name: str, start: float) -> str:
         self.places[name] = len(self.carry)
@@ -129,7 +129,7 @@ class StageWriter:
             return [line for lines in each for line in lines]
         name = f"chain_{len(self._scope)}"
         stops = [(self._sums(piece.links), piece.component) for piece in pieces]
-        self._scope[name] = chainer(self._store, stops, tick / SECOND)
+        self._scope[name] = chainer(self._values, stops, tick / SECOND)
         rest = [[f"if done <= {n}:", *_indent(lines)] for n, lines in enumerate(each) if lines]
         undone = _indent([line for lines in rest for line in lines])
         return [f"if (done := {name}()) < {len(pieces)}:", *undone]
@@ -157,8 +157,8 @@ class StageWriter:
         enter, add, leave = [], [], []
         for signal, port in (pair for task in block.tasks for pair in task.ports.items()):
             if port.kind == "flow":
-                cell, total = self._cell(signal), f"sum_{depth}_{self._slots[signal]}"
-                last = self._carried(f"last {depth} {signal}", self._store[self._slots[signal]])
+                cell, total = self._cell(signal), f"sum_{depth}_{self._indices[signal]}"
+                last = self._carried(f"last {depth} {signal}", self._values[self._indices[signal]])
                 enter.append(f"{cell} = {last}; {total} = 0.0")
                 add.append(f"{total} += {cell}")
                 leave.append(f"{last} = {cell}; {cell} = {total} / {span // block.tick}")
@@ -178,7 +178,7 @@ class StageWriter:
         for signal in (
             s for s, port in task.ports.items() if port.kind == "input" and s not in own
         ):
-            cell, kept = self._cell(signal), f"kept_{self._slots[signal]}"
+            cell, kept = self._cell(signal), f"kept_{self._indices[signal]}"
             if self._is_flow(signal, links.get(signal), task):
                 total = self._carried(f"sum {signal}", 0.0)
                 lines.append(f"{total} += {cell}")
@@ -186,7 +186,7 @@ class StageWriter:
                     f"{kept} = {cell}; {cell} = {total} / {task.step // tick}; {total} = 0.0"
                 )
             elif signal in links and links[signal].delayed:
-                first = self._carried(f"first {signal}", self._store[self._slots[signal]])
+                first = self._carried(f"first {signal}", self._values[self._indices[signal]])
                 lines.append(f"if elapsed == 0: {first} = {cell}")
                 swap.append(f"{kept} = {cell}; {cell} = {first}")
             else:
@@ -217,9 +217,9 @@ class StageWriter:
                         lines += self._assign([link])
             lines += self._call(instance.name, steps[instance.name], "time_s", "dt")
             waiting = {signal for signal in waiting if self._wiring.owners[signal] not in names}
-        slots = {link.target: self._slots[link.target] for link in torn}
+        indices = {link.target: self._indices[link.target] for link in torn}
         sweep, close = self._define("time_s, dt", lines), self._define("", self._assign(torn))
-        return Loop(task, self._store, slots, sweep, close)
+        return Loop(task, self._values, indices, sweep, close)
 
 
 def _indent(lines: Sequence[str]) -> list[str]:

@@ -32,13 +32,13 @@ class Trial:
         present = {*feeds, *(each.name for each in instances)}
         kept = [c for c in connections if {c.from_.split(".")[0], c.to.split(".")[0]} <= present]
         wiring = wire(feeds, instances, {}, kept)
-        self.slots = wiring.slots
-        self.store = array("d", wiring.initial)
+        self.indices = wiring.indices
+        self.values = array("d", wiring.initial)
         self.now = start
         self._weather = weather
         self._step = period.step
         self._rows: list[array[float]] = []
-        self._master = Master(instances, wiring, self.store, replace(period, start=start))
+        self._master = Master(instances, wiring, self.values, replace(period, start=start))
         self._load_weather()
         self._master.start(start)
 
@@ -55,4 +55,4 @@ class Trial:
             rows = self._weather.sample(self.now + self._step * np.arange(1025))
             self._rows = [array("d", row.tobytes()) for row in rows[::-1]]
         row = self._rows.pop()
-        self.store[: len(row)] = row
+        self.values[: len(row)] = row

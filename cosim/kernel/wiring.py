@@ -1,4 +1,4 @@
-"""Ties every port of a scenario to a slot of the store, once, before the run."""
+"""Ties every port of a scenario to an index of the signal array, once, before the run."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -67,9 +67,9 @@ class Link:
 
 @dataclass(frozen=True)
 class Wiring:
-    signals: list[SignalInfo]  # in slots 0, 1, ...; the feeds' come first
-    slots: dict[str, int]  # of every port, logged or not
-    initial: list[float]  # of every slot
+    signals: list[SignalInfo]  # in indices 0, 1, ...; the feeds' come first
+    indices: dict[str, int]  # of every port, logged or not
+    initial: list[float]  # of every index
     inputs: dict[str, Port]  # of every model
     commands: set[str]  # the inputs that nothing feeds
     links: dict[str, Link]  # by target
@@ -122,10 +122,10 @@ def wire(
     }
     logged = [*outputs.values(), *(s for name, s in inputs.items() if name not in links)]
     everything = [*logged, *(s for name, s in inputs.items() if name in links)]
-    slots = {signal.name: slot for slot, signal in enumerate(everything)}
+    indices = {signal.name: index for index, signal in enumerate(everything)}
     return Wiring(
         signals=logged,
-        slots=slots | {name: slots[source] for name, source in _fed(instances, links, feeds)},
+        indices=indices | {name: indices[source] for name, source in _fed(instances, links, feeds)},
         initial=[constants.get(signal.name, signal.port.start) for signal in everything],
         inputs={name: signal.port for name, signal in inputs.items()},
         commands=inputs.keys() - links.keys() - constants.keys(),
@@ -148,7 +148,7 @@ def _inputs(
 def _fed(
     instances: Sequence[ModelInstance], links: Mapping[str, Link], feeds: Mapping[str, Feed]
 ) -> Iterator[tuple[str, str]]:
-    """The inputs that always equal a feed's signal, and so share its slot and need no copy."""
+    """The inputs that always equal a feed's signal, and so share its index and need no copy."""
     signals = {f"{name}.{port.name}" for name, feed in feeds.items() for port in feed.ports}
     in_step = {m.name for m in instances if m.step is None and m.host is None and m.grain == 1}
     for name, link in links.items():

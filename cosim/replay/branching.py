@@ -12,13 +12,13 @@ from cosim.log.file import LogFile
 from cosim.log.folder import LOG_NAME, check_free, fresh_folder
 from cosim.log.records import Checkpoint, Event, Segment
 from cosim.log.thinning import commit_steps
-from cosim.replay.files import Supply
-from cosim.replay.revision import check_same_clock, revised_setup
-from cosim.replay.verify import Examiner, Mismatch, logged_script, other_versions
+from cosim.replay.files import TrustedFiles
+from cosim.replay.segments import check_same_clock, logged_setup, rerunning, revised_setup
+from cosim.replay.verify import Mismatch, Verifier, logged_script, other_versions
 from cosim.runner.loop import SCRIPT, RunLoop, Script
 from cosim.runner.messages import ScriptCommand
 from cosim.runner.recorder import Past, Recorder, header_of
-from cosim.runner.segment import SegmentSetup, logged_setup, rerunning
+from cosim.runner.segment import SegmentSetup
 from cosim.scenario.layers import Overrides
 from cosim.time import DAY
 
@@ -26,7 +26,7 @@ _RECENT = 2 * DAY  # agents that join at a fork hear all of this much of the pas
 _REMEMBERED = 14 * DAY  # and from this much, each sender's last message on each topic
 
 
-def resume(log: LogFile, supply: Supply) -> Recorder:
+def resume(log: LogFile, trusted: TrustedFiles) -> Recorder:
     """Ready to finish. The log is replaced by a copy that ends at its last checkpoint."""
     if log.path.name != LOG_NAME:
         raise InputError(f"put {log.path} in a folder of its own as {LOG_NAME}, and resume that.")
@@ -35,7 +35,7 @@ def resume(log: LogFile, supply: Supply) -> Recorder:
             f"{log.path} plays agents back from another log, and lacks what they did next. "
             "Repeat the `cosim replay --play` command with --force."
         )
-    with _caught_up(log, log.header.segments, [], log.steps, supply) as (recorder, past):
+    with _caught_up(log, log.header.segments, [], log.steps, trusted) as (recorder, past):
         if difference := other_versions(log):
             recorder.loop.engine.world.warnings.append(f"resumed: {difference}")
         recorder.open(log.path.parent, log.header, True, past)
@@ -43,14 +43,19 @@ def resume(log: LogFile, supply: Supply) -> Recorder:
 
 
 def fork(
-    log: LogFile, time: int, overrides: Overrides, supply: Supply, out: Path | None, force: bool
+    log: LogFile,
+    time: int,
+    overrides: Overrides,
+    trusted: TrustedFiles,
+    out: Path | None,
+    force: bool,
 ) -> Recorder:
     """Ready to run on from `time`, in a new log that has the same past."""
     step = _step_at(log, time)
     _check_target(log, out, force)
     segment = log.header.segment_at(step)
-    setup = revised_setup(log, segment, overrides, supply, segment.played)
-    if setup.player:
+    setup = revised_setup(log, segment, overrides, trusted, segment.played)
+    if setup.playback:
         _check_covered(log, setup)
     if step == 0:
         return _begin([setup], {}, out, force)
@@ -60,10 +65,10 @@ def fork(
     # With nothing to change there is no new segment, and so no snapshot that the original lacks.
     same = (setup.data, setup.files) == (segment.scenario, segment.files)
     added = [] if same and not logged_script(log, 0, step) else [setup]
-    with _caught_up(log, segments, added, step, supply) as (recorder, past):
+    with _caught_up(log, segments, added, step, trusted) as (recorder, past):
         loop = recorder.loop
         loop.advance_to(step)
-        Examiner(log, setup.scenario.settings.record).check_opening(step, loop.since_checkpoint())
+        Verifier(log, setup.scenario.settings.record).check_opening(step, loop.since_checkpoint())
         loop.enter_segments()
         header = header_of(loop, segments + loop.segments[-1:] if added else segments)
         recorder.open(out or fresh_folder(setup.scenario.name), header, force, past)
@@ -74,7 +79,7 @@ def play_back(
     log: LogFile,
     names: Sequence[str],
     overrides: Overrides,
-    supply: Supply,
+    trusted: TrustedFiles,
     out: Path | None,
     force: bool,
 ) -> Recorder:
@@ -87,7 +92,7 @@ def play_back(
     setups = []
     for segment in log.header.segments:
         played = [name for name in segment.activities if name in names or name in segment.played]
-        setups.append(revised_setup(log, segment, overrides, supply, played))
+        setups.append(revised_setup(log, segment, overrides, trusted, played))
     steps = setups[-1].boundary.period.steps
     setups = [setup for setup in setups if setup.first_step < steps]
     check_same_clock(setups[-1].boundary.period, log, "a playback")
@@ -112,13 +117,17 @@ def _outline(setup: SegmentSetup) -> Segment:
 
 @contextmanager
 def _caught_up(
-    log: LogFile, segments: list[Segment], added: list[SegmentSetup], step: int, supply: Supply
+    log: LogFile,
+    segments: list[Segment],
+    added: list[SegmentSetup],
+    step: int,
+    trusted: TrustedFiles,
 ) -> Iterator[tuple[Recorder, Past]]:
     """A loop at the last checkpoint up to `step`, and the commits before it."""
     commits = step // log.header.commit_steps
     if commits and log.checkpoint(commits - 1) is None:  # stopped just as it was due
         commits -= 1
-    reach = partial(_reach, log, segments, added, step, supply, commits)
+    reach = partial(_reach, log, segments, added, step, trusted, commits)
     recorder = None
     starts = _trial_starts(log, segments, commits)
     for start in starts:
@@ -155,7 +164,7 @@ def _reach(
     segments: list[Segment],
     added: list[SegmentSetup],
     step: int,
-    supply: Supply,
+    trusted: TrustedFiles,
     commits: int,
     start: int,
 ) -> Recorder:
@@ -166,7 +175,7 @@ def _reach(
         checkpoint = None
     first = start * every if checkpoint else 0
     begun = max(sum(segment.first_step < first for segment in segments) - 1, 0)
-    setups = [logged_setup(log, segment, supply) for segment in segments[begun:]]
+    setups = [logged_setup(log, segment, trusted) for segment in segments[begun:]]
     try:
         loop = RunLoop(setups + added, every, checkpoint, logged_script(log, first, step))
     except (LookupError, TypeError, ValueError):
@@ -175,7 +184,7 @@ def _reach(
         with rerunning(log):
             raise
     with _kept_if_ready(Recorder(loop)) as recorder:
-        loop.on_commit = Examiner(log, setups[0].scenario.settings.record).check
+        loop.on_commit = Verifier(log, setups[0].scenario.settings.record).check
         loop.advance_to(commits * every)
     return recorder
 

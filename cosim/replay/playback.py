@@ -18,7 +18,7 @@ from cosim.runner.messages import ScriptCommand, message_of
 from cosim.settings import Settings
 
 
-class Player:
+class AgentPlayback:
     """Holds one commit of the log at a time."""
 
     def __init__(self, log: LogFile, segment: Segment, names: Collection[str]) -> None:
@@ -34,7 +34,7 @@ class Player:
 
     def attach(self, engine: Engine) -> None:
         self._engine = engine
-        period, clock, slots = self._log.period, engine.clock, engine.wiring.slots
+        period, clock, indices = self._log.period, engine.clock, engine.wiring.indices
         self._columns: dict[str, list[int]] = {}
         for name, activity in self.activities.items():
             commands = [
@@ -45,7 +45,7 @@ class Player:
                 # What an agent sets after a step is recorded shows in the next row.
                 early = [phase for phase in activity.phases if phase < Phase.STORAGE]
                 phase = Phase(early[0]) if early else Phase.EVENTS
-                action = partial(self._set_signals, name, [slots[s] for s in signals])
+                action = partial(self._set_signals, name, [indices[s] for s in signals])
                 clock.every(period.start, period.step, phase, engine.rank_of(name), action)
         span = self._log.header.commit_steps * period.step
         next_commit = clock.now + span - (clock.now - period.start) % span
@@ -94,32 +94,32 @@ class Player:
     def _publish(self, event: Event) -> None:
         self._engine.bus.publish(event.sender, message_of(event, self._engine.bus))
 
-    def _set_signals(self, name: str, slots: list[int]) -> None:
+    def _set_signals(self, name: str, indices: list[int]) -> None:
         engine = self._engine
         row = self._rows[name][(engine.clock.now - self._first_time) // self._log.period.step]
-        for slot, value in zip(slots, row, strict=True):
-            engine.store[slot] = value
+        for index, value in zip(indices, row, strict=True):
+            engine.values[index] = value
 
     def _outputs(self, name: str) -> list[str]:
         return [f"{name}.{port.name}" for port in self._descriptions[name].ports]
 
     def _stand_in(self, name: str) -> type[Agent]:
-        player, description = self, self._descriptions[name]
+        playback, description = self, self._descriptions[name]
 
         class StandIn(Agent):
             role = description.role
 
             def __init__(self, parameters: Any, context: Context) -> None:
                 self.context, self.memory = context, self.Memory()
-                context.commands += filter(context.has, player.activities[name].commands)
+                context.commands += filter(context.has, playback.activities[name].commands)
 
             def start(self) -> None:
-                commands = player._engine.wiring.commands.intersection(
-                    player.activities[name].commands
+                commands = playback._engine.wiring.commands.intersection(
+                    playback.activities[name].commands
                 )
-                for signal in {*player._outputs(name), *commands} & player._leg.initial.keys():
-                    self.context.signal(signal).value = player._leg.initial[signal]
-                player.send_opening(name)
+                for signal in {*playback._outputs(name), *commands} & playback._leg.initial.keys():
+                    self.context.signal(signal).value = playback._leg.initial[signal]
+                playback.send_opening(name)
 
         StandIn.variables = {
             port.name: Variable(port.kind, port.description, port.unit, port.start, bus=port.bus)

@@ -13,23 +13,24 @@ from cosim.log.records import Event
 from cosim.log.settings import RecordSettings
 from cosim.log.thinning import Thinner
 from cosim.plain import Floats, from_plain
-from cosim.replay.files import Supply
+from cosim.replay.files import TrustedFiles
+from cosim.replay.segments import logged_setup
 from cosim.runner.loop import PendingCommit, RunLoop, Script
 from cosim.runner.messages import ScriptCommand
 from cosim.runner.recorder import Progress
-from cosim.runner.segment import logged_setup, versions
+from cosim.runner.segment import versions
 
 
 class Mismatch(RunError):
     """What was computed is not what the log says."""
 
 
-def verify(log: LogFile, supply: Supply, progress: Progress | None = None) -> None:
+def verify(log: LogFile, trusted: TrustedFiles, progress: Progress | None = None) -> None:
     """Raises a `Mismatch` that names the first difference."""
-    setups = [logged_setup(log, segment, supply) for segment in log.header.segments]
+    setups = [logged_setup(log, segment, trusted) for segment in log.header.segments]
     every, script = log.header.commit_steps, logged_script(log, 0, log.steps)
     with closing(RunLoop(setups, every, None, script)) as loop:
-        loop.on_commit = Examiner(log, setups[0].scenario.settings.record).check
+        loop.on_commit = Verifier(log, setups[0].scenario.settings.record).check
         for commit in range(log.count):
             loop.advance_to(log.end_step(commit))
             if progress:
@@ -48,7 +49,7 @@ def logged_script(log: LogFile, first: int, end: int) -> Script:
     return script
 
 
-class Examiner:
+class Verifier:
     """Compares what a loop computes with what the log says."""
 
     def __init__(self, log: LogFile, record: RecordSettings) -> None:

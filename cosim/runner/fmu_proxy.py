@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from cosim.kernel.component import Component, Step, Store
+from cosim.kernel.component import Component, SignalArray, Step
 from cosim.kernel.engine import Snapshot
 from cosim.kernel.master import part_key
 from cosim.kernel.wiring import ModelInstance
@@ -15,8 +15,8 @@ from cosim.scenario.models import ModelEntry, NativeEntry
 from cosim.site import Site
 
 
-class _Relay(Component):
-    """Runs a component on a store of its own, so that it can serve one engine after another."""
+class _Proxy(Component):
+    """Runs a component on a signal array of its own, so that it can outlive an engine."""
 
     def __init__(self, instance: ModelInstance) -> None:
         self.instance = instance
@@ -29,24 +29,25 @@ class _Relay(Component):
         self._own = array("d", [0.0] * len(self._is_input))
         self._step: Step | None = None
 
-    def start(self, store: Store, slots: Mapping[str, int], time_s: float) -> Step:
-        own, places = self._own, {key: n for n, key in enumerate(self._is_input)}
-        inputs = [(n, slots[key]) for key, n in places.items() if self._is_input[key]]
-        outputs = [(n, slots[key]) for key, n in places.items() if not self._is_input[key]]
+    def start(self, values: SignalArray, indices: Mapping[str, int], time_s: float) -> Step:
+        own = self._own
+        places = {key: n for n, key in enumerate(self._is_input)}
+        inputs = [(n, indices[key]) for key, n in places.items() if self._is_input[key]]
+        outputs = [(n, indices[key]) for key, n in places.items() if not self._is_input[key]]
         if self._step is None:
-            for index, slot in inputs + outputs:
-                own[index] = store[slot]
+            for inner, outer in inputs + outputs:
+                own[inner] = values[outer]
             self._step = self.instance.component.start(own, places, time_s)
-        inner = self._step
-        for index, slot in outputs:
-            store[slot] = own[index]
+        advance = self._step
+        for inner, outer in outputs:
+            values[outer] = own[inner]
 
         def step(time_s: float, dt: float) -> None:
-            for index, slot in inputs:
-                own[index] = store[slot]
-            inner(time_s, dt)
-            for index, slot in outputs:
-                store[slot] = own[index]
+            for inner, outer in inputs:
+                own[inner] = values[outer]
+            advance(time_s, dt)
+            for inner, outer in outputs:
+                values[outer] = own[inner]
 
         return step
 
@@ -58,37 +59,39 @@ class _Relay(Component):
 
 
 @dataclass
-class _RelayedEntry:
+class _ProxiedEntry:
     """The first instance that it makes is the engine's. Later ones are for agents' trials."""
 
     entry: ModelEntry
-    relays: dict[str, _Relay]
+    proxies: dict[str, _Proxy]
     made: bool = False
 
     def make_instance(self, site: Site) -> ModelInstance:
-        instance, name = self.entry.make_instance(site), self.entry.name
+        instance = self.entry.make_instance(site)
+        name = self.entry.name
         if self.made or instance.host:  # a part goes with its host
             return instance
         self.made = True
-        if name in self.relays:
+        if name in self.proxies:
             instance.component.close()  # only its constants may be new
         else:
-            self.relays[name] = _Relay(instance)
-        return replace(instance, component=self.relays[name])
+            self.proxies[name] = _Proxy(instance)
+        return replace(instance, component=self.proxies[name])
 
 
 class FmuProxies:
-    """The FMU instances of a loop that has more than one setup."""
+    """The FMU instances of a run that has more than one segment."""
 
     def __init__(self, needed: bool) -> None:
         self._needed = needed
-        self._proxies: dict[str, _Relay] = {}
+        self._proxies: dict[str, _Proxy] = {}
 
-    def fit(self, setup: SegmentSetup) -> SegmentSetup:
+    def wrap(self, setup: SegmentSetup) -> SegmentSetup:
+        """The segment with each of its FMUs behind a proxy."""
         if not self._needed:
             return setup
         models = {
-            name: cast(ModelEntry, _RelayedEntry(entry, self._proxies))
+            name: cast(ModelEntry, _ProxiedEntry(entry, self._proxies))
             for name, entry in setup.scenario.models.items()
             if not isinstance(entry, NativeEntry)
         }
@@ -103,5 +106,5 @@ class FmuProxies:
                 self._proxies.pop(name).instance.component.close()
 
     def close(self) -> None:
-        for relay in self._proxies.values():
-            relay.instance.component.close()
+        for proxy in self._proxies.values():
+            proxy.instance.component.close()

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from cosim.analysis.live import LiveIndicators
+from cosim.kernel.bus import Envelope
 from cosim.kernel.engine import Batch, Engine, Snapshot
 from cosim.log.records import Checkpoint, Event, Segment
 from cosim.plain import Floats, from_plain
@@ -63,7 +64,7 @@ class RunLoop:
         self._tables: list[tuple[list[str], Floats]] = []
         self._events: list[Event] = []
         self._proxies = FmuProxies(needed=bool(self._to_come))
-        self.engine = self._proxies.fit(self.setup).assemble(self.step)
+        self.engine = self._proxies.wrap(self.setup).assemble(self.step)
         try:
             self._begin(checkpoint)
         except BaseException:
@@ -115,7 +116,7 @@ class RunLoop:
             lost = self._untracked.found()
             self._proxies.hand_over(before, setup, snapshot)
             try:
-                self.engine, self.setup = self._proxies.fit(setup).assemble(self.step), setup
+                self.engine, self.setup = self._proxies.wrap(setup).assemble(self.step), setup
                 self._untracked = UntrackedState(self.engine)
                 transfer_state(snapshot, (before, old), (setup, self.engine), lost)
             finally:
@@ -175,10 +176,12 @@ class RunLoop:
             batch, self._batches = _joined(self._batches), []
             self._indicators.add(batch)
             self._tables.append((_names(self.engine), batch.rows))
-            self._events += [
-                Event(e.time, e.phase, turn, e.sender, e.message.topic, payload_of(e.message))
-                for e, turn in zip(batch.messages, batch.turns, strict=True)
-            ]
+            self._events += map(self._event_of, batch.messages)
+
+    def _event_of(self, sent: Envelope) -> Event:
+        turn = self.engine.agent_at(sent.rank)
+        topic = sent.message.topic
+        return Event(sent.time, sent.phase, turn, sent.sender, topic, payload_of(sent.message))
 
     def _commit(self, with_checkpoint: bool) -> None:
         self._settle()
@@ -207,5 +210,4 @@ def _joined(batches: list[Batch]) -> Batch:
         batches[0].first_step,
         np.vstack([batch.rows for batch in batches]),
         [envelope for batch in batches for envelope in batch.messages],
-        [turn for batch in batches for turn in batch.turns],
     )

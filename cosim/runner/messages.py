@@ -5,7 +5,7 @@ from typing import Any
 
 from cosim.errors import RunError
 from cosim.house import messages as house
-from cosim.kernel.bus import Bus, Message
+from cosim.kernel.bus import Message, MessageBus
 from cosim.log.records import Event
 from cosim.plain import from_plain
 
@@ -31,7 +31,7 @@ class Unheard(Message):
     payload: dict[str, Any]
 
 
-def message_of(event: Event, bus: Bus) -> Message:
+def message_of(event: Event, bus: MessageBus) -> Message:
     kind = bus.types.get(event.topic) or _HOUSE.get(event.topic)
     if kind is None:
         message = Unheard(event.payload)

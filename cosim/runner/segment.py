@@ -1,54 +1,60 @@
-"""A segment of a run in the form that can be run, and the way to and from its record in a log."""
+"""One segment of a run, ready to be assembled, and its record in the log."""
 
 import functools
 import platform
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import metadata
-from typing import Any
+from typing import Any, Protocol
 
-from cosim.errors import InputError
 from cosim.house.roles import BUNDLED_ROLES, Role
-from cosim.inputs.history import HISTORY, History
-from cosim.inputs.meter import MeterFeed
-from cosim.inputs.tariff.feed import TariffFeed
-from cosim.inputs.weather.feed import WeatherFeed
+from cosim.kernel.agent import Agent
 from cosim.kernel.engine import BoundaryConditions, Engine
-from cosim.kernel.feed import Feed
 from cosim.log import records
-from cosim.log.file import LogFile
 from cosim.log.records import Activity, Event, Segment, as_record
-from cosim.plain import from_plain, to_plain
-from cosim.replay.files import Sealed, Supply, fingerprint, paths_in
-from cosim.replay.playback import Player
+from cosim.plain import to_plain
 from cosim.scenario.assembly import assemble, read_boundary_conditions
-from cosim.scenario.document import Document
-from cosim.scenario.scenario import Scenario, check_document
-from cosim.site import Site
+from cosim.scenario.paths import fingerprint, paths_in
+from cosim.scenario.scenario import Scenario
+from cosim.settings import Settings
 
-_FEEDS: dict[str, type[Feed]] = {"weather": WeatherFeed, "tariff": TariffFeed}
 _PACKAGES = ("zeb-cosim", "numpy", "scipy", "simpy", "h5py", "highspy", "pvlib", "CoolProp", "fmpy")
+
+
+class Playback(Protocol):
+    """Plays some agents back from a log, in place of their code."""
+
+    activities: dict[str, Activity]
+
+    def stand_ins(self) -> dict[str, tuple[type[Agent], Settings]]:
+        """The agents that take the played ones' places, by name."""
+
+    def attach(self, engine: Engine) -> None:
+        """Put the logged signals and messages on a new engine's clock."""
+
+    def send_opening(self, name: str | None = None) -> None:
+        """Send what was published before the first step, up to the turn of `name`."""
 
 
 @dataclass(frozen=True)
 class SegmentSetup:
+    """All that it takes to run one segment: the steps from `first_step` to the next fork."""
+
     first_step: int
     scenario: Scenario
     boundary: BoundaryConditions
     data: dict[str, Any]  # the scenario as the log holds it
     files: dict[str, str]
-    player: Player | None = None
+    playback: Playback | None = None
     recent_events: list[Event] = field(default_factory=list)
 
     def assemble(self, step: int) -> Engine:
         """An engine at `step`, yet to be started or restored."""
         scenario = self.scenario
-        if self.player:
-            scenario = replace(scenario, agents=scenario.agents | self.player.stand_ins())
+        if self.playback:
+            scenario = replace(scenario, agents=scenario.agents | self.playback.stand_ins())
         engine = assemble(scenario, self.boundary, step)
-        if self.player:
-            self.player.attach(engine)
+        if self.playback:
+            self.playback.attach(engine)
         return engine
 
     def start(self, engine: Engine) -> None:
@@ -57,8 +63,8 @@ class SegmentSetup:
             engine.start_plant()
             for name in engine.agents:
                 engine.start_agent(name)
-                if self.player:
-                    self.player.send_opening(name)
+                if self.playback:
+                    self.playback.send_opening(name)
 
     def describe(self, engine: Engine) -> Segment:
         """The record of this setup, from an engine that is ready for its first step."""
@@ -78,9 +84,9 @@ class SegmentSetup:
                 for name, described in engine.descriptions
             ],
             signals=[as_record(records.Signal, to_plain(signal)) for signal in signals],
-            initial={signal.name: engine.store[slot] for slot, signal in enumerate(signals)},
-            activities=activity | (self.player.activities if self.player else {}),
-            played=sorted(self.player.activities) if self.player else [],
+            initial={signal.name: engine.values[index] for index, signal in enumerate(signals)},
+            activities=activity | (self.playback.activities if self.playback else {}),
+            played=sorted(self.playback.activities) if self.playback else [],
             recent_events=self.recent_events,
             roles=[
                 _record_of(r) for r in self.scenario.roles.values() if r.name not in BUNDLED_ROLES
@@ -103,68 +109,6 @@ def first_setup(scenario: Scenario) -> SegmentSetup:
     boundary, data = read_boundary_conditions(scenario), scenario.data
     files = {path: fingerprint(path) for path in paths_in(data)}
     return SegmentSetup(0, scenario, boundary, data, files)
-
-
-def logged_setup(log: LogFile, segment: Segment, supply: Supply) -> SegmentSetup:
-    """From the log and the supplied files alone."""
-    sealed = Sealed(segment, supply)
-    document = Document(sealed.data, {(): str(log.path)})
-    scenario = live_scenario(document, sealed, segment, segment.played)
-    player = Player(log, segment, segment.played) if segment.played else None
-    boundary = logged_boundary_conditions(log, segment)
-    return SegmentSetup(
-        segment.first_step,
-        scenario,
-        boundary,
-        segment.scenario,
-        segment.files,
-        player,
-        segment.recent_events,
-    )
-
-
-def logged_boundary_conditions(log: LogFile, segment: Segment) -> BoundaryConditions:
-    with rerunning(log):
-        feeds = {name: from_plain(_feed_type(name), data) for name, data in segment.feeds.items()}
-    return BoundaryConditions(log.header.period_of(segment), Site(**vars(segment.site)), feeds)
-
-
-def _feed_type(name: str) -> type[Feed]:
-    return History if name.endswith(HISTORY) else _FEEDS.get(name, MeterFeed)
-
-
-@contextmanager
-def rerunning(log: LogFile) -> Iterator[None]:
-    """Blame another release, if one wrote the log, for a state that this one cannot rebuild."""
-    theirs = log.header.segments[-1].versions.get("zeb-cosim")
-    try:
-        with log.reading():
-            yield
-    except InputError as error:
-        if theirs in (None, versions().get("zeb-cosim")):
-            raise
-        raise InputError(
-            f"this release reads {log.path}, but cannot run on from it ({error.__cause__!r:.100}). "
-            f"Install zeb-cosim {theirs}, which wrote it."
-        ) from error
-
-
-def live_scenario(
-    document: Document, sealed: Sealed, segment: Segment, played: Collection[str]
-) -> Scenario:
-    """Validate a sealed scenario, less the agents that are played back and so need no code."""
-    data = dict(document.data)
-    if isinstance(data.get("agents"), dict):
-        data["agents"] = {name: own for name, own in data["agents"].items() if name not in played}
-    for section in ("models", "agents"):
-        entries = data.get(section)
-        for name, entry in entries.items() if isinstance(entries, dict) else ():
-            if section == "models" and name in segment.feeds and isinstance(entry, dict):
-                entry = {key: value for key, value in entry.items() if key != "file"}
-            if name + HISTORY in segment.feeds and isinstance(entry, dict):
-                entry = {key: value for key, value in entry.items() if key != "learn_from"}
-            sealed.demand(entry, (section, name))
-    return check_document(Document(data, document.places), "scenario")
 
 
 @functools.cache

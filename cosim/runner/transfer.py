@@ -74,7 +74,7 @@ def same_kind(old: SegmentSetup, new: SegmentSetup, section: str, name: str) -> 
             return False
         kind = str(entry.get("type", name))
         played = (
-            section == "agents" and setup.player is not None and name in setup.player.activities
+            section == "agents" and setup.playback is not None and name in setup.playback.activities
         )
         own = split_user_class(kind)  # by the class's name, so that its file may be edited
         host = setup.data[section].get(entry.get("part_of"), entry)
@@ -164,7 +164,7 @@ def _introduce(setup: SegmentSetup, engine: Engine, staying: list[str]) -> None:
     for name in engine.agents:
         if name not in staying:
             for event in news:
-                engine.bus.tell(name, message_of(event, engine.bus))
+                engine.bus.deliver_to(name, message_of(event, engine.bus))
     for name in engine.agents:
         if name not in staying:
             engine.start_agent(name)

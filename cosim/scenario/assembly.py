@@ -62,7 +62,7 @@ def read_history(scenario: Scenario, agent: str) -> History:
         return load_history(earlier_logs(scenario)[agent])
 
 
-def _cast_of(scenario: Scenario, site: Site) -> System:
+def _system_of(scenario: Scenario, site: Site) -> System:
     def make_instance(name: str) -> ModelInstance:
         with blame(scenario.document, "models", name):
             return scenario.models[name].make_instance(site)
@@ -81,7 +81,7 @@ def _cast_of(scenario: Scenario, site: Site) -> System:
 def assemble(scenario: Scenario, boundary: BoundaryConditions, first_step: int = 0) -> Engine:
     """Build and wire every model and agent. The caller closes the engine."""
     with blame(scenario.document):
-        engine = Engine(boundary, _cast_of(scenario, boundary.site), first_step)
+        engine = Engine(boundary, _system_of(scenario, boundary.site), first_step)
         try:
             check_plant(engine, scenario.settings.connections)
             check_warm_up(scenario.settings.indicators.warm_up, boundary.period)

@@ -21,8 +21,8 @@ from typing import Any
 
 from cosim.errors import InputError, RunError, missing_extra
 from cosim.log.folder import LOG_NAME, SUMMARY_NAME
-from cosim.replay.files import map_paths
 from cosim.scenario.document import Document
+from cosim.scenario.paths import map_paths
 from cosim.studies.jobs import Job, Outcome, release
 from cosim.studies.local_pool import WorkerSet
 

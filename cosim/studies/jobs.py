@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, Literal, Protocol
 
 from cosim.errors import InputError
-from cosim.replay.files import fingerprint, map_paths, paths_in
 from cosim.scenario.document import Document
 from cosim.scenario.layers import dotted
+from cosim.scenario.paths import fingerprint, map_paths, paths_in
 from cosim.scenario.scenario import Scenario
 
 

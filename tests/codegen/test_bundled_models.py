@@ -19,7 +19,7 @@ pytestmark = needs_compiler
 def test_c_equals_python_bit_for_bit_and_either_resumes_the_other(name):
     c, python = compiled_rig(bundled_model(name)), native_rig(bundled_model(name))
     start = python.component.get_state()
-    assert bits(c.store) == bits(python.store)
+    assert bits(c.values) == bits(python.values)
     durations = st.sampled_from([300.0, 1.0, 3600.0]) | st.floats(1.0, 3600.0)
 
     @settings(max_examples=15)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cosim.kernel.bus import Bus, Message
+from cosim.kernel.bus import Message, MessageBus
 from cosim.kernel.clock import Clock, Phase
 
 turns = st.tuples(st.integers(0, 20), st.sampled_from(Phase), st.integers(0, 3))
@@ -82,7 +82,7 @@ class DoorOpened(Message):
 
 
 def test_a_message_reaches_everybody_by_name_before_the_answer_to_it():
-    bus, heard = Bus(Clock(0)), []
+    bus, heard = MessageBus(Clock(0)), []
 
     def answer(message):
         heard.append(("a", message.number))

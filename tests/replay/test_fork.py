@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import cosim
 from cosim.log.file import LogFile
 from cosim.replay import branching
-from cosim.replay.files import Supply
+from cosim.replay.files import TrustedFiles
 from support.logs import PARTS, WITH_PARTS, assert_same_run, cli, events_of, small
 
 
@@ -62,7 +62,9 @@ def test_a_fork_is_forked_before_at_and_after_its_own_start(base, tmp_path):
 def test_a_fork_resumes(base, tmp_path, stop):
     with LogFile(base.path) as log:
         time, changes = log.period.start + 30 * log.period.step, ["models.store.gain=2"]
-        with branching.fork(log, time, changes, Supply([PARTS]), tmp_path / "a", False) as going:
+        with branching.fork(
+            log, time, changes, TrustedFiles([PARTS]), tmp_path / "a", False
+        ) as going:
             going.loop.advance_to(stop)
     assert cli("resume", tmp_path / "a", *WITH_PARTS) == 0
     assert_same_run(cosim.open(tmp_path / "a"), fork(base, "30h", tmp_path / "b", *changes))

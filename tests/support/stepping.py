@@ -65,23 +65,23 @@ def bits(numbers):
 
 
 class Rig:
-    """A started component with a store of its own."""
+    """A started component with a signal array of its own."""
 
     def __init__(self, component):
         self.component = component
         self.ports = component.description.ports
-        self.slots = {port.name: slot for slot, port in enumerate(self.ports)}
-        self.store = array("d", [port.start for port in self.ports])
-        self._step = component.start(self.store, self.slots, 0.0)
+        self.indices = {port.name: index for index, port in enumerate(self.ports)}
+        self.values = array("d", [port.start for port in self.ports])
+        self._step = component.start(self.values, self.indices, 0.0)
 
     def step(self, dt, inputs):
         for name, value in inputs.items():
-            self.store[self.slots[name]] = value
+            self.values[self.indices[name]] = value
         self._step(0.0, dt)
-        return bits(self.store)
+        return bits(self.values)
 
     def __getitem__(self, name):
-        return self.store[self.slots[name]]
+        return self.values[self.indices[name]]
 
 
 def native_rig(model):
