@@ -9,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/cosim run house
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -rfEs -n auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

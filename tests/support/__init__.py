@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).resolve().parents[2]
 
 
 def shared(relative):
-    """A file of the shared material beside the project. Skips the test where that is absent."""
+    """A file of the shared material beside the checkout. Skips the test where that is absent."""
     path = ROOT.parent / "shared" / relative
     if not path.exists():
         pytest.skip(f"needs ../shared/{relative}")

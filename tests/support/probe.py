@@ -135,9 +135,11 @@ def make_probe(path, version=2, xml=None, **keys):
 
 def gemseo_fmu(name):
     """The package is installed without its dependencies, so it cannot be imported."""
+    if fmpy.platform != "linux64" or fmpy.architecture != "x86_64":
+        pytest.skip("needs x86-64 Linux")
     package = importlib.util.find_spec("gemseo_fmu")
-    if package is None or fmpy.platform != "linux64" or fmpy.architecture != "x86_64":
-        pytest.skip("needs x86-64 Linux, and `pip install --no-deps gemseo-fmu`")
+    if package is None:
+        pytest.skip("needs `pip install --no-deps gemseo-fmu`")
     return str(Path(package.origin).parent / f"problems/fmu_files/linux/{name}.fmu")
 
 

@@ -29,10 +29,7 @@ _RANGES = {
 
 
 def bundled_model(name):
-    try:
-        cls = entry_points(group="cosim.models")[name].load()
-    except ImportError:
-        pytest.skip("not there")
+    cls = model_class(name)
     # A measured model's file is read by the scenario, not by the model.
     return cls(cls.Parameters(file="meter.csv")) if name.startswith("measured_") else cls()
 
