@@ -1,16 +1,16 @@
 """Our speed and memory, measured back to back with OCHRE, mosaik, EMHASS and bare SimPy.
 
     make bench
-    python benchmarks/speed.py [--peers FOLDER] [--rounds 3] [PART]...
+    python benchmarks/speed.py [--alone] [--rounds 3] [PART]...
 
-FOLDER holds a driver for each rival, which prints its figure at the start of its last line. Each
-rival is installed in an environment of its own under build/peers. Without the drivers, only our
-own figures are shown. Times are CPU times on one core, with warm caches. Needs Linux or macOS.
-Exits with 1 if a target is missed.
+Each rival is installed with pip in an environment of its own under build/peers. Its driver is in
+benchmarks/peers, and prints its figure at the start of its last line. Times are CPU times on one
+core, with warm caches. Needs Linux or macOS. Exits with 1 if a target is missed.
 """
 
 import argparse
 import os
+import shlex
 import statistics
 import subprocess
 import sys
@@ -22,11 +22,19 @@ from typing import NamedTuple
 HERE = Path(__file__).parent
 COSIM = Path(sys.executable).with_name("cosim")
 RULES = ("--set", "agents.mpc=null")
-RIVALS = {  # the driver, what it needs, and the seconds for us to beat for each unit that it prints
-    "OCHRE": ("ochre_dwelling.py", ["ochre-nrel==0.9.2", "pyarrow<18"], 365.0),
-    "mosaik": ("mosaik_ring.py", ["mosaik==3.6.0"], 1e-6),
-    "EMHASS": ("emhass_mpc.py", ["emhass==0.18.7"], 1e-3),
-    "SimPy": ("simpy_ring.py", [], 1e-6),
+
+
+class Rival(NamedTuple):
+    driver: str
+    requirements: list[str]
+    seconds_per_unit: float  # turns the driver's figure into seconds for the work that we time
+
+
+RIVALS = {
+    "OCHRE": Rival("ochre_dwelling.py", ["ochre-nrel==0.9.2", "pyarrow<18"], 365.0),
+    "mosaik": Rival("mosaik_ring.py", ["mosaik==3.6.0"], 1e-6),
+    "EMHASS": Rival("emhass_mpc.py", ["emhass==0.18.7"], 1e-3),
+    "SimPy": Rival("simpy_ring.py", [], 1e-6),
 }
 
 
@@ -43,14 +51,17 @@ class Row(NamedTuple):
     is_met: bool = True
 
 
-def execute(*command: object) -> Usage:
+def execute(*command: object, environment: dict[str, str] | None = None) -> Usage:
+    """Run a command and measure it. If it fails, so does the benchmark."""
+    words = [str(word) for word in command]
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
-        process = subprocess.Popen([str(word) for word in command], stdout=out, stderr=err)
+        process = subprocess.Popen(words, stdout=out, stderr=err, env=environment)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = status
-        out.seek(0), err.seek(0)
+        out.seek(0)
+        err.seek(0)
         if status:
-            sys.exit(f"{command} failed:\n{err.read()}")
+            sys.exit(f"{shlex.join(words)} failed:\n{err.read()}")
         peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
         return Usage(usage.ru_utime + usage.ru_stime, peak_mb, out.read().splitlines()[-1])
 
@@ -77,24 +88,26 @@ def python_with(name: str, requirements: list[str]) -> Path:
 
 
 class Bench:
-    def __init__(self, peers: Path, rounds: int) -> None:
-        self.peers, self.rounds = peers, rounds
+    def __init__(self, rounds: int, is_alone: bool) -> None:
+        self.rounds = rounds
+        self.is_alone = is_alone
 
     def median(self, measure: Callable[[], float]) -> float:
         return statistics.median(measure() for _ in range(self.rounds))
 
     def race(self, label: str, ours: Callable[[], float], rival: str, least: float | None) -> Row:
         """Each round times the rival and then us, and the round of the median ratio is shown."""
-        driver, requirements, factor = RIVALS[rival]
-        if not (self.peers / driver).exists():
-            return Row(label, f"{self.median(ours):.3g} s; no driver for {rival} in {self.peers}")
-        command = python_with(rival, requirements), self.peers / driver
+        if self.is_alone:
+            return Row(label, f"{self.median(ours):.3g} s")
+        driver, requirements, seconds_per_unit = RIVALS[rival]
+        command = (python_with(rival, requirements), HERE / "peers" / driver)
         rounds = [
-            (float(execute(*command).last_line.split()[0]) * factor, ours())
+            (float(execute(*command).last_line.split()[0]) * seconds_per_unit, ours())
             for _ in range(self.rounds)
         ]
         rounds.sort(key=lambda pair: pair[0] / pair[1])
-        ratios, (theirs_s, ours_s) = [a / b for a, b in rounds], rounds[len(rounds) // 2]
+        ratios = [a / b for a, b in rounds]
+        theirs_s, ours_s = rounds[len(rounds) // 2]
         figure = f"{theirs_s / ours_s:.1f} times as fast as {rival} ({ratios[0]:.1f} to "
         figure += f"{ratios[-1]:.1f}): {ours_s:.3g} s against {theirs_s:.3g} s"
         if least is None:
@@ -123,7 +136,8 @@ class Bench:
     def decade(self) -> Iterator[Row]:
         for label, control in (("on rules", RULES), ("with MPC", ())):
             one, ten = (house("--no-report", *control, "--days", days) for days in (365, 3652))
-            memory, time = ten.peak_mb / one.peak_mb, ten.cpu_s / one.cpu_s
+            memory = ten.peak_mb / one.peak_mb
+            time = ten.cpu_s / one.cpu_s
             yield Row(f"Memory, a year {label}", f"{one.peak_mb:.0f} MB", "500", one.peak_mb < 500)
             yield Row("Ten years: memory", f"{memory:.2f} times", "at most 1.3", memory <= 1.3)
             yield Row("Ten years: time", f"{time:.1f} times", "at most 11", time <= 11)
@@ -146,7 +160,7 @@ class Bench:
 def main() -> int:
     parts = ["start", "years", "ring", "plan", "size", "decade"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--peers", type=Path, default=HERE.parents[1] / "shared" / "peers")
+    parser.add_argument("--alone", action="store_true", help="install and run no rival")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("parts", nargs="*", help=f"some of: {', '.join(parts)}")
     arguments = parser.parse_args()
@@ -155,7 +169,8 @@ def main() -> int:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
     house("--days", 1)  # fills the caches
-    bench, missed = Bench(arguments.peers, arguments.rounds), 0
+    bench = Bench(arguments.rounds, arguments.alone)
+    missed = 0
     for part in arguments.parts or parts:
         for row in getattr(bench, part)():
             verdict = f" [{'met' if row.is_met else 'MISSED'}: {row.target}]" if row.target else ""

@@ -2,8 +2,8 @@
 
     python benchmarks/validate_building.py 725650TYCST.epw [CASE ...] [--step 5min]
 
-The weather is the standard's Denver file. Exits 1 if a load is more than 5 % outside the range
-of the reference programs, or a temperature more than 1 K.
+The weather is the standard's Denver file: docs/validation.md says where to get it. Exits 1 if a
+load is more than 5 % outside the range of the reference programs, or a temperature more than 1 K.
 """
 
 import argparse
@@ -18,6 +18,7 @@ import cosim
 from cosim.fmus.building.model import Building
 from cosim.site import Site
 
+WEATHER_SOURCE = "shared_resources/725650TYCST.epw from https://github.com/NREL/BESTEST-GSR"
 WALL_TOLERANCE_PCT = 2.0
 LOADS = ("Heating, MWh", "Cooling, MWh", "Peak heating, kW", "Peak cooling, kW")
 TEMPERATURES = ("Highest air, °C", "Lowest air, °C", "Mean air, °C")
@@ -58,10 +59,12 @@ def measure(case: str, weather: Path, step: str = "5min") -> list[Figure]:
         hours = cosim.run(scenario, Path(folder) / "run").signals.resample("1h").mean()
     if case.endswith("ff"):
         air = hours["building.air_temperature_c"]
-        names, values = TEMPERATURES, [air.max(), air.min(), air.mean()]
+        names = TEMPERATURES
+        values = [air.max(), air.min(), air.mean()]
     else:
         loads = hours[["building.space_heating_kw", "building.space_cooling_kw"]]
-        names, values = LOADS, [*loads.sum() / 1000, *loads.max()]
+        names = LOADS
+        values = [*loads.sum() / 1000, *loads.max()]
     figures = zip(names, values, RANGES[case], strict=True)
     return [Figure(name, float(value), *limits) for name, value, limits in figures]
 
@@ -84,9 +87,11 @@ def wall_step_error_pct() -> float:
         initial_temperature_c=10,
     )
     room = Building(keys, Site(mean_temperature_c=10))
-    room.heating_setpoint_c, room.outdoor_c = 10.0, 0.0
+    room.heating_setpoint_c = 10.0
+    room.outdoor_c = 0.0
     length_m = 0.2 + 0.8 * (1 / 100 + 1 / 200)
-    final_w, errors = 10 * 0.8 / length_m, []
+    final_w = 10 * 0.8 / length_m
+    errors = []
     for step in range(288):
         room.step(300.0)
         fourier = 0.8 / 1.8e6 * (step + 0.5) * 300 / length_m**2
@@ -97,16 +102,22 @@ def wall_step_error_pct() -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Run the BESTEST cases.")
-    parser.add_argument("weather", type=Path, help="the Denver file, 725650TYCST.epw")
+    parser.add_argument("weather", nargs="?", type=Path, help=f"your copy of {WEATHER_SOURCE}")
     parser.add_argument("cases", nargs="*", help="such as 600 or 950ff; by default all")
     parser.add_argument("--step", default="5min", help="an hour or a whole fraction of one")
     arguments = parser.parse_args()
+    if arguments.weather is None or not arguments.weather.is_file():
+        cause = f"there is no file {arguments.weather}" if arguments.weather else "no weather given"
+        parser.error(f"{cause}. Download {WEATHER_SOURCE}, and give its path first.")
     if unknown := set(arguments.cases) - set(RANGES):
         parser.error(f"no case {min(unknown)}. Choose from {', '.join(RANGES)}.")
-    accepted, heading = True, []
+    accepted = True
+    heading = []
     for case in arguments.cases or RANGES:
         figures = measure(case, arguments.weather, arguments.step)
-        if heading != (heading := [figure.name for figure in figures]):
+        names = [figure.name for figure in figures]
+        if names != heading:
+            heading = names
             print(f"\n| Case | {' | '.join(heading)} |\n|---{'|---' * len(heading)}|")
         print(f"| {case.upper()} | {' | '.join(figure.cell() for figure in figures)} |", flush=True)
         accepted &= all(figure.accepted for figure in figures)
