@@ -113,5 +113,6 @@ def scenario_of(case):
         return f"bestest-{case}", {}
     if case == "960":
         return "bestest-600", sun_space()
-    light, heavy = changes((0.012, 0.16, 950, 840), 0.25), changes((0.1, 0.51, 1400, 1000), 0.2452)
+    light = changes((0.012, 0.16, 950, 840), 0.25)
+    heavy = changes((0.1, 0.51, 1400, 1000), 0.2452)
     return f"bestest-{case[0]}00{case[3:]}", (light if case[0] == "6" else heavy)[case[1:3]]

@@ -25,7 +25,9 @@ RULES = {"agents.mpc": None}
 HEAT_ONLY = dict.fromkeys(
     ("models.battery", "models.ev", "agents.ev", "agents.occupants.appliances")
 )
-MOST_DIFFERENCE, MOST_TIME_RATIO, LEAST_KEPT = 1e-9, 3.0, 0.8
+MOST_DIFFERENCE = 1e-9
+MOST_TIME_RATIO = 3.0
+LEAST_KEPT = 0.8
 
 BUILDINGS = {
     "as in house": {},
@@ -90,7 +92,8 @@ def swap_all(house, folder):
 
 def saving(scenario):
     """What MPC saves, and the discomfort under MPC and under the rules."""
-    planned, ruled = summarise(scenario), summarise(cosim.load(scenario, RULES))
+    planned = summarise(scenario)
+    ruled = summarise(cosim.load(scenario, RULES))
     saved = ruled["cost_net"] - planned["cost_net"]
     return saved, planned["discomfort_kh"], ruled["discomfort_kh"]
 

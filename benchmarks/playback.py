@@ -20,7 +20,10 @@ from cosim.log.file import LogFile
 from cosim.replay.branching import play_back
 from cosim.replay.files import TrustedFiles
 
-MOST_PLAYBACK_RATIO, MOST_MB_PER_YEAR, MOST_SLOWDOWN, MOST_GROWTH_MB = 1.2, 100.0, 1.25, 20.0
+MOST_PLAYBACK_RATIO = 1.2
+MOST_MB_PER_YEAR = 100.0
+MOST_SLOWDOWN = 1.25
+MOST_GROWTH_MB = 20.0
 
 
 def cpu_s(action, *arguments):
@@ -48,7 +51,8 @@ def resident_mb():
 
 def by_tenths(scenario, out, days):
     """CPU time of a day, and memory, in each tenth of a run."""
-    times_s, memory_mb = [], []
+    times_s = []
+    memory_mb = []
     with cosim.Simulation(scenario, out) as simulation:
         for _ in range(days):
             times_s.append(cpu_s(simulation.advance, "1d"))

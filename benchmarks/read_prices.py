@@ -20,8 +20,10 @@ MOST_GROWTH = 15  # for ten times the rows
 
 def write_prices(path: Path, rows: int) -> None:
     """Quarter hours in ENTSO-E's layout: local times, with their clock changes."""
-    generator, step = random.Random(1), dt.timedelta(minutes=15)
-    first, zone = dt.datetime(2014, 12, 31, 23, tzinfo=dt.UTC), ZoneInfo("Europe/Berlin")
+    generator = random.Random(1)
+    step = dt.timedelta(minutes=15)
+    first = dt.datetime(2014, 12, 31, 23, tzinfo=dt.UTC)
+    zone = ZoneInfo("Europe/Berlin")
     lines = ['"MTU (CET/CEST)","Day-ahead Price [EUR/MWh]","Currency"']
     for row in range(rows):
         start = (first + row * step).astimezone(zone)

@@ -35,7 +35,8 @@ def browser_seconds(path: Path) -> tuple[float, float]:
 
 def main(run: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        path, start = Path(folder, "report.html"), time.process_time()
+        path = Path(folder, "report.html")
+        start = time.process_time()
         write(page_of(source_of(run)), path)
         print(f"{path.stat().st_size / 1e6:.1f} MB, built in {time.process_time() - start:.1f} s")
         print("drawn in {:.1f} s, and a day in {:.2f} s".format(*browser_seconds(path)))

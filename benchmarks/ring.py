@@ -14,7 +14,8 @@ from dataclasses import dataclass
 import cosim
 from cosim.scenario.assembly import assemble, read_boundary_conditions
 
-STEPS, STEPS_A_DAY = 10_080, 288
+STEPS = 10_080
+STEPS_A_DAY = 288
 
 
 class Counter(cosim.Model):

@@ -47,7 +47,9 @@ def sweep(cases: int, days: int, jobs: int) -> Cost:
 
 
 def _peaks_mb(process: subprocess.Popen[bytes]) -> tuple[float, float]:
-    watched, main, worker = psutil.Process(process.pid), 0, 0
+    watched = psutil.Process(process.pid)
+    main = 0
+    worker = 0
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
             main = max(main, watched.memory_info().rss)

@@ -77,8 +77,11 @@ def tank_flushing() -> Comparison:
 
 def collector_steady_state() -> Iterator[Comparison]:
     collector = Collector(Collector.Parameters(tilt_deg=0))
-    collector.sun_up, collector.dni_w_m2, collector.air_temperature_c = 1.0, 900.0, 20.0
-    collector.hot_water_c, collector.hot_water_headroom_kwh = 50.0, 1e9
+    collector.sun_up = 1.0
+    collector.dni_w_m2 = 900.0
+    collector.air_temperature_c = 20.0
+    collector.hot_water_c = 50.0
+    collector.hot_water_headroom_kwh = 1e9
     for _ in range(24):
         collector.step(300.0)
     excess_k = max(np.roots([0.015, 3.5 + 50.0, -0.78 * 900.0 - 50.0 * 30.0]))
@@ -96,14 +99,16 @@ def collector_steady_state() -> Iterator[Comparison]:
 @functools.cache
 def solar_hot_water_kwh(step_s: int) -> float:
     """The yield of a default collector and tank, over every seventh day of the year."""
-    collector, tank = Collector(), HotWaterTank()
+    collector = Collector()
+    tank = HotWaterTank()
     total_kwh = 0.0
     for hour in greensboro(collector, step_s, range(0, 365, 7)):
         collector.hot_water_c = tank.solar_temperature_c
         collector.hot_water_headroom_kwh = tank.headroom_kwh
         collector.hot_water_kwh_per_k = tank.heat_capacity_kwh_per_k
         collector.step(step_s)
-        tank.solar_kw, tank.demand_kw = collector.hot_water_kw, TAPS_KW.get(hour, 0.0)
+        tank.solar_kw = collector.hot_water_kw
+        tank.demand_kw = TAPS_KW.get(hour, 0.0)
         tank.step(step_s)
         total_kwh += collector.hot_water_kw * step_s / 3600.0
     return total_kwh
@@ -111,7 +116,8 @@ def solar_hot_water_kwh(step_s: int) -> float:
 
 def solar_step(minutes: int) -> Comparison:
     case = f"Solar hot water on 53 days at {minutes}-minute steps, kWh"
-    ours, reference = solar_hot_water_kwh(60 * minutes), solar_hot_water_kwh(60)
+    ours = solar_hot_water_kwh(60 * minutes)
+    reference = solar_hot_water_kwh(60)
     return Comparison(case, "itself at 1-minute steps", ours, reference)
 
 

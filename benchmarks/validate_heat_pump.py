@@ -47,8 +47,10 @@ def stepped_cops(keys, points):
     for point in points:
         pump = HeatPump(HeatPumpParameters(**keys, space_supply_c=point.supply_c))
         pump.ground_temperature_c = point.source_c
-        pump.mode, pump.demand_kw = Mode.SPACE, point.heat_kw
-        pump.air_temperature_c, pump.emitter_temperature_c = point.source_c, 0.0
+        pump.mode = Mode.SPACE
+        pump.demand_kw = point.heat_kw
+        pump.air_temperature_c = point.source_c
+        pump.emitter_temperature_c = 0.0
         pump.step(300.0)
         cops.append(pump.heat_kw / pump.electric_kw)
     return cops
@@ -72,7 +74,8 @@ def table_errors(parameters, cooling, random):
         pump.step(300.0)
         if pump.modulation < parameters.min_modulation:
             continue
-        output_kw, supply_c = pump.heat_kw + pump.cooling_kw, pump.supply_temperature_c
+        output_kw = pump.heat_kw + pump.cooling_kw
+        supply_c = pump.supply_temperature_c
         scale_kw = parameters.capacity_kw * (1.0 if cooling else machine.frost_free(source_c))
         part = machine.solve(source_c, supply_c, output=output_kw / scale_kw, cooling=cooling)
         full = machine.at_full_speed(source_c, supply_c, cooling=cooling)
