@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from cosim import Context, Signal
 from cosim.house.messages import ApplianceRequested, ApplianceStarted, Fallback, Plan
 from cosim.house.week import overlap
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
-from cosim.kernel.context import Context, Signal
 from cosim.kernel.variables import Output
 from cosim.settings import Settings
 from cosim.time import HOUR, SECOND

@@ -13,18 +13,18 @@ if TYPE_CHECKING:
     from cosim.house import messages as messages
     from cosim.house.roles import Role as Role
     from cosim.house.roles import Total as Total
+    from cosim.house.wiring import BUS as BUS
+    from cosim.house.wiring import BUS_DEMAND as BUS_DEMAND
     from cosim.kernel.agent import Agent as Agent
     from cosim.kernel.bus import Message as Message
     from cosim.kernel.clock import Phase as Phase
+    from cosim.kernel.component import Signal as Signal
     from cosim.kernel.context import Context as Context
-    from cosim.kernel.context import Signal as Signal
     from cosim.kernel.model import Model as Model
-    from cosim.kernel.ports import BUS as BUS
     from cosim.kernel.ports import Balance as Balance
     from cosim.kernel.variables import Input as Input
     from cosim.kernel.variables import Output as Output
     from cosim.kernel.variables import State as State
-    from cosim.kernel.wiring import BUS_DEMAND as BUS_DEMAND
     from cosim.plain import Floats as Floats
     from cosim.plain import Instants as Instants
     from cosim.plain import stored_as as stored_as
@@ -39,8 +39,8 @@ if TYPE_CHECKING:
 # Each name is imported on first use, which keeps `cosim --help` quick.
 _HOMES = {
     "Agent": "kernel.agent",
-    "BUS": "kernel.ports",
-    "BUS_DEMAND": "kernel.wiring",
+    "BUS": "house.wiring",
+    "BUS_DEMAND": "house.wiring",
     "Balance": "kernel.ports",
     "Context": "kernel.context",
     "Floats": "plain",
@@ -54,7 +54,7 @@ _HOMES = {
     "Role": "house.roles",
     "RunError": "errors",
     "Settings": "settings",
-    "Signal": "kernel.context",
+    "Signal": "kernel.component",
     "Simulation": "simulation",
     "Site": "site",
     "State": "kernel.variables",

@@ -104,7 +104,7 @@ class Simulation:
 
     def release(self, command: str | None = None) -> None:
         """Give a command back to the agents; by default, all of them."""
-        for name in list(self._engine.held) if command is None else [command]:
+        for name in list(self._engine.commands.held) if command is None else [command]:
             self._obey(name, None)
 
     def advance(self, length: int | str = 1) -> None:

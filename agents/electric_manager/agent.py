@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from cosim import BUS_DEMAND, Context, Signal
 from cosim.house.bounds import clamp, larger, smaller
 from cosim.house.datasheets import GridSheet
 from cosim.house.following import Orders, SlotReader
@@ -10,9 +11,7 @@ from cosim.house.messages import EvArrived, EvDeparted, Fallback, Plan
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
-from cosim.kernel.context import Context, Signal
 from cosim.kernel.variables import Output
-from cosim.kernel.wiring import BUS_DEMAND
 from cosim.settings import Settings, setting
 from cosim.time import HOUR, MINUTE
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from cosim import Context, Signal
 from cosim.house.bounds import larger, smaller
 from cosim.house.datasheets import HeatPumpSheet, Mode, TankSheet
 from cosim.house.performance import at_supply, interpolate, source_signal
-from cosim.kernel.context import Context, Signal
 from cosim.time import HOUR
 
 OFF, SPACE, COOLING = float(Mode.OFF), float(Mode.SPACE), float(Mode.COOLING)

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from cosim import BUS_DEMAND, Context, Signal
 from cosim.house.following import band_at
 from cosim.house.messages import (
     ApplianceRequested,
@@ -20,8 +21,6 @@ from cosim.house.messages import (
 )
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
-from cosim.kernel.context import Context, Signal
-from cosim.kernel.wiring import BUS_DEMAND
 from cosim.plain import Floats
 from cosim.planning.basis import Basis
 from cosim.planning.builder import Block, ProblemBuilder

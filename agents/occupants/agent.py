@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from cosim import Context, Signal
 from cosim.house.messages import (
     ApplianceRequested,
     Foresight,
@@ -17,7 +18,6 @@ from cosim.house.messages import (
 from cosim.house.week import span
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
-from cosim.kernel.context import Context, Signal
 from cosim.kernel.variables import Output
 from cosim.plain import Floats, Instants
 from cosim.time import DAY, HOUR, MINUTE, to_local, wall_clock

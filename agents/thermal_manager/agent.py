@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
+from cosim import Context, Signal
 from cosim.errors import InputError
 from cosim.house.datasheets import Mode
 from cosim.house.following import Orders, SlotReader
 from cosim.house.messages import Fallback, Plan
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
-from cosim.kernel.context import Context, Signal
 from cosim.kernel.variables import Output
 from cosim.time import DAY, HOUR
 

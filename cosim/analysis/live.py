@@ -60,7 +60,7 @@ class LiveIndicators:
         if isinstance(weather, WeatherFeed):
             self._labels["weather_synthetic"] = weather.synthetic
         if tariff and economics and economics.currency not in (None, tariff.currency):
-            engine.world.warnings.append(
+            engine.warnings.append(
                 f"economics: the prices are in {economics.currency} and the tariff is in "
                 f"{tariff.currency}. Capital and life-cycle cost take them one for one. "
                 f"Give `economics.prices` and `economics.currency` in {tariff.currency}, or set "

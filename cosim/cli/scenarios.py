@@ -100,7 +100,7 @@ def check(scenario: ScenarioArgument, overrides: SetOption = None) -> None:
         return
     loaded = load(scenario, overrides)
     with closing(assemble(loaded, read_boundary_conditions(loaded))) as engine:
-        warn(*engine.world.warnings)
+        warn(*engine.warnings)
         period = engine.boundary.period
         typer.echo(
             f"{loaded.name} is valid: {len(loaded.models)} models and {len(loaded.agents)} "

@@ -4,9 +4,11 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, ClassVar, NamedTuple
 
 from cosim.kernel.clock import Clock, Phase
+from cosim.plain import from_plain
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,13 @@ class Message:
 
     def __init_subclass__(cls) -> None:
         cls.topic = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
+
+
+@dataclass(frozen=True)
+class UntypedMessage(Message):
+    """A message that is played back from a log while its class is not at hand."""
+
+    payload: dict[str, Any]
 
 
 class Envelope(NamedTuple):
@@ -48,8 +57,8 @@ class MessageBus:
 
     def subscribe(self, name: str, kind: type[Message], handler: Callable[[Any], None]) -> None:
         self.types[kind.topic] = kind
-        self._handlers[kind.topic].append((name, handler))
-        self._handlers[kind.topic].sort(key=lambda entry: entry[0])
+        handlers = [*self._handlers[kind.topic], (name, handler)]
+        self._handlers[kind.topic] = sorted(handlers, key=lambda entry: entry[0])
 
     def publish(self, sender: str, message: Message) -> None:
         clock = self._clock
@@ -67,6 +76,15 @@ class MessageBus:
         for subscriber, handler in self._handlers[message.topic]:
             if subscriber == name:
                 handler(message)
+
+    def sent_now(self, kind: type[Message]) -> list[Message]:
+        """The messages of a kind that have been sent at this instant, in order."""
+        this_instant = takewhile(lambda sent: sent.time == self._clock.now, reversed(self._sent))
+        messages = [sent.message for sent in this_instant if sent.message.topic == kind.topic]
+        return [
+            from_plain(kind, message.payload) if isinstance(message, UntypedMessage) else message
+            for message in reversed(messages)
+        ]
 
     def drain(self) -> list[Envelope]:
         """The messages sent since the last call."""

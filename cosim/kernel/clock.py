@@ -14,14 +14,14 @@ class Phase(IntEnum):
     A step's PLANT and STORAGE run at the step's start and compute the whole step.
     """
 
-    INPUTS = 10  # the step's weather, prices and measured series
-    EVENTS = 20  # occupants, arrivals and departures
+    INPUTS = 10  # the step's input series are read
+    EVENTS = 20  # alarms, and agents that stand for people
     PLAN = 30
     MANAGE = 40
     CONTROL = 50
-    PLANT = 60  # every model but the stores on the electric bus and what depends on them
-    BALANCE = 70  # agents that answer this same step's electric demand
-    STORAGE = 80  # batteries, then the grid; the step is then recorded
+    PLANT = 60  # every model but those that answer the others' sum
+    BALANCE = 70  # agents that answer that sum in this same step
+    STORAGE = 80  # the remaining models; the step is then recorded
     AFTER = 90  # agents that look at the finished step
 
 
@@ -35,7 +35,7 @@ class _Stop(Exception):
     """
 
 
-class _Turn(simpy.Event):
+class _OrderedTimeout(simpy.Event):
     """A timeout with a priority of its own."""
 
     def __init__(self, env: simpy.Environment, delay: int, priority: EventPriority) -> None:
@@ -46,25 +46,27 @@ class _Turn(simpy.Event):
         env.schedule(self, priority, delay)
 
 
-class _Beat:
-    """The next timeout of the processes that are due together, again and again.
+class _PeriodicTimeout:
+    """One timeout after another, shared by the processes that are due together.
 
     SimPy resumes them in the order in which they began to wait, which is that of their last turns.
     """
 
     def __init__(
-        self, env: simpy.Environment, delay: int, interval: int, on_strike: Callable[[], None]
+        self, env: simpy.Environment, delay: int, interval: int, on_timeout: Callable[[], None]
     ) -> None:
-        self._env, self._interval, self._on_strike = env, interval, on_strike
-        self._wind(delay)
+        self._env = env
+        self._interval = interval
+        self._on_timeout = on_timeout
+        self._schedule(delay)
 
-    def _wind(self, delay: int) -> None:
-        self.timeout = _Turn(self._env, delay, NORMAL)
-        self.timeout.callbacks.append(self._strike)
+    def _schedule(self, delay: int) -> None:
+        self.timeout = _OrderedTimeout(self._env, delay, NORMAL)
+        self.timeout.callbacks.append(self._expire)
 
-    def _strike(self, _: simpy.Event) -> None:
-        self._wind(self._interval)
-        self._on_strike()
+    def _expire(self, _: simpy.Event) -> None:
+        self._schedule(self._interval)
+        self._on_timeout()
 
 
 class Clock:
@@ -76,20 +78,24 @@ class Clock:
         self.rank = -1
         self.regular: list[tuple[Phase, int]] = []  # the phase and rank of each `every`
         self._env = simpy.Environment(now)
-        self._beats: dict[tuple[int, int], _Beat] = {}
-        self._is_crowded = True  # whether anything may be due now besides one beat
+        self._periodic: dict[tuple[int, int], _PeriodicTimeout] = {}
+        self._others_due = True  # whether anything may be due now besides one periodic timeout
         self._failure: BaseException | None = None
 
     def every(
         self, origin: int, interval: int, phase: Phase, rank: int, action: Callable[[], None]
     ) -> None:
         """Call `action` at `origin` and each `interval` after, as far as that is still to come."""
-        delay, rhythm = (origin - self.now) % interval, (interval, origin % interval)
-        if rhythm not in self._beats:
-            self._beats[rhythm] = _Beat(self._env, delay, interval, self._note_beat)
-        times = (first := max(origin, self.now + delay)), first + interval
+        delay = (origin - self.now) % interval
+        cycle = interval, origin % interval
+        if cycle not in self._periodic:
+            self._periodic[cycle] = _PeriodicTimeout(
+                self._env, delay, interval, self._begin_instant
+            )
+        first = max(origin, self.now + delay)
+        times = first, first + interval
         self.regular.append((phase, rank))
-        self._start(self._repeat(times, self._beats[rhythm], phase, rank, action))
+        self._start(self._repeat(times, self._periodic[cycle], phase, rank, action))
 
     def once(
         self, time: int, phase: Phase, rank: int, action: Callable[[], None], last: bool = False
@@ -103,20 +109,22 @@ class Clock:
             self._env.run(until=time)
         if self._failure:
             raise self._failure
-        self.now, self.phase, self.rank = time, Phase.INPUTS, -1
+        self.now = time
+        self.phase = Phase.INPUTS
+        self.rank = -1
 
     def _start(self, process: ProcessGenerator) -> None:
-        self._is_crowded = True
+        self._others_due = True
         self._env.process(process)
 
-    def _note_beat(self) -> None:
+    def _begin_instant(self) -> None:
         self.now = int(self._env.now)
-        self._is_crowded = self._env.peek() == self.now
+        self._others_due = self._env.peek() == self.now
 
     def _repeat(
         self,
         times: tuple[int, int],
-        beat: _Beat,
+        periodic: _PeriodicTimeout,
         phase: Phase,
         rank: int,
         action: Callable[[], None],
@@ -125,21 +133,27 @@ class Clock:
         for time in times:
             yield from self._wait(time, phase, rank, action, False)
         while True:
-            yield beat.timeout
-            if self._is_crowded:  # then only the queue knows the order
-                yield _Turn(self._env, 0, EventPriority(phase * _RANKS + 2 * rank))
-            self.phase, self.rank = phase, rank
+            yield periodic.timeout
+            if self._others_due:  # then only the queue knows the order
+                yield _OrderedTimeout(self._env, 0, EventPriority(phase * _RANKS + 2 * rank))
+            self.phase = phase
+            self.rank = rank
             try:
                 action()
             except BaseException as error:
-                self._failure, self._is_crowded = error, True
+                self._failure = error
+                self._others_due = True
                 raise _Stop from error
 
     def _wait(
         self, time: int, phase: Phase, rank: int, action: Callable[[], None], last: bool
     ) -> ProcessGenerator:
-        yield _Turn(self._env, time - self.now, EventPriority(phase * _RANKS + 2 * rank + last))
-        self.now, self.phase, self.rank = time, phase, rank
+        yield _OrderedTimeout(
+            self._env, time - self.now, EventPriority(phase * _RANKS + 2 * rank + last)
+        )
+        self.now = time
+        self.phase = phase
+        self.rank = rank
         try:
             action()
         except BaseException as error:

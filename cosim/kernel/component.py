@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable, Mapping, Sequence
+from ctypes import c_double, sizeof
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cosim.kernel.ports import Description
@@ -13,9 +14,16 @@ else:
     SignalArray = array
 """The values of all signals, as C doubles. Its size and address never change."""
 
+Signal = c_double
+"""One signal of a run: read and set its `.value`."""
+
 Step = Callable[[float, float], None]
 """Reads the inputs from the signal array, advances from a time by a duration (both in seconds), and
 writes the outputs to the signal array."""
+
+
+def view(values: SignalArray, index: int) -> Signal:
+    return c_double.from_buffer(values, index * sizeof(c_double))
 
 
 class Sum(NamedTuple):

@@ -1,25 +1,35 @@
 """A scenario in motion: the feeds, the agents and the master on one clock."""
 
+import traceback
 from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import dataclass, field
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cosim.errors import InputError, RunError
-from cosim.kernel.agent import Agent, describe_agent
+from cosim.kernel.agent import (
+    Agent,
+    describe_agent,
+    make_agent,
+    start_process,
+    warn_if_never_called,
+)
 from cosim.kernel.bus import Envelope, MessageBus
 from cosim.kernel.clock import Clock, Phase
-from cosim.kernel.context import Context, World
-from cosim.kernel.failure import explain_failure
-from cosim.kernel.feed import Feed
+from cosim.kernel.commands import Commands
+from cosim.kernel.context import World
+from cosim.kernel.failure import users_line
+from cosim.kernel.feed import Feed, sample_all
 from cosim.kernel.master import Master
+from cosim.kernel.model import Model
 from cosim.kernel.ports import Description
+from cosim.kernel.process_context import ProcessContext
 from cosim.kernel.trial import Trial
-from cosim.kernel.wiring import Connection, ModelInstance, wire
+from cosim.kernel.wiring import Connection, ModelInstance, WiringRules, wire
 from cosim.plain import Floats, from_plain, to_plain
 from cosim.settings import Settings
 from cosim.site import Site
@@ -39,14 +49,15 @@ class BoundaryConditions:
 
 @dataclass(frozen=True)
 class System:
-    """Who takes part. `make_instance` builds a fresh instance of a named model."""
+    """The models and agents of a run. `make_instance` builds a fresh instance of a named model."""
 
     models: Sequence[str]
     make_instance: Callable[[str], ModelInstance]
     agents: Mapping[str, tuple[type[Agent], Settings]]
     connections: Sequence[Connection]
     seed: int
-    roles: Mapping[str, Any] = field(default_factory=dict)  # their records, for the agents
+    roles: Mapping[str, Any]  # the records that agents may read, by name
+    rules: type[WiringRules]
 
 
 @dataclass(frozen=True)
@@ -78,8 +89,7 @@ class Engine:
         self.instances: list[ModelInstance] = []
         self.agents: dict[str, Agent] = {}
         self.clock = Clock(boundary.period.start + first_step * boundary.period.step)
-        self.held: dict[str, float] = {}
-        """Commands that the plant takes in place of the agents', by name."""
+        self.warnings: list[str] = []
         self._system = system
         self._names = sorted(system.agents)
         self._under_way: Floats | None = None
@@ -93,14 +103,18 @@ class Engine:
             raise
 
     def _build(self) -> None:
-        system, period, feeds = self._system, self.boundary.period, self.boundary.feeds
+        system = self._system
+        period = self.boundary.period
+        feeds = self.boundary.feeds
         for name in sorted(system.models):
             self.instances.append(system.make_instance(name))
         agents = {name: describe_agent(kind) for name, (kind, _) in sorted(system.agents.items())}
-        self.wiring = wire(feeds, self.instances, agents, system.connections)
+        self.wiring = wire(feeds, self.instances, agents, system.connections, system.rules)
         self.values = array("d", self.wiring.initial)
         self.master = Master(self.instances, self.wiring, self.values, period)
         self.bus = MessageBus(self.clock)
+        gives_way = {name: kind.gives_way for name, (kind, _) in system.agents.items()}
+        self.commands = Commands(self.wiring, self.values, gives_way, self.warnings)
         self.descriptions: list[tuple[str, Description]] = [
             *((instance.name, instance.component.description) for instance in self.instances),
             *agents.items(),
@@ -113,23 +127,24 @@ class Engine:
             self.bus,
             self.values,
             self.wiring,
+            self.commands,
             feeds,
             self.descriptions,
             system.roles,
             self._open_trial,
+            self.warnings,
         )
-        for rank, name in enumerate(agents):
-            self.agents[name] = self._make_agent(name, rank)
+        # Those that give way bind first, so that a takeover is known when the others do.
+        order = sorted(self._names, key=lambda name: not gives_way[name])
+        made = {name: self._make_agent(name) for name in order}
+        self.agents = {name: made[name] for name in self._names}
 
-    def _make_agent(self, name: str, rank: int) -> Agent:
+    def _make_agent(self, name: str) -> Agent:
         kind, parameters = self._system.agents[name]
-        context = Context(name, rank, self.world)
         try:
-            agent = kind(parameters, context)
+            return make_agent(kind, parameters, name, self._names.index(name), self.world)
         except InputError as error:
             raise InputError(str(error), key=("agents", name, *error.key)) from None
-        context.ring = agent.on_alarm
-        return agent
 
     def start(self) -> None:
         with self.blaming():
@@ -140,6 +155,9 @@ class Engine:
     def start_agent(self, name: str) -> None:
         self.clock.rank = self.rank_of(name)
         self.agents[name].start()
+        start_process(self.agents[name])
+        warn_if_never_called(self.agents[name])
+        self.commands.apply_takeovers()
         self.clock.rank = -1
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -152,11 +170,20 @@ class Engine:
             self.master.set_state(snapshot.models)
             for name, value in snapshot.signals.items():
                 self.values[self.wiring.indices[name]] = value
+            self.commands.restore(snapshot.signals)
             for name, memory in snapshot.memories.items():
                 agent = self.agents[name]
                 agent.memory = from_plain(agent.Memory, memory)
                 for time, tag in snapshot.alarms[name]:
                     agent.context.alarm(time, tag)
+
+    def restart_processes(self) -> None:
+        """After `restore`: no snapshot holds a generator, so each begins again, with a warning."""
+        with self.blaming():
+            for agent in self.agents.values():
+                if isinstance(agent.context, ProcessContext):
+                    agent.context.warn("its `run` begins again from its first line.")
+                    start_process(agent)
 
     def snapshot(self) -> Snapshot:
         memories = {}
@@ -166,6 +193,7 @@ class Engine:
                 agent.on_checkpoint()
                 memories[name] = to_plain(agent.memory)
             self.clock.rank = -1
+            self.commands.apply_takeovers()
             return Snapshot(
                 self.step,
                 {name: self.values[index] for name, index in self.wiring.indices.items()},
@@ -179,7 +207,8 @@ class Engine:
         period = self.boundary.period
         rows = np.empty((steps, len(self.wiring.signals)))
         rows[:, : self._fed] = self.sample(steps)
-        self._rows, self._offset = rows.reshape(-1).data, 0
+        self._rows = rows.reshape(-1).data
+        self._offset = 0
         self._under_way = rows
         try:
             with self.blaming():
@@ -193,7 +222,8 @@ class Engine:
 
     def salvage(self) -> Batch | None:
         """The sound steps of an `advance` that failed or was interrupted."""
-        rows, period = self._finished_rows(), self.boundary.period
+        rows = self._finished_rows()
+        period = self.boundary.period
         self._under_way = None
         rows = rows[np.logical_and.accumulate(np.isfinite(rows).all(axis=1))]
         end = period.start + (self.step + len(rows)) * period.step
@@ -208,12 +238,16 @@ class Engine:
         """The feeds' signals in the next `steps` steps: the first columns of their rows."""
         first, rows = self._sampled
         if self.step + steps > first + len(rows):
-            period, feeds = self.boundary.period, self.boundary.feeds.values()
-            first, count = self.step, max(steps, _SAMPLED_AHEAD)
-            edges = period.start + period.step * np.arange(first, first + count + 1)
-            rows = np.hstack([np.empty((count, 0)), *(feed.sample(edges) for feed in feeds)])
+            period = self.boundary.period
+            first = self.step
+            numbers = np.arange(first, first + max(steps, _SAMPLED_AHEAD) + 1)
+            rows = sample_all(self.boundary.feeds, period.start + period.step * numbers)
             self._sampled = first, rows
         return rows[self.step - first : self.step - first + steps]
+
+    def named(self, role: str) -> list[str]:
+        """The models and agents that play a role."""
+        return [name for name, description in self.descriptions if description.role == role]
 
     def rank_of(self, name: str) -> int:
         """Of an agent's regular turns. A name that no agent has ranks with the one before it."""
@@ -229,9 +263,30 @@ class Engine:
         except (Exception, SystemExit) as error:
             if isinstance(error, InputError) and self._under_way is None:
                 raise
-            acting = self.agent_at(self.clock.rank)
             time = self.boundary.period.label(self.clock.now)
-            raise RunError(explain_failure(error, self.instances, acting, time)) from error
+            raise RunError(
+                f"{self._culprit(error)} failed at {time}{users_line(error)}: "
+                f"{type(error).__name__}: {error}"
+            ) from error
+
+    def _culprit(self, error: BaseException) -> str:
+        """The deepest agent or model on the stack, or else the agent whose turn it was."""
+        models = {
+            id(part): instance.name
+            for instance in self.instances
+            for part in (instance.component, getattr(instance.component, "model", instance))
+        }
+        acting = self.agent_at(self.clock.rank)
+        culprit = f"the agent '{acting}'" if acting else "the run"
+        for frame, _ in traceback.walk_tb(error.__traceback__):
+            owner = frame.f_locals.get("self")
+            if isinstance(owner, Agent) and hasattr(owner, "context"):
+                culprit = f"the agent '{owner.context.name}'"
+            elif id(owner) in models:
+                culprit = f"the model '{models[id(owner)]}'"
+            elif isinstance(owner, Model) and not culprit.startswith("the model"):
+                culprit = f"the model {type(owner).__name__}"
+        return culprit
 
     def agent_at(self, rank: int) -> str:
         """The agent whose turns and alarms have this rank; empty for the plant's."""
@@ -261,13 +316,17 @@ class Engine:
         if self._plant_started:
             return
         self._plant_started = True
-        period, clock, master = self.boundary.period, self.clock, self.master
+        period = self.boundary.period
+        clock = self.clock
+        master = self.master
+        commands = self.commands
         first = self.sample(1)[0]
         fed = len(first)
         width = len(self.wiring.signals)
         values = memoryview(self.values)
         self._fed = fed
-        feeds, signals = values[:fed], values[:width]
+        feeds = values[:fed]
+        signals = values[:width]
         feeds[:] = memoryview(first)
         master.start(clock.now)
 
@@ -275,38 +334,31 @@ class Engine:
             feeds[:] = self._rows[self._offset : self._offset + fed]
 
         def step_plant() -> None:
-            displaced = self._impose(self.held) if self.held else None
+            displaced = commands.impose() if commands.held or commands.taken_over else None
             master.step_plant(clock.now)
             if displaced:
-                self._impose(displaced)
+                commands.write(displaced)
 
         def finish_step() -> None:
-            displaced = self._impose(self.held) if self.held else None
+            displaced = commands.impose() if commands.held or commands.taken_over else None
             master.step_storage(clock.now)
-            start, self._offset = self._offset, self._offset + width
-            self._rows[start : self._offset] = signals
+            self._rows[self._offset : self._offset + width] = signals
+            self._offset += width
             if displaced:
-                self._impose(displaced)
+                commands.write(displaced)
 
         if fed:
             clock.every(period.start, period.step, Phase.INPUTS, -1, read_feeds)
         clock.every(period.start, period.step, Phase.PLANT, -1, step_plant)
         clock.every(period.start, period.step, Phase.STORAGE, -1, finish_step)
 
-    def _impose(self, held: dict[str, float]) -> dict[str, float]:
-        """Set signals, and return what they held."""
-        displaced = {}
-        for name, value in held.items():
-            index = self.wiring.indices[name]
-            displaced[name], self.values[index] = self.values[index], value
-        return displaced
-
-    def _open_trial(self, name: str, start: int) -> AbstractContextManager[Trial]:
-        @contextmanager
-        def trial() -> Iterator[Trial]:
-            instance = self._system.make_instance(name)
-            weather, period = self.boundary.feeds.get("weather"), self.boundary.period
-            with closing(instance.component):
-                yield Trial(instance, weather, period, start, self._system.connections)
-
-        return trial()
+    @contextmanager
+    def _open_trial(self, name: str, start: int) -> Iterator[Trial]:
+        system = self._system
+        feeds = {
+            n: feed for n, feed in self.boundary.feeds.items() if n in system.rules.trial_feeds
+        }
+        period = replace(self.boundary.period, start=start)
+        instance = system.make_instance(name)
+        with closing(instance.component):
+            yield Trial(instance, feeds, period, system.connections, system.rules)

@@ -1,6 +1,9 @@
-"""Signals that are known before the run: weather, prices, measured series."""
+"""Input series: signals that are known before the run."""
 
+from collections.abc import Mapping
 from typing import Protocol
+
+import numpy as np
 
 from cosim.kernel.ports import Port
 from cosim.plain import Floats, Instants
@@ -22,3 +25,9 @@ class Feed(Protocol):
         A row depends on its own two edges alone. Any time is answered: beyond the data, the
         nearest day repeats.
         """
+
+
+def sample_all(feeds: Mapping[str, Feed], edges: Instants) -> Floats:
+    """The samples of several feeds, side by side."""
+    nothing = np.empty((len(edges) - 1, 0))
+    return np.hstack([nothing, *(feed.sample(edges) for feed in feeds.values())])

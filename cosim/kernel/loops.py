@@ -23,7 +23,7 @@ class Rewinding(Protocol):
     def rewind(self) -> None: ...
 
 
-class _Bookmark:
+class _RewindByState:
     def __init__(self, component: Component) -> None:
         self._component = component
 
@@ -50,9 +50,11 @@ class Loop:
         close: Callable[[], None],
     ) -> None:
         components = (instance.component for instance in task.instances)
-        self._models = [c if isinstance(c, Rewinding) else _Bookmark(c) for c in components]
-        self._values, self._torn = values, torn
-        self._sweep, self._close = sweep, close
+        self._models = [c if isinstance(c, Rewinding) else _RewindByState(c) for c in components]
+        self._values = values
+        self._torn = torn
+        self._sweep = sweep
+        self._close = close
 
     def __call__(self, time_s: float, dt: float) -> None:
         for model in self._models:
@@ -73,7 +75,8 @@ class Loop:
             for model in self._models:
                 model.rewind()
             depth = len(guess)
-            guesses, answers = [*guesses[-depth:], guess], [*answers[-depth:], answer]
+            guesses = [*guesses[-depth:], guess]
+            answers = [*answers[-depth:], answer]
             guess = _anderson(np.array(guesses), np.array(answers), scale)
         raise RunError(
             f"the algebraic loop through {', '.join(self._torn)} does not converge. "

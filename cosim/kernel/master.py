@@ -7,12 +7,12 @@ from cosim.errors import InputError, RunError
 from cosim.kernel.component import SignalArray, Step
 from cosim.kernel.failure import explain
 from cosim.kernel.rates import nest
-from cosim.kernel.stepper import StageWriter
-from cosim.kernel.tasks import Task, makers_of, order_tasks
-from cosim.kernel.wiring import BUS_DEMAND, ModelInstance, Wiring
+from cosim.kernel.stepper import StepWriter
+from cosim.kernel.tasks import Task, order_tasks, producers_of
+from cosim.kernel.wiring import ModelInstance, Wiring
 from cosim.time import Period
 
-_CARRY = "time"
+_OWN_STATE = "time"
 """The key of the master's own state among the models'. No model may bear this name."""
 
 
@@ -22,7 +22,7 @@ def part_key(model: str, port: str) -> str:
 
 
 class Master:
-    """Two stages a step: the plant, and then the stores on the electric bus with the grid."""
+    """Steps most models in the PLANT phase, and those that answer their sums in STORAGE."""
 
     step_plant: Callable[[int], None]
     step_storage: Callable[[int], None]
@@ -38,46 +38,48 @@ class Master:
         self._wiring = wiring
         self._values = values
         self._period = period
-        self._tasks = order_tasks(instances, wiring, period.step)
-        _check_slack(self._tasks, period.step)
-        self._plant, self._storage = (nest(tasks, period.step) for tasks in _stages(self._tasks))
-        self._writer = StageWriter(wiring, values, period)
+        self.tasks = order_tasks(instances, wiring, period.step)
+        self._plant, self._storage = (
+            nest(tasks, period.step) for tasks in _split(self.tasks, wiring)
+        )
+        self._writer = StepWriter(wiring, values, period)
         self.warnings = [f"{m.name}: {text}" for m in instances for text in m.warnings] + [
             "connections: the algebraic loop "
             + ", ".join(f"{link.terms[0][0]} -> {link.target}" for link in task.inner)
             + " is solved by iteration in each step. `delay: true` on one of these avoids that."
-            for task in self._tasks
+            for task in self.tasks
             if task.inner
         ]
 
     def start(self, now: int) -> None:
         """Initialise every model, each with the initial outputs of those ahead of it."""
         steps: dict[str, Step] = {}
-        writer, unknown = self._writer, set(makers_of(self._tasks))
-        for task in self._tasks:
+        writer = self._writer
+        unknown = set(producers_of(self.tasks))
+        for task in self.tasks:
             writer.evaluate(k for k in task.links if all(s not in unknown for s, _ in k.terms))
             # A resumed run may begin part of the way through a slow model's step.
             time = now - (now - self._period.start) % task.step
             steps |= {instance.name: self._start(instance, time) for instance in task.instances}
             unknown.difference_update(task.ports)
-        bus = [link for link in [self._wiring.links.get(BUS_DEMAND)] if link]
+        sums = [self._wiring.links[name] for name in self._wiring.sums]
         delayed = self._plant.delayed + self._storage.delayed
-        self.step_plant = writer.stage(self._plant, steps, before=delayed, after=bus)
-        self.step_storage = writer.stage(self._storage, steps, before=[], after=[])
+        self.step_plant = writer.write(self._plant, steps, before=delayed, after=sums)
+        self.step_storage = writer.write(self._storage, steps, before=[], after=[])
 
     def get_state(self) -> dict[str, Any]:
         """Each model's state as plain data; None for one that cannot save it."""
         state = {name: instance.component.get_state() for name, instance in self._instances.items()}
-        carry = {name: self._writer.carry[i] for name, i in self._writer.places.items()}
-        return state | ({_CARRY: carry} if carry else {})
+        own = {name: self._writer.memory[i] for name, i in self._writer.places.items()}
+        return state | ({_OWN_STATE: own} if own else {})
 
     def set_state(self, state: dict[str, Any]) -> None:
-        for name, own in state.items():
-            if name != _CARRY:
-                self._instances[name].component.set_state(own)
-        for name, value in state.get(_CARRY, {}).items():
+        for name, model_state in state.items():
+            if name != _OWN_STATE:
+                self._instances[name].component.set_state(model_state)
+        for name, value in state.get(_OWN_STATE, {}).items():
             if name in self._writer.places:
-                self._writer.carry[self._writer.places[name]] = value
+                self._writer.memory[self._writer.places[name]] = value
 
     def _start(self, instance: ModelInstance, time: int) -> Step:
         indices = {
@@ -97,26 +99,15 @@ class Master:
             raise kind(f"{instance.name} failed to start at {label}: {explain(error)}") from error
 
 
-def _stages(tasks: list[Task]) -> tuple[list[Task], list[Task]]:
-    """Those that step before the electric bus is summed, and those that step after."""
+def _split(tasks: list[Task], wiring: Wiring) -> tuple[list[Task], list[Task]]:
+    """Those that step before the wiring's sums are taken, and those that step after."""
     early: list[Task] = []
     late: list[Task] = []
-    pending = {BUS_DEMAND}
+    pending = set(wiring.sums)
     for task in tasks:
-        balances = any(port.bus in ("storage", "grid") for port in task.ports.values())
-        if balances or not pending.isdisjoint(task.sources()):
+        if wiring.late & task.ports.keys() or not pending.isdisjoint(task.sources()):
             late.append(task)
-            pending.update(makers_of([task]))
+            pending.update(producers_of([task]))
         else:
             early.append(task)
     return early, late
-
-
-def _check_slack(tasks: list[Task], step: int) -> None:
-    for task in tasks:
-        if step % task.step and any(port.bus == "grid" for port in task.ports.values()):
-            raise InputError(
-                "the grid balances the electric bus in every step of the scenario. "
-                "Give it a step that divides `time.step`, or none.",
-                key=("models", task.name, "step"),
-            )

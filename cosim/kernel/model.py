@@ -15,17 +15,22 @@ class Model:
     by `Input`, `Output` and `State`. `setup` does the heavy work once and leaves numbers and
     lists of numbers on `self`. `step` reads those and the inputs, and assigns only outputs and
     states. The C code of an exported FMU is translated from that same `step`.
+
+    Attributes:
+        Parameters: A nested `Settings` class with its scenario keys.
+        role: What others' inputs and agents find it by: a name, or a `Role` of its own.
+        balances: A `Balance` for each of its stores of energy.
+        datasheet: The ratings that agents may read, as `Settings`. `setup` sets it.
+        bus_order: Its place among the models that read `BUS`; lower numbers come first.
     """
 
     Parameters: ClassVar[Any] = Settings
     role: ClassVar[Any] = ""
-    """What others' inputs and agents find it by: a name, or a `cosim.Role` of its own."""
     balances: ClassVar[tuple[Balance, ...]] = ()
     bus_order: ClassVar[int] = 0
     variables: ClassVar[dict[str, Variable]] = {}
 
     datasheet: Settings | None = None
-    """The ratings that agents may read, set by `setup`."""
 
     def __init_subclass__(cls) -> None:
         cls.variables = collect_variables(cls, cls.variables)
@@ -36,16 +41,29 @@ class Model:
         self.setup(self.Parameters() if parameters is None else parameters, site or Site())
 
     def setup(self, parameters: Any, site: Site) -> None:
-        """Compute the constants and the initial states."""
+        """Compute the constants and the initial states, with any Python.
+
+        Args:
+            parameters: The instance of `Parameters` that the scenario gives.
+            site: Where the building stands.
+
+        Raises:
+            InputError: For settings that do not fit together.
+        """
 
     def step(self, dt: float) -> None:
-        """Advance by `dt` seconds."""
+        """Compute the outputs and the new states from the inputs.
+
+        Args:
+            dt: The step's length in seconds, which need not be the same each time.
+        """
         raise NotImplementedError(f"{type(self).__name__} has no step(self, dt) method")
 
     def on_fork(self, before: Any) -> None:
         """Bring derived states in line, after a fork has carried them to other parameters.
 
-        `before` is the model as it stood, under the old ones.
+        Args:
+            before: The model as it stood, under the old parameters.
         """
 
 

@@ -6,12 +6,6 @@ from typing import Any, Literal
 Kind = Literal["input", "flow", "state"]
 """An input, an output that is a mean over the step, or an output that holds at the step's end."""
 
-BusSide = Literal["load", "generation", "storage", "grid"]
-"""How a power counts on the electric bus. Loads and storage draw; generation and grid supply."""
-
-BUS = "bus"
-"""As an input's source: the net demand of everything ahead of the model on the electric bus."""
-
 # Longer endings come before the shorter ones that they contain. `_k` marks a difference.
 _UNITS = {
     "_kg_per_kwh": "kg/kWh",
@@ -74,13 +68,19 @@ class Port:
     start: float = 0.0
     sources: tuple[str, ...] = ()  # `role.variable`s that feed an input; powers are summed
     delayed: bool = False  # the input takes its sources' values from the step's start
-    bus: BusSide | None = None
+    bus: str | None = None  # its side of a shared bus, whose meaning the `WiringRules` give
     difference: bool = False  # a temperature difference, which converts without offset
 
 
 @dataclass(frozen=True)
 class Balance:
-    """A store whose content (kWh) changes by its inflows less its outflows (kW), all ports."""
+    """A store of energy whose content changes by its inflows less its outflows. Runs check it.
+
+    Attributes:
+        store: The model's state that holds the content, in kWh.
+        inflows: Its inputs and outputs that add to the content, in kW.
+        outflows: Those that take from it, with the losses, in kW.
+    """
 
     store: str
     inflows: tuple[str, ...]
@@ -93,6 +93,6 @@ class Description:
 
     ports: tuple[Port, ...]
     role: str = ""
-    datasheet: dict[str, Any] = field(default_factory=dict)  # plain data of a `Datasheet`
+    datasheet: dict[str, Any] = field(default_factory=dict)  # its ratings, as plain data
     balances: tuple[Balance, ...] = ()
-    bus_order: int = 0  # among the models that read the bus, lower numbers come first
+    bus_order: int = 0  # among the models that read a shared bus, lower numbers come first

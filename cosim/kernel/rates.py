@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cosim.errors import InputError
-from cosim.kernel.tasks import Task, components, makers_of, needs_of
+from cosim.kernel.tasks import Task, components, needs_of, producers_of
 from cosim.kernel.wiring import Link
 
 _MOST_TICKS = 1000  # in the shorter of two steps that do not divide each other
@@ -35,9 +35,9 @@ def nest(tasks: Sequence[Task], tick: int, delayed: Sequence[Link] | None = None
             items += layer
             continue
         for group in _connected(layer):
-            makers = makers_of(group)
+            producers = producers_of(group)
             links = (link for task in group for link in task.links if link.target in left)
-            inner = [left.pop(k.target) for k in links if all(s in makers for s, _ in k.terms)]
+            inner = [left.pop(k.target) for k in links if all(s in producers for s, _ in k.terms)]
             items.append(nest(group, _inner_tick(group, tick), inner))
     return Block(tick, tasks, items, list(left.values()))
 
@@ -56,12 +56,13 @@ def _layers(tasks: Sequence[Task], tick: int) -> list[list[Task]]:
 
 
 def _connected(tasks: list[Task]) -> list[list[Task]]:
-    makers, by_name = makers_of(tasks), {task.name: task for task in tasks}
+    producers = producers_of(tasks)
+    by_name = {task.name: task for task in tasks}
     edges = [
-        (task.name, makers[source])
+        (task.name, producers[source])
         for task in tasks
         for source in task.sources() + task.sources(delayed=True)
-        if source in makers
+        if source in producers
     ]
     if not edges:
         return [[task] for task in tasks]

@@ -1,6 +1,6 @@
-"""Writes a stage of the master as one straight-line function, so that it looks nothing up.
+"""Writes the master's work in one phase as one straight-line function, so that it looks nothing up.
 
-Only index numbers and floats enter that code, never a name from a scenario or an FMU.
+Only indices and floats enter that code, never a name from a scenario or an FMU.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -36,29 +36,31 @@ class _Piece(NamedTuple):
         return bool(self.component.chainer) if self.component else not self.lines
 
 
-class StageWriter:
-    """`carry` holds the sums and held values that pass from step to step; `places` names them."""
+class StepWriter:
+    """`memory` holds the sums and held values that pass from step to step; `places` names them."""
 
     def __init__(self, wiring: Wiring, values: SignalArray, period: Period) -> None:
-        self.carry: list[float] = []
+        self.memory: list[float] = []
         self.places: dict[str, int] = {}
-        self._wiring, self._values, self._period = wiring, values, period
+        self._wiring = wiring
+        self._values = values
+        self._period = period
         self._indices = wiring.indices
         self._kinds = {signal.name: signal.port.kind for signal in wiring.signals}
         self._new_year = period.start - round(period.seconds_into_year(period.start) * SECOND)
-        self._scope: dict[str, Any] = {"values": values, "carry": self.carry, "fail": self._fail}
+        self._scope: dict[str, Any] = {"values": values, "memory": self.memory, "fail": self._fail}
         self._names: list[str] = []
 
     def evaluate(self, links: Iterable[Link]) -> None:
         exec("\n".join(self._assign(links)), {"values": self._values})
 
-    def stage(
+    def write(
         self, block: Block, steps: Mapping[str, Step], before: list[Link], after: list[Link]
     ) -> Callable[[int], None]:
         """A function that takes `block` through one step of the scenario, from an instant."""
         lines = self._tick(block, steps, 0, before, after)
-        stage: Callable[[int], None] = self._define("now_0", lines)
-        return stage
+        function: Callable[[int], None] = self._define("now_0", lines)
+        return function
 
     def _define(self, arguments: str, lines: list[str]) -> Any:
         exec("\n".join([f"def function({arguments}):", *_indent(lines)]), self._scope)
@@ -90,10 +92,10 @@ class StageWriter:
     def _cell(self, signal: str) -> str:
         return f"values[{self._indices[signal]}]"
 
-    def _carried(self, name: str, start: float) -> str:
-        self.places[name] = len(self.carry)
-        self.carry.append(start)
-        return f"carry[{self.places[name]}]"
+    def _remembered(self, name: str, start: float) -> str:
+        self.places[name] = len(self.memory)
+        self.memory.append(start)
+        return f"memory[{self.places[name]}]"
 
     def _tick(
         self,
@@ -154,11 +156,16 @@ class StageWriter:
         self, block: Block, steps: Mapping[str, Step], span: int, depth: int
     ) -> list[str]:
         """Run a block for `span` µs. Outside it, its flows show their means over that time."""
-        enter, add, leave = [], [], []
+        enter: list[str] = []
+        add: list[str] = []
+        leave: list[str] = []
         for signal, port in (pair for task in block.tasks for pair in task.ports.items()):
             if port.kind == "flow":
-                cell, total = self._cell(signal), f"sum_{depth}_{self._indices[signal]}"
-                last = self._carried(f"last {depth} {signal}", self._values[self._indices[signal]])
+                cell = self._cell(signal)
+                total = f"sum_{depth}_{self._indices[signal]}"
+                last = self._remembered(
+                    f"last {depth} {signal}", self._values[self._indices[signal]]
+                )
                 enter.append(f"{cell} = {last}; {total} = 0.0")
                 add.append(f"{total} += {cell}")
                 leave.append(f"{last} = {cell}; {cell} = {total} / {span // block.tick}")
@@ -172,21 +179,24 @@ class StageWriter:
 
         It gets the means of flows, delayed values from its step's start, and others as they are.
         """
-        links, own = {link.target: link for link in task.links}, {k.target for k in task.inner}
+        links = {link.target: link for link in task.links}
+        own = {link.target for link in task.inner}
         lines = [f"elapsed = ({now} - {self._period.start}) % {task.step}"]
-        swap, restore = [], []
+        swap: list[str] = []
+        restore: list[str] = []
         for signal in (
             s for s, port in task.ports.items() if port.kind == "input" and s not in own
         ):
-            cell, kept = self._cell(signal), f"kept_{self._indices[signal]}"
+            cell = self._cell(signal)
+            kept = f"kept_{self._indices[signal]}"
             if self._is_flow(signal, links.get(signal), task):
-                total = self._carried(f"sum {signal}", 0.0)
+                total = self._remembered(f"sum {signal}", 0.0)
                 lines.append(f"{total} += {cell}")
                 swap.append(
                     f"{kept} = {cell}; {cell} = {total} / {task.step // tick}; {total} = 0.0"
                 )
             elif signal in links and links[signal].delayed:
-                first = self._carried(f"first {signal}", self._values[self._indices[signal]])
+                first = self._remembered(f"first {signal}", self._values[self._indices[signal]])
                 lines.append(f"if elapsed == 0: {first} = {cell}")
                 swap.append(f"{kept} = {cell}; {cell} = {first}")
             else:
@@ -218,7 +228,8 @@ class StageWriter:
             lines += self._call(instance.name, steps[instance.name], "time_s", "dt")
             waiting = {signal for signal in waiting if self._wiring.owners[signal] not in names}
         indices = {link.target: self._indices[link.target] for link in torn}
-        sweep, close = self._define("time_s, dt", lines), self._define("", self._assign(torn))
+        sweep = self._define("time_s, dt", lines)
+        close = self._define("", self._assign(torn))
         return Loop(task, self._values, indices, sweep, close)
 
 

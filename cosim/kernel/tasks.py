@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from cosim.errors import InputError
 from cosim.kernel.ports import Port
-from cosim.kernel.wiring import BUS_DEMAND, Link, ModelInstance, Wiring
+from cosim.kernel.wiring import Link, ModelInstance, Wiring
 
 
 @dataclass(frozen=True)
@@ -35,20 +35,21 @@ def order_tasks(instances: Sequence[ModelInstance], wiring: Wiring, step: int) -
         return _sorted(tasks)
     except CycleError:
         pass
-    by_name, needs = {task.name: task for task in tasks}, needs_of(tasks)
-    knots = components(list(by_name), ((a, b) for a in needs for b in needs[a]), strong=True)
-    return _sorted([task for knot in knots for task in _untie([by_name[name] for name in knot])])
+    by_name = {task.name: task for task in tasks}
+    edges = ((name, need) for name, needs in needs_of(tasks).items() for need in needs)
+    cycles = components(list(by_name), edges, strong=True)
+    return _sorted([task for cycle in cycles for task in _tear([by_name[n] for n in cycle])])
 
 
-def makers_of(tasks: Iterable[Task]) -> dict[str, str]:
+def producers_of(tasks: Iterable[Task]) -> dict[str, str]:
     """The name of the task that computes each signal."""
     return {s: task.name for task in tasks for s, p in task.ports.items() if p.kind != "input"}
 
 
 def needs_of(tasks: Sequence[Task]) -> dict[str, list[str]]:
     """Those among `tasks` that each must wait for."""
-    makers = makers_of(tasks)
-    return {t.name: sorted({makers[s] for s in t.sources() if s in makers}) for t in tasks}
+    producers = producers_of(tasks)
+    return {t.name: sorted({producers[s] for s in t.sources() if s in producers}) for t in tasks}
 
 
 def components(names: list[str], edges: Iterable[tuple[str, str]], strong: bool) -> list[list[str]]:
@@ -82,7 +83,7 @@ def _single_tasks(instances: Sequence[ModelInstance], wiring: Wiring, step: int)
             (instance,),
             instance.step or (instance.grain if step % instance.grain else step),
             ports[instance.name],
-            tuple(links[s] for s in ports[instance.name] if s in links and s != BUS_DEMAND),
+            tuple(links[s] for s in ports[instance.name] if s in links),
         )
         for instance in sorted(instances, key=lambda instance: instance.name)
         if instance.host is None
@@ -94,42 +95,43 @@ def _sorted(tasks: Sequence[Task]) -> list[Task]:
     return [by_name[name] for name in TopologicalSorter(needs_of(tasks)).static_order()]
 
 
-def _untie(knot: list[Task]) -> list[Task]:
-    """Tasks that wait for each other in a circle, as tasks that do not.
+def _tear(cycle: list[Task]) -> list[Task]:
+    """A strongly connected component of tasks, as tasks that no longer wait for each other.
 
-    Where each circle passes through a state, that state's value at the step's start breaks it.
+    Where each cycle passes through a state, that state's value at the step's start breaks it.
     Otherwise the loop is algebraic, and becomes one task that iterates.
     """
-    makers = makers_of(knot)
+    producers = producers_of(cycle)
     inner = {
         link.target: link
-        for task in knot
+        for task in cycle
         for link in task.links
-        if not link.delayed and any(source in makers for source, _ in link.terms)
+        if not link.delayed and any(source in producers for source, _ in link.terms)
     }
     if not inner:
-        return knot
-    follows = _feedthrough(knot, inner)
-    knot = _least_delayed(knot, {t.name for t in knot if any(map(follows.get, t.ports))})
+        return cycle
+    follows = _feedthrough(cycle, inner)
+    cycle = _least_delayed(cycle, {t.name for t in cycle if any(map(follows.get, t.ports))})
     try:
         TopologicalSorter(follows).prepare()
     except CycleError as error:
-        return [_loop(knot, inner, error.args[1])]
-    place = {task.name: index for index, task in enumerate(knot)}
+        return [_loop(cycle, inner, error.args[1])]
+    place = {task.name: index for index, task in enumerate(cycle)}
 
     def cut(link: Link, task: Task) -> Link:
-        ahead = (place[makers[s]] >= place[task.name] for s, _ in link.terms if s in makers)
+        ahead = (place[producers[s]] >= place[task.name] for s, _ in link.terms if s in producers)
         return replace(link, delayed=link.delayed or any(ahead))
 
-    return [replace(t, links=tuple(cut(link, t) for link in t.links)) for t in knot]
+    return [replace(t, links=tuple(cut(link, t) for link in t.links)) for t in cycle]
 
 
-def _feedthrough(knot: list[Task], inner: Mapping[str, Link]) -> dict[str, list[str]]:
+def _feedthrough(cycle: list[Task], inner: Mapping[str, Link]) -> dict[str, list[str]]:
     """For each connected input, the connected inputs that it follows without lag."""
     direct: dict[str, list[str]] = {}
-    for task in knot:
-        connected, declared = sorted(task.ports.keys() & inner), task.instances[0].feedthrough
-        for signal in makers_of([task]):
+    for task in cycle:
+        connected = sorted(task.ports.keys() & inner)
+        declared = task.instances[0].feedthrough
+        for signal in producers_of([task]):
             direct[signal] = [s for s in connected if s in declared.get(signal, (s,))]
     return {
         target: [s for source, _ in link.terms for s in direct.get(source, ())]
@@ -137,30 +139,30 @@ def _feedthrough(knot: list[Task], inner: Mapping[str, Link]) -> dict[str, list[
     }
 
 
-def _least_delayed(knot: list[Task], impatient: set[str]) -> list[Task]:
+def _least_delayed(cycle: list[Task], with_feedthrough: set[str]) -> list[Task]:
     """The order of dependency, begun again by name wherever all tasks wait."""
-    waits = {name: set(needs) for name, needs in needs_of(knot).items()}
+    waits = {name: set(needs) for name, needs in needs_of(cycle).items()}
     readers: dict[str, list[str]] = {name: [] for name in waits}
     for name, needs in waits.items():
         for need in needs:
             readers[need].append(name)
     order: dict[str, int] = {}
-    stack = sorted(waits, key=lambda name: (name in impatient, name), reverse=True)
+    stack = sorted(waits, key=lambda name: (name in with_feedthrough, name), reverse=True)
     while stack:
         if (name := stack.pop()) not in order:
             order[name] = len(order)
             for reader in readers[name]:
                 waits[reader].discard(name)
                 stack += [] if waits[reader] else [reader]
-    return sorted(knot, key=lambda task: order[task.name])
+    return sorted(cycle, key=lambda task: order[task.name])
 
 
-def _loop(knot: list[Task], inner: Mapping[str, Link], circle: list[str]) -> Task:
-    instances = tuple(task.instances[0] for task in knot)
+def _loop(cycle: list[Task], inner: Mapping[str, Link], path_inputs: list[str]) -> Task:
+    instances = tuple(task.instances[0] for task in cycle)
     stuck = [instance.name for instance in instances if not instance.rewinds]
-    if stuck or len({task.step for task in knot}) > 1:
+    if stuck or len({task.step for task in cycle}) > 1:
         reason = f"{', '.join(stuck)} cannot roll back a step" if stuck else "their steps differ"
-        path = ", ".join(f"{inner[target].terms[0][0]} -> {target}" for target in circle[1:])
+        path = ", ".join(f"{inner[target].terms[0][0]} -> {target}" for target in path_inputs[1:])
         raise InputError(
             f"{path} is an algebraic loop, and it cannot be iterated because {reason}. "
             "Give one of its connections `delay: true`.",
@@ -168,8 +170,8 @@ def _loop(knot: list[Task], inner: Mapping[str, Link], circle: list[str]) -> Tas
         )
     return Task(
         instances,
-        knot[0].step,
-        {signal: port for task in knot for signal, port in task.ports.items()},
-        tuple(link for task in knot for link in task.links if link.target not in inner),
+        cycle[0].step,
+        {signal: port for task in cycle for signal, port in task.ports.items()},
+        tuple(link for task in cycle for link in task.links if link.target not in inner),
         tuple(inner.values()),
     )

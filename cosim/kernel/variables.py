@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cosim.kernel.ports import BusSide, Kind, Port, unit_of
+from cosim.kernel.ports import Kind, Port, unit_of
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Variable:
     start: float = 0.0
     sources: tuple[str, ...] = ()
     delayed: bool = False
-    bus: BusSide | None = None
+    bus: str | None = None
     hidden: bool = False
     each: tuple[str, str] | None = None  # (attribute with the labels, pattern of the names)
 
@@ -45,12 +45,19 @@ def Input(
     unit: str | None = None,
     each: tuple[str, str] | None = None,
 ) -> Any:
-    """An input, held over the step.
+    """Declare a model's input, which holds over the step.
 
-    `source` wires it in a standard house: `role.variable`, or several, of which the powers that
-    exist are summed and otherwise the first that exists is taken. `delayed` takes the value from
-    the step's start, which is how a model reads the state of one that it feeds. An input that
-    nothing feeds is a command for agents to set, and starts at `default`.
+    Args:
+        description: What it is, for the log and the FMU.
+        source: What feeds it, as `role.variable`. Of several, the powers that exist are summed,
+            and otherwise the first that exists is taken. One that nothing feeds is a command.
+        delayed: Take the value from the step's start, which breaks a loop between two models.
+        default: Its value while nothing feeds or sets it.
+        unit: Its unit, where the ending of its name does not say.
+        each: For a list, the attribute that holds its labels and the pattern of the names.
+
+    Returns:
+        A declaration, to assign in the class's body.
     """
     sources = (source,) if isinstance(source, str) else source
     return Variable("input", description, unit, default, sources, delayed, each=each)
@@ -59,11 +66,22 @@ def Input(
 def Output(
     description: str,
     *,
-    bus: BusSide | None = None,
+    bus: str | None = None,
     unit: str | None = None,
     each: tuple[str, str] | None = None,
 ) -> Any:
-    """An output that is the mean over the step. `bus` puts a power on the electric bus."""
+    """Declare an output of a model or an agent, which is a mean over the step.
+
+    Args:
+        description: What it is, for the log and the FMU.
+        bus: Puts a power in kW on the electric bus: as a `load`, as `generation`, or as `storage`,
+            which is positive while it charges and steps after the others.
+        unit: Its unit, where the ending of its name does not say.
+        each: For a list, the attribute that holds its labels and the pattern of the names.
+
+    Returns:
+        A declaration, to assign in the class's body.
+    """
     return Variable("flow", description, unit, bus=bus, each=each)
 
 
@@ -74,10 +92,17 @@ def State(
     unit: str | None = None,
     each: tuple[str, str] | None = None,
 ) -> Any:
-    """A value at the step's end, carried to the next step. A hidden one is no signal.
+    """Declare a model's state: a value at the step's end, which the next step starts from.
 
-    A list that is not hidden needs `each`: with `each=("zones", "{}_air_c")` and
-    `self.zones = ["attic"]`, its first item is the signal `attic_air_c`.
+    Args:
+        description: What it is, for the log and the FMU.
+        hidden: Save it, but make no signal of it. It may then be a list, or nested lists.
+        unit: Its unit, where the ending of its name does not say.
+        each: For a list that is not hidden. With `("zones", "{}_air_c")` and
+            `self.zones = ["attic"]`, its first item is the signal `attic_air_c`.
+
+    Returns:
+        A declaration, to assign in the class's body.
     """
     return Variable("state", description, unit, hidden=hidden, each=each)
 

@@ -3,18 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from cosim.errors import InputError, Key, suggest
 from cosim.kernel.component import Component
 from cosim.kernel.feed import Feed
-from cosim.kernel.ports import BUS, Description, Port
+from cosim.kernel.ports import Description, Port
 from cosim.settings import Settings, setting
 from cosim.units import conversion
-
-BUS_DEMAND = "bus.demand_kw"
-"""Loads less generation in the present step: what is left for batteries and the grid."""
-
-_DRAWS = {"load": 1.0, "storage": 1.0, "generation": -1.0, "grid": -1.0}
 
 
 class Connection(Settings):
@@ -24,8 +20,8 @@ class Connection(Settings):
         "alias_generator": lambda name: name.rstrip("_"),
     }
 
-    from_: str = setting(..., "An output, as NAME.variable")
-    to: str = setting(..., "A model's input, as NAME.variable")
+    from_: str = setting(..., "The output that a connection reads, as NAME.variable")
+    to: str = setting(..., "The model's input that it feeds, as NAME.variable")
     delay: bool = setting(False, "Pass the value from the step's start, which breaks a loop")
 
 
@@ -67,13 +63,41 @@ class Link:
 
 @dataclass(frozen=True)
 class Wiring:
-    signals: list[SignalInfo]  # in indices 0, 1, ...; the feeds' come first
+    signals: list[
+        SignalInfo
+    ]  # the logged ones, in the order of their indices; the feeds' come first
     indices: dict[str, int]  # of every port, logged or not
-    initial: list[float]  # of every index
+    initial: list[float]  # the signal array at the start
     inputs: dict[str, Port]  # of every model
     commands: set[str]  # the inputs that nothing feeds
     links: dict[str, Link]  # by target
     owners: dict[str, str]  # the model that computes each output
+    sums: list[str]  # signals that links compute between the PLANT and STORAGE phases
+    late: set[str]  # outputs whose models step after those sums
+
+
+class WiringRules:
+    """What a domain adds to the declared sources and the connections. This base adds nothing."""
+
+    trial_feeds: ClassVar[tuple[str, ...]] = ()
+    """The feeds that go with a model on a test bench."""
+
+    def __init__(
+        self, parts: Sequence[tuple[str, Description]], models: Mapping[str, Description]
+    ) -> None:
+        """`parts` are the feeds, the models and the agents, in that order."""
+
+    def sums(self) -> list[tuple[SignalInfo, Link]]:
+        """Signals that belong to no model, each with the link that computes it."""
+        return []
+
+    def link(self, signal: SignalInfo) -> Link | None:
+        """What feeds an input that has no connection. None leaves that to its declared sources."""
+        return None
+
+    def steps_late(self, port: Port) -> bool:
+        """Whether a model with this output steps after the sums."""
+        return False
 
 
 def wire(
@@ -81,6 +105,7 @@ def wire(
     instances: Sequence[ModelInstance],
     agents: Mapping[str, Description],
     connections: Sequence[Connection],
+    make_rules: type[WiringRules],
 ) -> Wiring:
     """Resolve the declared sources and the scenario's connections."""
     models = {m.name: m.component.description for m in sorted(instances, key=lambda m: m.name)}
@@ -93,27 +118,21 @@ def wire(
     outputs = _outputs(parts)
     inputs = _inputs(models, outputs)
     constants = _constants(instances, inputs)
-    on_bus = [signal for signal in outputs.values() if signal.port.bus]
-    if on_bus:
-        port = Port("demand_kw", "flow", "kW", "Loads less generation on the electric bus")
-        outputs[BUS_DEMAND] = SignalInfo(BUS_DEMAND, "bus", port)
+    rules = make_rules(parts, models)
+    sums = rules.sums()
+    outputs |= {signal.name: signal for signal, _ in sums}
     links = _connect(connections, outputs, inputs)
     roles: dict[str, list[str]] = {}
     for name, description in parts:
         roles.setdefault(description.role, []).append(name)
     hosts = {instance.name: instance.host or instance.name for instance in instances}
-    places = {name: _bus_place(name, d) for name, d in models.items()}
     for name, signal in inputs.items():
-        if name not in links and name not in constants:
-            if signal.port.sources == (BUS,):
-                ahead = [s for s in on_bus if places.get(s.owner, (0, "")) < places[signal.owner]]
-                link: Link | None = _bus_link(name, ahead)
-            else:
-                link = _standard_link(signal, roles, outputs, hosts)
-            links |= {name: link} if link else {}
-    if on_bus:
-        early = [s for s in on_bus if s.port.bus in ("load", "generation")]
-        links[BUS_DEMAND] = _bus_link(BUS_DEMAND, early)
+        is_open = name not in links and name not in constants
+        if is_open and (
+            link := rules.link(signal) or _standard_link(signal, roles, outputs, hosts)
+        ):
+            links[name] = link
+    links |= {signal.name: link for signal, link in sums}
     owners = {
         f"{name}.{port.name}": name
         for name, description in models.items()
@@ -131,6 +150,8 @@ def wire(
         commands=inputs.keys() - links.keys() - constants.keys(),
         links=links,
         owners=owners,
+        sums=[signal.name for signal, _ in sums],
+        late={name for name, signal in outputs.items() if rules.steps_late(signal.port)},
     )
 
 
@@ -250,15 +271,10 @@ def _standard_link(
     hosts: Mapping[str, str],
 ) -> Link | None:
     """What an input's declared sources come to in this scenario."""
-    found, host = [], hosts[signal.owner]
+    found: list[str] = []
+    host = hosts[signal.owner]
     for source in signal.port.sources:
         role, _, variable = source.partition(".")
-        if role == "weather" and role not in roles:
-            raise InputError(
-                f"the input '{signal.port.name}' needs weather. Add `weather: {{file: ...}}`, "
-                "or give the input a value under `inputs`.",
-                key=("models", signal.owner),
-            )
         # What passes between the models of one FMU passes inside it.
         apart = (o for o in roles.get(role, ()) if hosts.get(o) != host or o == signal.owner)
         names = (f"{owner}.{variable}" for owner in apart)
@@ -267,14 +283,3 @@ def _standard_link(
         return None
     terms = found if signal.port.unit == "kW" else found[:1]
     return Link(signal.name, tuple((name, 1.0) for name in terms), delayed=signal.port.delayed)
-
-
-def _bus_place(name: str, description: Description) -> tuple[int, str]:
-    """Models that do not read the bus are ahead of all that do; stores are behind generators."""
-    if any(port.sources == (BUS,) for port in description.ports):
-        return max(description.bus_order, 1), name
-    return (50, name) if any(port.bus == "storage" for port in description.ports) else (0, "")
-
-
-def _bus_link(target: str, signals: Iterable[SignalInfo]) -> Link:
-    return Link(target, tuple((s.name, _DRAWS[s.port.bus]) for s in signals if s.port.bus))

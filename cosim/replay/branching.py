@@ -37,7 +37,7 @@ def resume(log: LogFile, trusted: TrustedFiles) -> Recorder:
         )
     with _caught_up(log, log.header.segments, [], log.steps, trusted) as (recorder, past):
         if difference := other_versions(log):
-            recorder.loop.engine.world.warnings.append(f"resumed: {difference}")
+            recorder.loop.engine.warnings.append(f"resumed: {difference}")
         recorder.open(log.path.parent, log.header, True, past)
     return recorder
 
@@ -137,7 +137,7 @@ def _caught_up(
     if recorder is None:
         recorder = reach(commits)
         if starts:
-            recorder.loop.engine.world.warnings.append(
+            recorder.loop.engine.warnings.append(
                 "the past could not be computed again exactly, so the run goes on from its "
                 "checkpoint. Do your classes use the wall clock, or unseeded random numbers?"
             )

@@ -7,6 +7,7 @@ from typing import Any
 from cosim.errors import InputError
 from cosim.kernel.agent import Agent
 from cosim.kernel.clock import Phase
+from cosim.kernel.component import Signal
 from cosim.kernel.context import Context
 from cosim.kernel.engine import Engine
 from cosim.kernel.ports import Port
@@ -23,7 +24,8 @@ class AgentPlayback:
 
     def __init__(self, log: LogFile, segment: Segment, names: Collection[str]) -> None:
         self.activities = {name: segment.activities[name] for name in names}
-        self._log, self._leg = log, segment
+        self._log = log
+        self._segment = segment
         self._descriptions = dict(segment.descriptions)  # an agent's follows a model's of its name
         self._rows: dict[str, list[list[float]]] = {}
         self._opening: list[Event] = []
@@ -34,18 +36,16 @@ class AgentPlayback:
 
     def attach(self, engine: Engine) -> None:
         self._engine = engine
-        period, clock, indices = self._log.period, engine.clock, engine.wiring.indices
+        period = self._log.period
+        clock = engine.clock
         self._columns: dict[str, list[int]] = {}
         for name, activity in self.activities.items():
-            commands = [
-                command for command in activity.commands if command in engine.wiring.commands
-            ]
-            if signals := self._outputs(name) + commands:
+            if signals := self._signals_of(engine.agents[name].context):
                 self._columns[name] = [self._log.header.columns.index(s) for s in signals]
                 # What an agent sets after a step is recorded shows in the next row.
                 early = [phase for phase in activity.phases if phase < Phase.STORAGE]
                 phase = Phase(early[0]) if early else Phase.EVENTS
-                action = partial(self._set_signals, name, [indices[s] for s in signals])
+                action = partial(self._set_signals, name, list(signals.values()))
                 clock.every(period.start, period.step, phase, engine.rank_of(name), action)
         span = self._log.header.commit_steps * period.step
         next_commit = clock.now + span - (clock.now - period.start) % span
@@ -57,7 +57,8 @@ class AgentPlayback:
 
     def send_opening(self, name: str | None = None) -> None:
         """Send what was published before the first step, up to the turn of `name` or all of it."""
-        clock, rank_of = self._engine.clock, self._engine.rank_of
+        clock = self._engine.clock
+        rank_of = self._engine.rank_of
         before = clock.rank
         while self._opening and (name is None or rank_of(self._opening[0].turn) <= rank_of(name)):
             event = self._opening.pop(0)
@@ -66,7 +67,8 @@ class AgentPlayback:
         clock.rank = before
 
     def _load(self) -> list[Event]:
-        log, now = self._log, self._engine.clock.now
+        log = self._log
+        now = self._engine.clock.now
         span = log.header.commit_steps * log.period.step
         commit = (now - log.period.start) // span
         if commit >= log.count:
@@ -85,7 +87,8 @@ class AgentPlayback:
 
     def _schedule(self, events: list[Event]) -> None:
         """In the turn in which each was sent, and never ahead of an earlier one."""
-        engine, place = self._engine, (-(2**63), 0, 0)
+        engine = self._engine
+        place = -(2**63), 0, 0
         for event in events:
             place = max(place, (event.time, event.phase, engine.rank_of(event.turn)))
             time, phase, rank = place
@@ -94,31 +97,38 @@ class AgentPlayback:
     def _publish(self, event: Event) -> None:
         self._engine.bus.publish(event.sender, message_of(event, self._engine.bus))
 
-    def _set_signals(self, name: str, indices: list[int]) -> None:
+    def _set_signals(self, name: str, signals: list[Signal]) -> None:
         engine = self._engine
         row = self._rows[name][(engine.clock.now - self._first_time) // self._log.period.step]
-        for index, value in zip(indices, row, strict=True):
-            engine.values[index] = value
+        for signal, value in zip(signals, row, strict=True):
+            signal.value = value
+
+    def _signals_of(self, context: Context) -> dict[str, Signal]:
+        """The outputs and the commands that a played agent sets."""
+        outputs = {name: context.signal(name) for name in self._outputs(context.name)}
+        return outputs | {name: context.command(name) for name in context.commands}
 
     def _outputs(self, name: str) -> list[str]:
         return [f"{name}.{port.name}" for port in self._descriptions[name].ports]
 
     def _stand_in(self, name: str) -> type[Agent]:
-        playback, description = self, self._descriptions[name]
+        playback = self
+        description = self._descriptions[name]
 
         class StandIn(Agent):
             role = description.role
+            gives_way = playback.activities[name].gives_way
 
             def __init__(self, parameters: Any, context: Context) -> None:
-                self.context, self.memory = context, self.Memory()
-                context.commands += filter(context.has, playback.activities[name].commands)
+                self.context = context
+                self.memory = self.Memory()
+                for command in playback.activities[name].commands:
+                    context.command(command, optional=True)
 
             def start(self) -> None:
-                commands = playback._engine.wiring.commands.intersection(
-                    playback.activities[name].commands
-                )
-                for signal in {*playback._outputs(name), *commands} & playback._leg.initial.keys():
-                    self.context.signal(signal).value = playback._leg.initial[signal]
+                initial = playback._segment.initial
+                for key, signal in playback._signals_of(self.context).items():
+                    signal.value = initial.get(key, signal.value)
                 playback.send_opening(name)
 
         StandIn.variables = {
@@ -128,7 +138,8 @@ class AgentPlayback:
         return StandIn
 
     def _check_recorded(self) -> None:
-        header, record = self._log.header, self._leg.scenario.get("record", {})
+        header = self._log.header
+        record = self._segment.scenario.get("record", {})
         for name, activity in self.activities.items():
             needed = {*self._outputs(name), *activity.commands}
             thinned = needed and (header.row_steps > 1 or needed - {*header.columns})

@@ -66,6 +66,10 @@ class _ProxiedEntry:
     proxies: dict[str, _Proxy]
     made: bool = False
 
+    @property
+    def users_variables(self) -> set[str]:
+        return self.entry.users_variables
+
     def make_instance(self, site: Site) -> ModelInstance:
         instance = self.entry.make_instance(site)
         name = self.entry.name

@@ -1,4 +1,4 @@
-"""Takes a run through its setups. Every way of running goes through here, and so agrees.
+"""The run loop, which takes a run through its segments. Every way of running shares it.
 
 A snapshot clears the agents' caches and totals depend on how their terms are grouped. Both
 therefore happen at fixed steps, however the run is advanced and whether or not it is logged.
@@ -20,7 +20,7 @@ from cosim.runner.fmu_proxy import FmuProxies
 from cosim.runner.interrupts import uninterrupted
 from cosim.runner.messages import ScriptCommand, payload_of
 from cosim.runner.segment import SegmentSetup
-from cosim.runner.transfer import transfer_state
+from cosim.runner.transfer import Assembled, transfer_state
 from cosim.runner.untracked import UntrackedState
 
 SCRIPT = "script"
@@ -35,7 +35,7 @@ class PendingCommit:
     """The steps since the last checkpoint, in full."""
 
     end_step: int
-    tables: list[tuple[list[str], Floats]]  # the signals' names and rows, of each setup
+    tables: list[tuple[list[str], Floats]]  # the signals' names and rows, of each segment
     events: list[Event]
     checkpoint: Checkpoint | None
     summary: dict[str, Any]
@@ -55,7 +55,7 @@ class RunLoop:
         self.commit_steps = commit_steps
         self.period = setups[-1].boundary.period
         self.on_commit: Callable[[PendingCommit], None] | None = None
-        self.segments: list[Segment] = []  # of the setups that began here
+        self.segments: list[Segment] = []  # the records of those that began in this loop
         self.setup, *self._to_come = setups
         self.step = int(checkpoint.snapshot["step"]) if checkpoint else 0
         self.last_row: Floats = np.empty(0)
@@ -75,8 +75,9 @@ class RunLoop:
         self._untracked = UntrackedState(self.engine)
         if checkpoint:
             self.engine.restore(from_plain(Snapshot, checkpoint.snapshot))
-            self.engine.held.update(checkpoint.held)
-            self.engine.world.warnings[:] = checkpoint.warnings
+            self.engine.commands.held.update(checkpoint.held)
+            self.engine.warnings[:] = checkpoint.warnings
+            self.engine.restart_processes()
         else:
             self.setup.start(self.engine)
             self.segments.append(self.setup.describe(self.engine))
@@ -90,7 +91,7 @@ class RunLoop:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(self.engine.world.warnings))
+        return list(dict.fromkeys(self.engine.warnings))
 
     def advance_to(self, end: int) -> None:
         """After an exception, only `stop`, `summary` and `close` may follow."""
@@ -108,37 +109,37 @@ class RunLoop:
                     self._commit(with_checkpoint=self.step == boundary)
 
     def enter_segments(self) -> None:
-        """Change to each setup that begins at this step."""
+        """Change to each segment that begins at this step."""
         while self._to_come and self._to_come[0].first_step == self.step:
             self._settle()
-            old, before, setup = self.engine, self.setup, self._to_come.pop(0)
-            snapshot, totals = old.snapshot(), self._indicators.get_state()
-            lost = self._untracked.found()
-            self._proxies.hand_over(before, setup, snapshot)
+            setup = self._to_come.pop(0)
+            old = Assembled(self.setup, self.engine, self._untracked)
+            snapshot = old.engine.snapshot()
+            totals = self._indicators.get_state()
+            self._proxies.hand_over(old.setup, setup, snapshot)
             try:
-                self.engine, self.setup = self._proxies.wrap(setup).assemble(self.step), setup
+                self.engine = self._proxies.wrap(setup).assemble(self.step)
+                self.setup = setup
                 self._untracked = UntrackedState(self.engine)
-                transfer_state(snapshot, (before, old), (setup, self.engine), lost)
+                transfer_state(snapshot, old, Assembled(setup, self.engine, self._untracked))
             finally:
-                old.close()
+                old.engine.close()
             self._indicators = self._new_indicators()
             self._indicators.set_state(totals)
             self.segments.append(setup.describe(self.engine))
 
     def obey(self, command: ScriptCommand) -> None:
         """Hold or release a command from the next step on."""
-        engine, name = self.engine, command.signal
-        if name not in engine.wiring.commands or engine.held.get(name) == command.value:
+        engine = self.engine
+        is_new = engine.commands.held.get(command.signal) != command.value
+        if command.signal not in engine.wiring.commands or not is_new:
             return
-        if command.value is None:
-            del engine.held[name]
-        else:
-            engine.held[name] = command.value
+        engine.commands.hold(command.signal, command.value)
         with engine.blaming():
             engine.bus.publish(SCRIPT, command)
 
     def since_checkpoint(self) -> list[tuple[list[str], Floats]]:
-        """The names and rows of the steps that no pending has held yet."""
+        """The names and rows of the steps that no commit has held yet."""
         return self._tables + [(_names(self.engine), batch.rows) for batch in self._batches]
 
     def stop(self) -> None:
@@ -148,13 +149,18 @@ class RunLoop:
                 self._commit(with_checkpoint=False)
 
     def summary(self) -> dict[str, Any]:
-        ledger = self._indicators
+        indicators = self._indicators
         if self._batches:
-            ledger = copy.deepcopy(ledger)  # a copy takes the steps so far
+            indicators = copy.deepcopy(indicators)  # a copy takes the steps so far
             self._batches = [_joined(self._batches)]  # a script may ask at every step
-            ledger.add(self._batches[0])
+            indicators.add(self._batches[0])
         status = "complete" if self.step == self.period.steps else "incomplete"
-        return {"status": status, "steps": self.step, **ledger.summary(), "warnings": self.warnings}
+        return {
+            "status": status,
+            "steps": self.step,
+            **indicators.summary(),
+            "warnings": self.warnings,
+        }
 
     def close(self) -> None:
         self.engine.close()
@@ -171,7 +177,7 @@ class RunLoop:
                 self.step = batch.first_step + len(batch.rows)
 
     def _settle(self) -> None:
-        """Add up the steps since the last checkpoint or change of setup."""
+        """Add up the steps since the last checkpoint or change of segment."""
         if self._batches:
             batch, self._batches = _joined(self._batches), []
             self._indicators.add(batch)
@@ -185,18 +191,24 @@ class RunLoop:
 
     def _commit(self, with_checkpoint: bool) -> None:
         self._settle()
-        tables, events, checkpoint = self._tables, self._events, None
-        if with_checkpoint:
-            self.engine.world.warnings[:] = self.warnings
-            snapshot, held = vars(self.engine.snapshot()), dict(self.engine.held)
-            if self.on_commit:
-                totals, untracked = self._indicators.get_state(), list(self._untracked.found())
-                checkpoint = Checkpoint(snapshot, totals, held, self.warnings, untracked)
-        self._tables, self._events = [], []
+        checkpoint = self._checkpoint() if with_checkpoint else None
+        tables, self._tables = self._tables, []
+        events, self._events = self._events, []
         if self.on_commit:
-            ledger = None if checkpoint else self._indicators.get_state()
+            totals = None if checkpoint else self._indicators.get_state()
             summary = self.summary()
-            self.on_commit(PendingCommit(self.step, tables, events, checkpoint, summary, ledger))
+            self.on_commit(PendingCommit(self.step, tables, events, checkpoint, summary, totals))
+
+    def _checkpoint(self) -> Checkpoint | None:
+        """None in a run with no log, which still takes the snapshot."""
+        engine = self.engine
+        engine.warnings[:] = dict.fromkeys(engine.warnings)
+        snapshot = vars(engine.snapshot())
+        if not self.on_commit:
+            return None
+        totals = self._indicators.get_state()
+        held = dict(engine.commands.held)
+        return Checkpoint(snapshot, totals, held, engine.warnings[:], self._untracked.parts())
 
 
 def _names(engine: Engine) -> list[str]:

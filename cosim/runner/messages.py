@@ -5,7 +5,7 @@ from typing import Any
 
 from cosim.errors import RunError
 from cosim.house import messages as house
-from cosim.kernel.bus import Message, MessageBus
+from cosim.kernel.bus import Message, MessageBus, UntypedMessage
 from cosim.log.records import Event
 from cosim.plain import from_plain
 
@@ -24,17 +24,10 @@ class ScriptCommand(Message):
     value: float | None
 
 
-@dataclass(frozen=True)
-class Unheard(Message):
-    """A message whose class is not at hand, since nobody subscribes to it."""
-
-    payload: dict[str, Any]
-
-
 def message_of(event: Event, bus: MessageBus) -> Message:
     kind = bus.types.get(event.topic) or _HOUSE.get(event.topic)
     if kind is None:
-        message = Unheard(event.payload)
+        message = UntypedMessage(event.payload)
         object.__setattr__(message, "topic", event.topic)
         return message
     try:
@@ -47,4 +40,4 @@ def message_of(event: Event, bus: MessageBus) -> Message:
 
 
 def payload_of(message: Message) -> Any:
-    return message.payload if isinstance(message, Unheard) else message
+    return message.payload if isinstance(message, UntypedMessage) else message

@@ -67,7 +67,7 @@ class SegmentSetup:
                     self.playback.send_opening(name)
 
     def describe(self, engine: Engine) -> Segment:
-        """The record of this setup, from an engine that is ready for its first step."""
+        """The record of this segment, from an engine that is ready for its first step."""
         activity = {name: activity_of(engine, name) for name in engine.agents}
         signals = engine.wiring.signals
         return Segment(
@@ -101,12 +101,14 @@ def _record_of(role: Role) -> records.Role:
 
 def activity_of(engine: Engine, agent: str) -> Activity:
     turns = {phase for phase, rank in engine.clock.regular if rank == engine.rank_of(agent)}
-    return Activity(sorted(map(int, turns)), sorted(set(engine.agents[agent].context.commands)))
+    own = engine.agents[agent]
+    return Activity(sorted(map(int, turns)), sorted(own.context.commands), own.gives_way)
 
 
 def first_setup(scenario: Scenario) -> SegmentSetup:
     """Reads the scenario's input files."""
-    boundary, data = read_boundary_conditions(scenario), scenario.data
+    boundary = read_boundary_conditions(scenario)
+    data = scenario.data
     files = {path: fingerprint(path) for path in paths_in(data)}
     return SegmentSetup(0, scenario, boundary, data, files)
 

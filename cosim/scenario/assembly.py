@@ -2,6 +2,7 @@
 
 from cosim.analysis.settings import check_warm_up
 from cosim.errors import InputError
+from cosim.house.wiring import HouseWiring
 from cosim.inputs.history import HISTORY, EarlierLog, History
 from cosim.inputs.meter import load_meter
 from cosim.inputs.tables.settings import MeterFile
@@ -11,7 +12,8 @@ from cosim.inputs.weather.source import load_weather
 from cosim.kernel.engine import BoundaryConditions, Engine, System
 from cosim.kernel.feed import Feed
 from cosim.kernel.wiring import ModelInstance
-from cosim.scenario.plant import check_plant, plant_warnings
+from cosim.scenario.idle import warn_of_unset_commands
+from cosim.scenario.plant import check_plant, planes_facing_the_pole
 from cosim.scenario.scenario import Scenario
 from cosim.scenario.validation import blame
 from cosim.site import Site
@@ -22,9 +24,11 @@ _FAR_ZONE_H = 3.0  # western Spain in summer is 2.6 h from its sun
 
 def read_boundary_conditions(scenario: Scenario) -> BoundaryConditions:
     """Read every input file, and check that each covers the run."""
-    settings, document = scenario.settings, scenario.document
+    settings = scenario.settings
+    document = scenario.document
     feeds: dict[str, Feed] = {}
-    weather, site = None, Site(**settings.site.model_dump(exclude_none=True))
+    weather = None
+    site = Site(**settings.site.model_dump(exclude_none=True))
     if settings.weather:
         with blame(document, "weather"):
             weather = load_weather(
@@ -75,6 +79,7 @@ def _system_of(scenario: Scenario, site: Site) -> System:
         settings.connections,
         settings.seed,
         scenario.roles,
+        HouseWiring,
     )
 
 
@@ -89,12 +94,14 @@ def assemble(scenario: Scenario, boundary: BoundaryConditions, first_step: int =
             engine.close()
             raise
     unitless = _unitless_temperatures(engine, {each.to for each in scenario.settings.connections})
-    engine.world.warnings[:0] = _input_warnings(engine) + unitless + plant_warnings(engine)
+    engine.warnings[:0] = _input_warnings(engine) + unitless + [*planes_facing_the_pole(engine)]
+    warn_of_unset_commands(engine, scenario.models)
     return engine
 
 
 def _input_warnings(engine: Engine) -> list[str]:
-    period, feeds = engine.boundary.period, engine.boundary.feeds
+    period = engine.boundary.period
+    feeds = engine.boundary.feeds
     warnings = [f"{name}: {text}" for name, feed in feeds.items() for text in feed.warnings]
     if isinstance(feeds.get("weather"), WeatherFeed):
         apart_h = _hours_from_sun(period, engine.boundary.site)

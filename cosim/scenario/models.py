@@ -41,6 +41,13 @@ class NativeEntry:
         role: Role | str = self.kind.role
         return role
 
+    @property
+    def users_variables(self) -> set[str]:
+        """The variables of its class, less those that it has from one of our models."""
+        bases = [base for base in self.kind.__mro__ if issubclass(base, Model)]
+        ours = next(base for base in bases if base.__module__.startswith("cosim."))
+        return self.kind.variables.keys() - ours.variables.keys()
+
     def make_model(self, site: Site) -> Model:
         try:
             return self.kind(self.parameters, site)
@@ -95,6 +102,10 @@ class FmuEntry:
     def role(self) -> Role | str:
         """That of the model that it stands for."""
         return self._stand_in.role if self._stand_in else ""
+
+    @property
+    def users_variables(self) -> set[str]:
+        return self._stand_in.users_variables if self._stand_in else set()
 
     @property
     def _stand_in(self) -> NativeEntry | None:

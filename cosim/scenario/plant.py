@@ -3,33 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from cosim.errors import InputError
+from cosim.errors import InputError, suggest
 from cosim.house.datasheets import Plane
 from cosim.kernel.engine import Engine
 from cosim.kernel.wiring import Connection
 
-# The inputs through which each role takes up heat, as opposed to those that only watch it.
-_HEAT_INLETS = {
-    "building": ("heating_kw", "cooling_kw"),
-    "heat_demand": ("heating_kw",),
-    "buffer": ("charge_kw", "solar_kw"),
-    "hot_water": ("charge_kw", "heater_kw", "solar_kw"),
-}
-# The commands without which a device does nothing, and the bundled agent that sets them.
-_STEERING = {
-    "heat_pump": (("demand_kw", "modulation"), "heat_pump_controller"),
-    "heater": (("space_demand_kw", "hot_water_demand_kw"), "heat_pump_controller"),
-    "battery": (("setpoint_kw",), "electric_manager"),
-    "ev": (("setpoint_kw",), "electric_manager"),
-}
-_TROPIC_DEG = 23.4
-_POLEWARD_DEG = 30.0
-_LEVEL_DEG = 10.0
+_TROPIC_DEG = 23.4  # the tilt of the Earth's axis
+_POLEWARD_DEG = 30.0  # our choice: a plane this near to the pole's direction earns a warning
+_LEVEL_DEG = 10.0  # our choice: on a plane this flat, the direction hardly matters
 
 
 def check_plant(engine: Engine, connections: Sequence[Connection]) -> None:
     """Refuse a layout that would make energy out of nothing."""
-    buildings, meters = _named(engine, "building"), _named(engine, "heat_demand")
+    _check_slack(engine)
+    _check_balances(engine)
+    buildings = engine.named("building")
+    meters = engine.named("heat_demand")
     if buildings and meters:
         raise InputError(
             "a measured heat demand stands in for the building. "
@@ -39,7 +28,9 @@ def check_plant(engine: Engine, connections: Sequence[Connection]) -> None:
     stated = {connection.to for connection in connections}
     takers: dict[str, str] = {}
     for name, description in engine.descriptions:
-        for inlet in {f"{name}.{port}" for port in _HEAT_INLETS.get(description.role, ())} - stated:
+        role = engine.world.roles.get(description.role)
+        inlets = {f"{name}.{port}" for port in role.heat_inlets} if role else set()
+        for inlet in inlets - stated:
             link = engine.wiring.links.get(inlet)
             for source, _ in link.terms if link else ():
                 if takers.setdefault(source, name) != name:
@@ -51,45 +42,32 @@ def check_plant(engine: Engine, connections: Sequence[Connection]) -> None:
                     )
 
 
-def plant_warnings(engine: Engine) -> list[str]:
-    return [*_idle_devices(engine), *_planes_facing_the_pole(engine)]
-
-
-def _named(engine: Engine, role: str) -> list[str]:
-    return [name for name, description in engine.descriptions if description.role == role]
-
-
-def _idle_devices(engine: Engine) -> Iterator[str]:
-    if not engine.agents:
-        return  # a bare plant, for a script or for connections to drive
-    wiring = engine.wiring
-    steered = {name for agent in engine.agents.values() for name in agent.context.commands}
-    unset = wiring.commands - steered
-
-    def is_idle(name: str, ports: Sequence[str]) -> bool:
-        present = {f"{name}.{port}" for port in ports} & wiring.inputs.keys()
-        return bool(present) and present <= unset
-
-    for role, (ports, agent) in _STEERING.items():
-        names = _named(engine, role)
-        for name in names:
-            if is_idle(name, ports):
-                remedy = f"Add `{agent}: {{}}` to the agents, or set models.{name} to null."
-                if _named(engine, agent) and name != names[0]:
-                    remedy = (
-                        f"The bundled agents steer one {role.replace('_', ' ')}, which is "
-                        f"{names[0]}. Set models.{names[0]} to null to use this one."
-                    )
-                yield f"{name}: no agent steers it, so it stands idle. {remedy}"
-    for name in _named(engine, "ev"):
-        if is_idle(name, ["plugged_share"]):
-            yield (
-                f"{name}: nobody drives this car, so it is never charged. Add "
-                f"`{name}: {{type: ev}}` to the agents, or set models.{name} to null."
+def _check_slack(engine: Engine) -> None:
+    for task in engine.master.tasks:
+        is_grid = any(port.bus == "grid" for port in task.ports.values())
+        if is_grid and engine.boundary.period.step % task.step:
+            raise InputError(
+                "the grid balances the electric bus in every step of the scenario. "
+                "Give it a step that divides `time.step`, or none.",
+                key=("models", task.name, "step"),
             )
 
 
-def _planes_facing_the_pole(engine: Engine) -> Iterator[str]:
+def _check_balances(engine: Engine) -> None:
+    for instance in engine.instances:
+        description = instance.component.description
+        ports = {port.name for port in description.ports}
+        for balance in description.balances:
+            for name in (balance.store, *balance.inflows, *balance.outflows):
+                if name not in ports:
+                    raise InputError(
+                        f"its balance names '{name}', which is none of its signals. "
+                        f"{suggest(name, ports)}",
+                        key=("models", instance.name),
+                    )
+
+
+def planes_facing_the_pole(engine: Engine) -> Iterator[str]:
     """PVGIS and many installers count from the south, so their 0 is easily copied."""
     latitude = engine.boundary.site.latitude
     if abs(latitude) < _TROPIC_DEG:

@@ -169,7 +169,7 @@ def _check(job: Job) -> Outcome:
 
     scenario = check_document(job.document, job.name)
     with closing(assemble(scenario, read_boundary_conditions(scenario))) as engine:
-        return Outcome("complete", {"warnings": list(engine.world.warnings)})
+        return Outcome("complete", {"warnings": list(engine.warnings)})
 
 
 def _run(job: Job) -> Outcome:

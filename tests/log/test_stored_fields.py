@@ -18,11 +18,10 @@ from cosim.inputs.history import History
 from cosim.inputs.meter import MeterFeed
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.inputs.weather.feed import WeatherFeed
-from cosim.kernel.bus import Message
+from cosim.kernel.bus import Message, UntypedMessage
 from cosim.kernel.engine import Snapshot
 from cosim.log.records import Checkpoint, Header
 from cosim.plain import stored_names
-from cosim.runner.messages import Unheard
 from cosim.scenario import plugins
 
 PINNED = Path(__file__).with_name("stored_fields.txt")
@@ -45,7 +44,7 @@ def roots():
     messages = [Message]
     for kind in messages:
         messages += kind.__subclasses__()
-    kinds += [kind for kind in messages[1:] if kind is not Unheard]
+    kinds += [kind for kind in messages[1:] if kind is not UntypedMessage]
     return [kind for kind in kinds if kind.__module__.startswith("cosim.")]
 
 

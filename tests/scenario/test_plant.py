@@ -15,7 +15,7 @@ PEAK = {"days": "weekdays", "hours": "17:00-21:00", "price": 0.4}
 
 def warnings_of(changes):
     with engine_for("house", RULES | {"time.days": 1} | changes) as engine:
-        return engine.world.warnings
+        return engine.warnings
 
 
 @pytest.mark.parametrize("kind", ["building", "buffer_tank", "hot_water_tank"])
