@@ -114,4 +114,4 @@ def test_stray_state_is_noticed_before_it_shows_in_any_signal(tmp_path, key, kin
 def test_agents_that_keep_to_their_memory_resume_from_the_checkpoint(tmp_path):
     stop_after(small(), tmp_path, 30)
     with LogFile(tmp_path) as log:
-        assert log.checkpoint(0).strays == []
+        assert log.checkpoint(0).untracked == []
