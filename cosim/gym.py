@@ -29,12 +29,26 @@ _CLOCK: dict[str, Callable[[dt.datetime], float]] = {
 
 
 class Environment(gymnasium.Env[Vector, Vector]):
-    """An episode is one run of the scenario.
+    """A scenario as a Gymnasium environment, in which an episode is one run.
 
-    `observations` are signals, or `time.hour`, `time.weekday` and `time.day_of_year`. `actions`
-    gives the range of each command, onto which the action's -1 to 1 is mapped. `reward` is a key
-    of the summary, whose growth counts against the agent, or a function of the `Simulation`.
-    An action holds for `every`: a number of steps, or a duration such as "1h".
+    Args:
+        scenario: A YAML file, a bundled name, a dict or a result of `cosim.load`.
+        observations: Names of signals, or `time.hour`, `time.weekday` and `time.day_of_year`.
+            They are not scaled.
+        actions: The (lowest, highest) value of each command, onto which the action's -1 to 1 is
+            mapped. The scenario's agents keep the other commands.
+        reward: A key of the summary, whose growth in a step is the negative reward; or a function
+            that takes the `Simulation` and returns the reward.
+        every: How long an action holds: a number of steps, or a duration such as "1h".
+
+    Attributes:
+        observation_space: A `Box` with one value for each of `observations`.
+        action_space: A `Box` from -1 to 1 with one value for each of `actions`.
+        simulation: The episode under way; None before `reset` and after `close`.
+
+    Raises:
+        InputError: The scenario, a name, a range or `every` is wrong. One trial step finds that.
+        RunError: The trial step failed.
     """
 
     def __init__(
@@ -47,8 +61,10 @@ class Environment(gymnasium.Env[Vector, Vector]):
     ) -> None:
         self._scenario = load(scenario)
         observations = [observations] if isinstance(observations, str) else observations
-        self._observations, self._actions = list(observations), dict(actions)
-        self._reward, self._every = reward, every
+        self._observations = list(observations)
+        self._actions = dict(actions)
+        self._reward = reward
+        self._every = every
         self._total = 0.0
         self._check()
         self.observation_space = gymnasium.spaces.Box(-_LARGEST, _LARGEST, (len(observations),))
@@ -58,9 +74,18 @@ class Environment(gymnasium.Env[Vector, Vector]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Vector, dict[str, Any]]:
-        """A `seed` is the scenario's; without one, each episode draws the next.
+        """End any episode under way, and begin another.
 
-        `options` may hold `set`, with overrides for this episode, and `out`, a folder for its log.
+        Args:
+            seed: The scenario's seed. Without one, each episode draws the next.
+            options: May hold `set`, a mapping of dotted scenario keys to this episode's values,
+                and `out`, a folder for its log.
+
+        Returns:
+            The first observation, and an info that holds the local `time` in ISO 8601.
+
+        Raises:
+            InputError: An option is unknown or wrong, or `out` already holds a result.
         """
         super().reset(seed=seed)
         self.close()
@@ -69,11 +94,25 @@ class Environment(gymnasium.Env[Vector, Vector]):
             raise InputError(f"reset has no option '{min(unknown)}'. Choose from: out, set.")
         seed = int(self.np_random.integers(2**31)) if seed is None else seed
         scenario = load(self._scenario, {"seed": seed, **options.get("set", {})})
-        self.simulation, self._total = Simulation(scenario, options.get("out")), 0.0
+        self.simulation = Simulation(scenario, options.get("out"))
+        self._total = 0.0
         return self._observe(self.simulation), {"time": self.simulation.time.isoformat()}
 
     def step(self, action: Vector) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
-        """The run's end truncates the episode, and adds the run's `summary` to the info."""
+        """Hold an action's commands for `every`.
+
+        Args:
+            action: One value for each of `actions`, in their order. It is clipped to -1 and 1.
+
+        Returns:
+            The observation, the reward, `terminated`, `truncated` and an info. `terminated` is
+            always false, and the run's end sets `truncated`. The info holds the `time`, and at the
+            run's end its `summary`.
+
+        Raises:
+            InputError: The action has the wrong number of values, or one is NaN.
+            RunError: No episode is under way, or the run failed.
+        """
         if (simulation := self.simulation) is None:
             raise RunError("no episode is under way. Call reset first.")
         levels = np.clip(np.ravel(action), -1.0, 1.0).tolist()
@@ -85,9 +124,16 @@ class Environment(gymnasium.Env[Vector, Vector]):
         info: dict[str, Any] = {"time": simulation.time.isoformat()}
         if simulation.done:
             info["summary"] = {k: v for k, v in simulation.summary.items() if k != "timing"}
-        return self._observe(simulation), self._earn(simulation), False, simulation.done, info
+        return (
+            self._observe(simulation),
+            self._reward_of_step(simulation),
+            False,
+            simulation.done,
+            info,
+        )
 
     def close(self) -> None:
+        """End the episode under way, if any, and close its log."""
         if self.simulation:
             self.simulation.close()
             self.simulation = None
@@ -97,7 +143,7 @@ class Environment(gymnasium.Env[Vector, Vector]):
         values = [_CLOCK[n](time) if n in _CLOCK else simulation[n] for n in self._observations]
         return np.clip(values, -_LARGEST, _LARGEST).astype(np.float32)
 
-    def _earn(self, simulation: Simulation) -> float:
+    def _reward_of_step(self, simulation: Simulation) -> float:
         if callable(self._reward):
             return float(self._reward(simulation))
         summary = simulation.summary
@@ -107,7 +153,8 @@ class Environment(gymnasium.Env[Vector, Vector]):
                 f"the summary has no number '{self._reward}' to make a reward of. "
                 f"{suggest(self._reward, numbers, 40)}"
             )
-        before, self._total = self._total, float(summary[self._reward])
+        before = self._total
+        self._total = float(summary[self._reward])
         return before - self._total
 
     def _check(self) -> None:
@@ -122,4 +169,4 @@ class Environment(gymnasium.Env[Vector, Vector]):
             simulation.advance(self._every)
             self._observe(simulation)
             if not callable(self._reward):
-                self._earn(simulation)
+                self._reward_of_step(simulation)

@@ -138,7 +138,8 @@ def _design(
     from cosim.design.scenario import export
 
     solution = solve(inputs)
-    problem, front = solution.problem, solution.front
+    problem = solution.problem
+    front = solution.front
     number = solution.knee if choose is None else choose
     if not 0 <= number < len(front):
         raise InputError(f"--choose cannot be {number}: choose from 0 to {len(front) - 1}.")
@@ -215,7 +216,8 @@ def _print_service(service: str, mixes: dict[str, Any], currency: str) -> None:
 
 
 def _print_front(result: dict[str, Any]) -> None:
-    front, currency = result["front"], result["currency"]
+    front = result["front"]
+    currency = result["currency"]
     spread = {round(n * (len(front) - 1) / (_MOST_ROWS - 1)) for n in range(_MOST_ROWS)}
     shown = sorted(spread | {result["knee"], result["chosen"]})
     _say()

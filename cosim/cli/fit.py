@@ -106,7 +106,8 @@ def _report(unit: "Unit", result: "Calibration") -> str:
         + ", ".join(f"{quantity} from {title}" for quantity, title in unit.headings.items()),
         "source °C  sink °C  heat kW     COP  fitted  error %  left out  error %",
     ]
-    fitted_pct, left_out_pct = [], []
+    fitted_pct = []
+    left_out_pct = []
     for point, fitted, left_out in zip(
         unit.points, result.fitted_cop, result.left_out_cop, strict=True
     ):

@@ -125,7 +125,8 @@ def _list(log: "LogFile", selection: "Selection", json: bool, speed: float | Non
     from cosim.log.text import printable
     from cosim.replay.listing import Selection, as_json, as_line, as_record, paced
 
-    events, count = selection.events(log), 0
+    events = selection.events(log)
+    count = 0
     for event in paced(events, speed) if speed else events:
         typer.echo(as_json(as_record(event, log.period)) if json else as_line(event, log.period))
         count += 1

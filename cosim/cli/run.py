@@ -133,8 +133,10 @@ def run_to_end(recorder: "Recorder", speed: float | None = None, report: bool = 
 def _finish(recorder: "Recorder", speed: float | None, report: bool, suffix: str = "") -> None:
     from cosim.cli.summary import print_summary
 
-    loop, folder = recorder.loop, recorder.folder
-    name, shown = printable(loop.setup.scenario.name) + suffix, loop.warnings
+    loop = recorder.loop
+    folder = recorder.folder
+    name = printable(loop.setup.scenario.name) + suffix
+    shown = loop.warnings
     try:
         with recorder:
             warn(*shown)

@@ -54,7 +54,8 @@ def init(
     if name == _FMU_EXAMPLE:
         _init_fmu_example(bundled()["house"].with_name(name), file or Path(name), force)
         return
-    names, file = bundled(), file or Path(f"{name}.yaml")
+    names = bundled()
+    file = file or Path(f"{name}.yaml")
     if name not in names:
         raise InputError(
             f"no scenario called '{name}' is bundled. {suggest(name, [*names, _FMU_EXAMPLE])}"

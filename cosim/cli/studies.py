@@ -84,31 +84,38 @@ def command(study: Callable[[Request], None]) -> Callable[..., None]:
         study(Request(**given))
 
     vars(call)["__signature__"] = inspect.signature(Request)
-    call.__annotations__, call.__doc__ = Request.__annotations__, study.__doc__
+    call.__annotations__ = Request.__annotations__
+    call.__doc__ = study.__doc__
     return call
 
 
-class Terminal:
+class StudyProgress:
     """Progress on standard error. A terminal gets one line, rewritten; a file, a line a tenth."""
 
     def __init__(self, name: str) -> None:
         self._name = printable(name)
         self._live = sys.stderr.isatty()
         self._width = 0
-        self._stage, self._tenths = "", 0
-        self._first = 0, 0.0
+        self._activity = ""
+        self._tenths = 0
+        self._done_at_start = 0
+        self._start_s = 0.0
 
-    def progress(self, stage: str, done: int, total: int) -> None:
-        if stage != self._stage:
-            self._stage, self._tenths, self._first = stage, 0, (done, time.monotonic())
-        text = f"{self._name}: {done} of {total} {stage}"
-        since, spent_s = done - self._first[0], time.monotonic() - self._first[1]
+    def progress(self, activity: str, done: int, total: int) -> None:
+        if activity != self._activity:
+            self._activity = activity
+            self._tenths = 0
+            self._done_at_start = done
+            self._start_s = time.monotonic()
+        text = f"{self._name}: {done} of {total} {activity}"
+        since = done - self._done_at_start
+        spent_s = time.monotonic() - self._start_s
         if since and spent_s > 10 and done < total:
             text += f", about {max(spent_s / since * (total - done) / 60, 1):.0f} min to go"
         if self._live:
             typer.echo("\r" + text.ljust(self._width), err=True, nl=False)
             self._width = len(text)
-        elif (tenths := 10 * done // total) > self._tenths and (stage == "run" or tenths == 10):
+        elif (tenths := 10 * done // total) > self._tenths and (activity == "run" or tenths == 10):
             self._tenths = tenths
             typer.echo(text, err=True)
 
@@ -123,29 +130,31 @@ class Terminal:
 
 
 @contextmanager
-def _workers(name: str, jobs: int | None, address: str | None) -> Iterator[tuple["Pool", Terminal]]:
+def _workers(
+    name: str, jobs: int | None, address: str | None
+) -> Iterator[tuple["Pool", StudyProgress]]:
     if jobs and address is not None:
         raise InputError("--jobs is for this machine and --scheduler for a cluster. Drop one.")
-    terminal = Terminal(name)
+    listener = StudyProgress(name)
     with ExitStack() as stack:
-        pool = stack.enter_context(closing(_pool(jobs, address, terminal)))
-        stack.enter_context(closing(terminal))
+        pool = stack.enter_context(closing(_pool(jobs, address, listener)))
+        stack.enter_context(closing(listener))
         if threading.current_thread() is threading.main_thread():
             # Batch systems end a job with SIGTERM, which should leave the same results as Ctrl-C.
             usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
             stack.callback(signal.signal, signal.SIGTERM, usual)
         try:
-            yield pool, terminal
+            yield pool, listener
         except KeyboardInterrupt:
-            terminal.note("Interrupted. To go on, repeat the command without --force.")
+            listener.note("Interrupted. To go on, repeat the command without --force.")
             raise typer.Exit(130) from None
 
 
-def _pool(jobs: int | None, address: str | None, terminal: Terminal) -> "Pool":
+def _pool(jobs: int | None, address: str | None, listener: StudyProgress) -> "Pool":
     if address is not None:
         from cosim.studies.dask_pool import DaskPool
 
-        return DaskPool(address, terminal.note)
+        return DaskPool(address, listener.note)
     from cosim.studies.local_pool import LocalPool
 
     return LocalPool(jobs)
@@ -158,8 +167,8 @@ def sweep(request: Request) -> None:
 
     cases = Sweep(request.file, request.changes)
     folder = request.folder(cases.file.path)
-    with _workers(cases.name, request.jobs, request.scheduler) as (pool, terminal):
-        counts = SweepRunner(cases).run(folder, pool, terminal, request.existing, request.logs)
+    with _workers(cases.name, request.jobs, request.scheduler) as (pool, listener):
+        counts = SweepRunner(cases).run(folder, pool, listener, request.existing, request.logs)
     typer.echo(
         f"{printable(cases.name)}: {counts['complete']} of {len(cases)} cases are complete. "
         f"Results are in {folder / TABLE_NAME}"
@@ -174,11 +183,12 @@ def sweep(request: Request) -> None:
 
 
 def check_sweep(file: str, overrides: list[str]) -> None:
+    """`cosim check` for a sweep."""
     from cosim.studies.sweep import Sweep, SweepRunner
 
     cases = Sweep(file, overrides)
-    with _workers(cases.name, None, None) as (pool, terminal):
-        SweepRunner(cases).check(pool, terminal)
+    with _workers(cases.name, None, None) as (pool, listener):
+        SweepRunner(cases).check(pool, listener)
     typer.echo(f"{printable(cases.name)} is valid: a sweep of {len(cases):,} cases.")
 
 
@@ -189,8 +199,8 @@ def size(request: Request) -> None:
 
     sizing = Sizing(request.file, request.changes)
     folder = request.folder(sizing.file.path)
-    with _workers(sizing.name, request.jobs, request.scheduler) as (pool, terminal):
-        found = SizingSearch(sizing).run(folder, pool, terminal, request.existing, request.logs)
+    with _workers(sizing.name, request.jobs, request.scheduler) as (pool, listener):
+        found = SizingSearch(sizing).run(folder, pool, listener, request.existing, request.logs)
     typer.echo(
         f"{printable(sizing.name)}: {found.tried} of {math.prod(sizing.sizes):,} designs tried, "
         f"{len(found.front)} on the front."
@@ -204,13 +214,15 @@ def size(request: Request) -> None:
 
 
 def check_sizing(file: str, overrides: list[str]) -> None:
+    """`cosim check` for a sizing."""
     from cosim.studies.sizing import Sizing
     from cosim.studies.sizing_search import SizingSearch
 
     sizing = Sizing(file, overrides)
-    with _workers(sizing.name, None, None) as (pool, terminal):
-        SizingSearch(sizing).check(pool, terminal)
-    search, designs = sizing.settings.search, math.prod(sizing.sizes)
+    with _workers(sizing.name, None, None) as (pool, listener):
+        SizingSearch(sizing).check(pool, listener)
+    search = sizing.settings.search
+    designs = math.prod(sizing.sizes)
     typer.echo(
         f"{printable(sizing.name)} is valid: a sizing that tries up to "
         f"{min(search.population * search.generations, designs):,} of {designs:,} designs."

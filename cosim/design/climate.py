@@ -12,17 +12,36 @@ from cosim.inputs.weather.source import SiteSettings, WeatherFeed, WeatherSettin
 from cosim.plain import Floats
 from cosim.time import HOUR
 
-_BASE_C = 15.0
+# From the thesis.
+AIR_KG_M3 = 1.25
+_LISBON_TILT_DEG = 34  # the best fixed tilt there
+_BASE_C = 15.0  # of the heating degree-days
+
+# Our assumptions.
+_STEEPEST_TILT_DEG = 45.0
 _ALBEDO = 0.2
+
+# The Weibull shape is (deviation / mean) to this power (Justus, 1978), within these limits.
+_JUSTUS_EXPONENT = -1.086
+_LEAST_SHAPE = 1.0
+_GREATEST_SHAPE = 5.0
+
+LISBON_LATITUDE = 38.8
+_WIND_HEIGHT_M = 10  # at which weather data give the wind
 _DAYS = 365
 
 
 def panel_tilt_deg(latitude: float) -> float:
-    """About the best fixed tilt: the thesis's 34° at Lisbon, in proportion to the latitude."""
-    return round(min(abs(latitude) * 34 / 38.8, 45.0))
+    """About the best fixed tilt. We assume that it is in proportion to the latitude."""
+    return round(min(abs(latitude) * _LISBON_TILT_DEG / LISBON_LATITUDE, _STEEPEST_TILT_DEG))
 
 
 def read_year(weather: WeatherSettings, site: SiteSettings) -> WeatherFeed:
+    """Load the weather that a household names.
+
+    Raises:
+        InputError: It cannot be read, or holds less than a year.
+    """
     feed = load_weather(weather, site, seed=1)
     if not feed.timeline.spans_a_year:
         days = feed.timeline.rows / feed.timeline.rows_per_day
@@ -35,7 +54,8 @@ def read_year(weather: WeatherSettings, site: SiteSettings) -> WeatherFeed:
 
 def climate_of(feed: WeatherFeed, given: Climate) -> Climate:
     """From the weather's first 365 days, except for the figures that the household gives."""
-    timeline, latitude = feed.timeline, feed.site.latitude
+    timeline = feed.timeline
+    latitude = feed.site.latitude
     edges = timeline.origin + timeline.first * timeline.step + HOUR * np.arange(24 * _DAYS + 1)
     hourly = dict(zip((port.name for port in feed.ports), feed.sample(edges).T, strict=True))
     noons = (edges[12::24] + timeline.utc_offset).astype("datetime64[us]")
@@ -69,18 +89,25 @@ def _daily_kwh_m2(hourly: dict[str, Floats], tilt_deg: float, azimuth_deg: float
 
 
 def _weibull_shape(speeds: Floats) -> float:
-    """By the method of moments (Justus, 1978), within the range in which that holds."""
+    """By the method of moments."""
     if not speeds.std():
-        return 5.0
-    return float(np.clip((speeds.std() / speeds.mean()) ** -1.086, 1.0, 5.0))
-
-
-AIR_KG_M3 = 1.25
+        return _GREATEST_SHAPE
+    shape = (speeds.std() / speeds.mean()) ** _JUSTUS_EXPONENT
+    return float(np.clip(shape, _LEAST_SHAPE, _GREATEST_SHAPE))
 
 
 def wind_kwh(turbine: Turbine, height_m: float, roughness_m: float, climate: Climate) -> float:
-    """The power curve over a Weibull distribution, carried up from 10 m by the log profile."""
-    mean_m_s = climate.wind_m_s * math.log(height_m / roughness_m) / math.log(10 / roughness_m)
+    """A turbine's yearly yield: its power curve over a Weibull distribution of the wind.
+
+    Args:
+        turbine: The product.
+        height_m: Height of the hub, to which the logarithmic profile carries the wind.
+        roughness_m: Roughness length of the terrain.
+        climate: Gives the mean wind and the distribution's shape.
+    """
+    at_hub = math.log(height_m / roughness_m)
+    at_station = math.log(_WIND_HEIGHT_M / roughness_m)
+    mean_m_s = climate.wind_m_s * at_hub / at_station
     if mean_m_s <= 0:
         return 0.0
     shape = climate.weibull_shape
@@ -90,4 +117,4 @@ def wind_kwh(turbine: Turbine, height_m: float, roughness_m: float, climate: Cli
     speeds = (edges[1:] + edges[:-1]) / 2
     swept_m2 = math.pi * turbine.radius_m**2
     rotor_kw = 0.5 * AIR_KG_M3 * swept_m2 * turbine.power_coefficient * speeds**3 / 1000
-    return float(8760 * chances @ np.minimum(rotor_kw, turbine.rated_kw))
+    return float(24 * _DAYS * chances @ np.minimum(rotor_kw, turbine.rated_kw))

@@ -28,6 +28,8 @@ _LABELS = {
 
 @dataclass(frozen=True)
 class Row:
+    """One yearly figure, by both methods."""
+
     key: str
     label: str
     estimated: float
@@ -35,10 +37,20 @@ class Row:
 
 
 def compare(problem: Problem, design: Design, plant: Plant, summary: dict[str, Any]) -> list[Row]:
-    """`summary` is that of a year of the design's scenario. Rows of two zeros are left out."""
-    ours, theirs = _estimated(problem, design), _simulated(problem, design, plant, summary)
+    """Set a design's estimate beside its simulation. Rows of two zeros are left out.
+
+    Args:
+        problem: What the design was chosen from.
+        design: The design, with its estimate.
+        plant: The models that stood for its devices.
+        summary: The summary of a year of its scenario.
+    """
+    estimated = _estimated(problem, design)
+    simulated = _simulated(problem, design, plant, summary)
     return [
-        Row(k, label, ours[k], theirs[k]) for k, label in _LABELS.items() if ours[k] or theirs[k]
+        Row(k, label, estimated[k], simulated[k])
+        for k, label in _LABELS.items()
+        if estimated[k] or simulated[k]
     ]
 
 
@@ -61,30 +73,31 @@ def _simulated(
         for service in ("heating", "cooling")
         if f"space_{service}_kwh" in summary
     }
-    outside = defaultdict[str, float](float)  # what has no model, by fuel
+    bought = defaultdict[str, float](float)  # by fuel; first what has no model
     boiler_fuel = ELECTRICITY
     for decision, option in design.choices.items():
         if decision in plant.unmodelled:
-            outside[option.fuel] += option.fuel_per_kwh * needs[decision]
+            bought[option.fuel] += option.fuel_per_kwh * needs[decision]
         elif option.fuel != ELECTRICITY and decision in SERVICES:
             boiler_fuel = option.fuel
         elif option.fuel != ELECTRICITY:
-            outside[option.fuel] += option.fuel_kwh
-    load_kwh = run["load_kwh"] + outside[ELECTRICITY]
-    outside[ELECTRICITY] += run["grid_import_kwh"]
-    outside[boiler_fuel] += run["fuel_kwh"]
+            bought[option.fuel] += option.fuel_kwh
+    load_kwh = run["load_kwh"] + bought[ELECTRICITY]
+    bought[ELECTRICITY] += run["grid_import_kwh"]
+    bought[boiler_fuel] += run["fuel_kwh"]
     return {
         "hot_water_kwh": summary.get("hot_water_kwh", needs["hot_water"] * TANKLESS_SHARE),
         "heating_kwh": needs["heating"],
         "cooling_kwh": needs["cooling"],
         "generated_kwh": run["pv_kwh"] + run["wind_kwh"],
-    } | _balance(problem, outside, load_kwh, run["collector_heat_kwh"])
+    } | _balance(problem, bought, load_kwh, run["collector_heat_kwh"])
 
 
 def _balance(
     problem: Problem, bought_kwh: dict[str, float], load_kwh: float, solar_kwh: float
 ) -> dict[str, float]:
-    grid_kwh, offsite_kwh = bought_kwh[ELECTRICITY], sum(bought_kwh.values())
+    grid_kwh = bought_kwh[ELECTRICITY]
+    offsite_kwh = sum(bought_kwh.values())
     self_used_kwh = round(max(load_kwh - grid_kwh, 0.0), 6)
     onsite_kwh = solar_kwh + self_used_kwh
     renewable_kwh = onsite_kwh + renewable_part_kwh(bought_kwh, problem.catalogue)

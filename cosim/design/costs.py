@@ -19,15 +19,19 @@ def levelised_cost(
     return (investment / present_worth(interest, life_years) + bill) / kwh
 
 
-def life_cycle_cost(investment: float, life_years: float, bill: float, terms: Economics) -> float:
+def life_cycle_cost(
+    investment: float, life_years: float, bill: float, economics: Economics
+) -> float:
     """Today's worth of the investment, its replacements and a bill that escalates.
 
     What is still of use at the period's end earns no credit.
     """
-    purchases = math.ceil(terms.years / life_years - 1e-9)
-    worth = sum(math.pow(1 + terms.discount_rate, -n * life_years) for n in range(purchases))
-    net_rate = (terms.discount_rate - terms.price_rise_per_year) / (1 + terms.price_rise_per_year)
-    return investment * worth + bill * present_worth(net_rate, terms.years)
+    purchases = math.ceil(economics.years / life_years - 1e-9)
+    worth = sum(math.pow(1 + economics.discount_rate, -n * life_years) for n in range(purchases))
+    net_rate = (economics.discount_rate - economics.price_rise_per_year) / (
+        1 + economics.price_rise_per_year
+    )
+    return investment * worth + bill * present_worth(net_rate, economics.years)
 
 
 @dataclass(frozen=True)
@@ -35,13 +39,14 @@ class CostMeasure:
     """Either measure as equal yearly payments, which are linear in investments and bills."""
 
     name: Literal["lcc", "lcot"]
-    terms: Economics
+    economics: Economics
 
     def per_year(
         self, investment: float = 0.0, life_years: float = 1.0, bill: float = 0.0
     ) -> float:
-        terms = self.terms
+        """The yearly payment for an investment that lasts `life_years`, and a yearly bill."""
+        economics = self.economics
         if self.name == "lcot":
-            return levelised_cost(investment, life_years, bill, 1.0, terms.discount_rate)
-        whole = life_cycle_cost(investment, life_years, bill, terms)
-        return whole / present_worth(terms.discount_rate, terms.years)
+            return levelised_cost(investment, life_years, bill, 1.0, economics.discount_rate)
+        whole = life_cycle_cost(investment, life_years, bill, economics)
+        return whole / present_worth(economics.discount_rate, economics.years)

@@ -8,27 +8,41 @@ import math
 from cosim.design.household import Climate, Envelope, Household, Room
 from cosim.house.datasheets import WATER_KWH_PER_L_K
 
-TANKLESS_SHARE = 32 / 42  # with no tank to lose heat, water is warmed by 32 K and not by 42 K
-PARTY_WALL_SHARE = 0.6
-_SUMMER_HOURS = 2928  # June to September
-SUMMER_INDOOR_C = 25.0
+# From the thesis.
+_HOT_WATER_L_PER_DAY = 40  # for each person
+_FRUGAL_SHARE = 0.9  # of that volume
+_TANK_RISE_K = 42  # by which water is warmed, with an allowance for the tank's losses
+_TANKLESS_RISE_K = 32
+TANKLESS_SHARE = _TANKLESS_RISE_K / _TANK_RISE_K
+_OTHER_KWH_M2 = 13.0  # a year, of the appliances that are not listed
 
+# From the seasonal method.
+PARTY_WALL_SHARE = 0.6  # of an outer wall's loss, in winter
+SUMMER_INDOOR_C = 25.0
+_SUMMER_HOURS = 2928  # June to September
 _AIR_WH_PER_M3_K = 0.34
 _GAINS_W_M2 = 4.0
-_OTHER_KWH_M2 = 13.0
-_INERTIA = {"light": 1.8, "medium": 2.6, "heavy": 4.2}
-# Our own figures for the sun's way in: frames, oblique light and surroundings, and summer blinds.
-_WINDOW_SHARE = 0.7 * 0.9 * 0.9
-_BLIND_SHARE = 0.5
+_INERTIA = {"light": 1.8, "medium": 2.6, "heavy": 4.2}  # the exponent of `utilisation`
+
+# Our assumptions: the shares of the sunshine on a window that each obstacle lets by.
+_FRAME_SHARE = 0.7
+_OBLIQUE_LIGHT_SHARE = 0.9
+_SURROUNDINGS_SHARE = 0.9
+_WINDOW_SHARE = _FRAME_SHARE * _OBLIQUE_LIGHT_SHARE * _SURROUNDINGS_SHARE
+_BLIND_SHARE = 0.5  # in summer
+
+_KILOHOURS_PER_DAY = 0.024  # watts times kilohours are kWh
+_KILOHOURS_PER_MONTH = 0.72
 
 
 def hot_water_kwh(people: int, frugal: bool) -> float:
-    """40 litres a person a day, from a tank."""
-    return people * 40 * (0.9 if frugal else 1.0) * 365 * 42 * WATER_KWH_PER_L_K
+    """The yearly heat for hot water from a tank."""
+    daily_l = people * _HOT_WATER_L_PER_DAY * (_FRUGAL_SHARE if frugal else 1.0)
+    return daily_l * 365 * _TANK_RISE_K * WATER_KWH_PER_L_K
 
 
 def utilisation(gains: float, losses: float, inertia: float) -> float:
-    """The share of the gains that offsets losses."""
+    """The share of the gains that offsets losses: the gain utilisation factor."""
     if losses == 0:
         return 0.0
     ratio = gains / losses
@@ -40,10 +54,12 @@ def utilisation(gains: float, losses: float, inertia: float) -> float:
 
 
 def seasonal_heating_kwh(gains_kwh: float, losses_kwh: float, inertia: float) -> float:
+    """A season's losses, less the gains that offset them."""
     return max(losses_kwh - utilisation(gains_kwh, losses_kwh, inertia) * gains_kwh, 0.0)
 
 
 def seasonal_cooling_kwh(gains_kwh: float, losses_kwh: float, inertia: float) -> float:
+    """A season's gains that no losses offset."""
     return (1 - utilisation(gains_kwh, losses_kwh, inertia)) * gains_kwh
 
 
@@ -55,6 +71,7 @@ def wall_m2(room: Room, envelope: Envelope, party_share: float) -> float:
 
 
 def loss_w_per_k(room: Room, envelope: Envelope, party_share: float) -> float:
+    """A room's heat loss by transmission and ventilation, with party walls at `party_share`."""
     per_m2 = (
         envelope.glazing_share * envelope.window_u_w_m2k
         + envelope.roof_u_w_m2k
@@ -69,13 +86,16 @@ def _aperture_m2(room: Room, envelope: Envelope) -> float:
 
 
 def heating_kwh(room: Room, envelope: Envelope, climate: Climate) -> float:
-    losses = 0.024 * climate.heating_degree_days * loss_w_per_k(room, envelope, PARTY_WALL_SHARE)
+    """A room's need of heat over the heating season."""
+    kelvin_khours = _KILOHOURS_PER_DAY * climate.heating_degree_days
+    losses = kelvin_khours * loss_w_per_k(room, envelope, PARTY_WALL_SHARE)
     sun = climate.winter_sun_kwh_m2_month * _aperture_m2(room, envelope)
-    gains = climate.heating_months * (0.72 * _GAINS_W_M2 * room.area_m2 + sun)
+    gains = climate.heating_months * (_KILOHOURS_PER_MONTH * _GAINS_W_M2 * room.area_m2 + sun)
     return seasonal_heating_kwh(gains, losses, _INERTIA[envelope.mass])
 
 
 def cooling_kwh(room: Room, envelope: Envelope, climate: Climate) -> float:
+    """A room's need of cooling over the summer."""
     kelvin_khours = (SUMMER_INDOOR_C - climate.summer_temperature_c) * _SUMMER_HOURS / 1000
     sun = climate.summer_sun_kwh_m2 * _aperture_m2(room, envelope) * _BLIND_SHARE
     gains = _GAINS_W_M2 * room.area_m2 * _SUMMER_HOURS / 1000 + sun
@@ -84,8 +104,9 @@ def cooling_kwh(room: Room, envelope: Envelope, climate: Climate) -> float:
 
 
 def estimate_kwh(household: Household, climate: Climate) -> dict[str, float]:
-    """The needs that do not depend on what is bought."""
-    envelope, rooms = household.envelope, household.rooms
+    """The yearly needs that do not depend on what is bought, by service and `other`."""
+    envelope = household.envelope
+    rooms = household.rooms
     return {
         "hot_water": hot_water_kwh(household.people, household.frugal),
         "heating": math.fsum(heating_kwh(r, envelope, climate) for r in rooms if r.heated),

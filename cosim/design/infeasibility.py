@@ -14,11 +14,11 @@ from cosim.errors import InputError
 
 
 def infeasibility_error(problem: Problem) -> InputError:
-    """For requirements that no design meets."""
+    """The error for requirements that no design meets, which names the one to loosen."""
     asked = problem.inputs.household.require.model_dump(exclude_none=True)
     # A requirement that fails alone is blamed before any pair, and a pair before all four.
-    trials = [(f, others) for count in range(len(asked)) for f, others in _subsets(asked, count)]
-    for figure, others in trials:
+    subsets = [(f, others) for count in range(len(asked)) for f, others in _subsets(asked, count)]
+    for figure, others in subsets:
         require = Requirements(**others)
         best = best_design(problem, figure, require)
         if best and not _meets(figure, getattr(best, figure), asked[figure]):
@@ -42,9 +42,9 @@ def _explain(
     others = require.model_dump(exclude_none=True)
     given = " and ".join(f"require.{name} at {value:g}" for name, value in others.items())
     gains = []
-    for limit, inputs in _lifted(problem.inputs):
-        freed = best_design(build_problem(inputs), figure, require)
-        if freed and not _meets(figure, reached, value := getattr(freed, figure)):
+    for limit, inputs in _relaxations(problem.inputs):
+        relaxed = best_design(build_problem(inputs), figure, require)
+        if relaxed and not _meets(figure, reached, value := getattr(relaxed, figure)):
             gains.append((abs(value - reached), f"\n  {limit}: {_shown(figure, value)}"))
     text = (
         f"{wanted:g} cannot be reached{' with ' + given if given else ''}. "
@@ -67,27 +67,29 @@ def _shown(figure: str, value: float) -> str:
     return f"{math.ceil(value - 1e-6)}"
 
 
-def _lifted(inputs: DesignInputs) -> Iterator[tuple[str, DesignInputs]]:
+def _relaxations(inputs: DesignInputs) -> Iterator[tuple[str, DesignInputs]]:
     """Each limit, and the inputs without it."""
-    household, catalogue = inputs.household, inputs.catalogue
+    household = inputs.household
+    catalogue = inputs.catalogue
 
-    def home(**keys: Any) -> DesignInputs:
+    def with_household(**keys: Any) -> DesignInputs:
         return replace(inputs, household=household.model_copy(update=keys))
 
-    def market(**keys: Any) -> DesignInputs:
+    def with_catalogue(**keys: Any) -> DesignInputs:
         return replace(inputs, catalogue=catalogue.model_copy(update=keys))
 
-    yield f"the roof (roof_m2 is {household.roof_m2:g})", home(roof_m2=household.roof_m2 + 1000)
-    yield f"the mast (mast_m is {household.mast_m:g})", home(mast_m=math.inf)
+    ample_roof_m2 = household.roof_m2 + 1000
+    yield f"the roof (roof_m2 is {household.roof_m2:g})", with_household(roof_m2=ample_roof_m2)
+    yield f"the mast (mast_m is {household.mast_m:g})", with_household(mast_m=math.inf)
     if not household.battery:
-        yield "no battery (battery is false)", home(battery=True)
+        yield "no battery (battery is false)", with_household(battery=True)
     if household.exclude:
-        yield f"what is excluded ({', '.join(household.exclude)})", home(exclude=[])
+        yield f"what is excluded ({', '.join(household.exclude)})", with_household(exclude=[])
     collectors = {
         name: one.model_copy(update={"solar_fraction": dict.fromkeys(one.solar_fraction, 1.0)})
         for name, one in catalogue.collectors.items()
     }
-    yield "the collectors' solar_fraction", market(collectors=collectors)
+    yield "the collectors' solar_fraction", with_catalogue(collectors=collectors)
     if catalogue.pv:
         pv = catalogue.pv.model_copy(update={"self_sufficiency": 1.0})
-        yield "the share of the load that PV can cover (self_sufficiency)", market(pv=pv)
+        yield "the share of the load that PV can cover (self_sufficiency)", with_catalogue(pv=pv)

@@ -27,7 +27,16 @@ _OUTLINES = {
 
 @dataclass(frozen=True)
 class DesignInputs:
-    """All that the user has told us."""
+    """A household with all that its file refers to.
+
+    Attributes:
+        name: Title of the results.
+        household: Its validated keys.
+        catalogue: Its catalogue, with the household's changes.
+        climate: From its weather, if any, and its own figures.
+        weather: The year of weather that it names, if any.
+        document: The file as written, for errors to name their lines.
+    """
 
     name: str
     household: Household
@@ -48,6 +57,15 @@ class DesignInputs:
 
 
 def load_inputs(source: str | os.PathLike[str], overrides: Overrides | None = None) -> DesignInputs:
+    """Read a household, its catalogue and its weather.
+
+    Args:
+        source: A YAML file or a bundled name.
+        overrides: Changes to the household's keys.
+
+    Raises:
+        InputError: A file is wrong, or the household names something that the catalogue lacks.
+    """
     document = apply_overrides(_read(source, "household"), overrides or {})
     if document.data.keys() & {"models", "fuels", "base"} and "people" not in document.data:
         raise InputError(f"{source} is not a household. `cosim design --ask` writes one.")
@@ -58,7 +76,8 @@ def load_inputs(source: str | os.PathLike[str], overrides: Overrides | None = No
     catalogue = _catalogue_of(household, document)
     with blame(document):
         _check_household(household, catalogue)
-    climate, feed = household.climate, None
+    climate = household.climate
+    feed = None
     if household.weather:
         with blame(document, "weather"):
             feed = read_year(household.weather, household.site)
@@ -68,6 +87,11 @@ def load_inputs(source: str | os.PathLike[str], overrides: Overrides | None = No
 
 
 def check_catalogue(document: Document) -> Catalogue:
+    """Validate a catalogue.
+
+    Raises:
+        InputError: A key is wrong, with its line.
+    """
     check_format(document, "catalogue", FORMAT)
     with blame(document):
         return validate(Catalogue, document.data, document, subject="the catalogue")

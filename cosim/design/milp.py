@@ -17,32 +17,42 @@ SHARE = "renewable_share"
 
 _EVENLY_SIZED = ("collector", "pv", "battery")
 _SLACK = 1e-6  # so that a limit copied from a design admits that design
+_SUPPLY = ("collector", "pv", "battery", "wind")
+Offers = dict[tuple[str, str], Option]  # of one product, by decision and emitter
 
 
 class HouseholdMilp:
-    """The choices, and the flows of energy that follow from them."""
+    """The choices, and the flows of energy that follow from them.
+
+    Args:
+        problem: The options to choose among.
+        require: What every solution must meet.
+        by_share: Whether `most_renewable` will be called, which needs options that cost does not.
+    """
 
     def __init__(self, problem: Problem, require: Requirements, by_share: bool = False) -> None:
-        """Give `by_share` in order to call `most_renewable`."""
         decisions = _undominated(problem, by_share or require.renewable_share is not None)
         self._problem = problem
-        self._solver = solver = Solver()
+        solver = Solver()
+        self._solver = solver
         self._alternatives = {
-            name: self._offer(name, options) for name, options in decisions.items()
+            name: self._add_decision(name, options) for name, options in decisions.items()
         }
         for alternatives in self._alternatives.values():
-            solver.limit(solver.sum(taken for _, taken in alternatives), 1.0, 1.0)
+            solver.constrain(solver.sum(taken for _, taken in alternatives), 1.0, 1.0)
         roof = self._total("size", "pv") + self._total("size", "collector")
-        solver.limit(roof, problem.inputs.household.roof_m2 + _SLACK)
+        solver.constrain(roof, problem.inputs.household.roof_m2 + _SLACK)
 
         bought, solar = self._serve()
         bought[ELECTRICITY], generated = self._supply(bought[ELECTRICITY])
-        fuels, measure = problem.catalogue.fuels, problem.measure
+        fuels = problem.catalogue.fuels
+        measure = problem.measure
         investment, capital = solver.capital(self._alternatives.values(), measure)
         bill = solver.sum(fuels[fuel].price_per_kwh * kwh for fuel, kwh in bought.items())
         offsite = solver.sum(bought.values())
-        green = solver.sum(fuels[fuel].renewable_share * kwh for fuel, kwh in bought.items())
-        self._renewable, self._all = solar + generated + green, solar + generated + offsite
+        renewable = solver.sum(fuels[fuel].renewable_share * kwh for fuel, kwh in bought.items())
+        self._renewable = solar + generated + renewable
+        self._energy = solar + generated + offsite
         self._figures = {
             "cost_per_year": capital + measure.per_year(bill=1.0) * bill,
             "offsite_kwh": offsite,
@@ -50,17 +60,18 @@ class HouseholdMilp:
         }
         for name, figure in self._figures.items():
             if (most := getattr(require, name)) is not None:
-                solver.limit(figure, most + _SLACK)
+                solver.constrain(figure, most + _SLACK)
         if require.renewable_share is not None:
-            solver.limit(self._shortfall(require.renewable_share), _SLACK)
-        self._offsite_row = solver.limit(offsite)
+            solver.constrain(self._shortfall(require.renewable_share), _SLACK)
+        self._offsite_row = solver.constrain(offsite)
 
     def least(self, figure: str) -> Design | None:
         """The design with the least `cost_per_year`, `offsite_kwh` or `investment`, if any."""
         return self._solve(self._figures[figure])
 
-    def keep_under(self, offsite_kwh: float) -> None:
-        self._solver.move(self._offsite_row, offsite_kwh)
+    def limit_offsite(self, offsite_kwh: float) -> None:
+        """Allow later solutions at most this much off-site energy."""
+        self._solver.set_upper_bound(self._offsite_row, offsite_kwh)
 
     def most_renewable(self) -> Design | None:
         """The highest renewable share. It is a ratio, so it takes Dinkelbach's iteration."""
@@ -72,27 +83,30 @@ class HouseholdMilp:
             best = better
         return best
 
-    def _offer(self, decision: str, options: list[Option]) -> Alternatives:
-        """A binary variable for each option, but one integer for a run of evenly spaced sizes.
+    def _add_decision(self, decision: str, options: list[Option]) -> Alternatives:
+        """A binary variable for each option, but one integer for many evenly spaced sizes.
 
-        Along such a run, price and yield are linear, so each size is a blend of the two ends.
+        Over those sizes price and yield are linear, so each size is a blend of the two ends.
         The largest size stands apart, since a solar fraction may cap its yield.
         """
-        solver, alternatives = self._solver, list[tuple[Option, Expression]]()
+        solver = self._solver
+        alternatives = list[tuple[Option, Expression]]()
         for _, group in groupby(options, _kind):
-            *run, largest = group
-            if decision in _EVENLY_SIZED and len(run) >= MANY_SIZES:
-                small, large = solver.amount(), solver.amount()
-                solver.limit(small + large - solver.binary(), 0.0, 0.0)
-                solver.limit((len(run) - 1) * large - solver.count(len(run) - 1), 0.0, 0.0)
-                alternatives += [(run[0], small), (run[-1], large)]
+            *smaller, largest = group
+            if decision in _EVENLY_SIZED and len(smaller) >= MANY_SIZES:
+                small, large = solver.continuous(), solver.continuous()
+                solver.constrain(small + large - solver.binary(), 0.0, 0.0)
+                solver.constrain(
+                    (len(smaller) - 1) * large - solver.integer(len(smaller) - 1), 0.0, 0.0
+                )
+                alternatives += [(smaller[0], small), (smaller[-1], large)]
             else:
-                alternatives += [(option, solver.binary()) for option in run]
+                alternatives += [(option, solver.binary()) for option in smaller]
             alternatives.append((largest, solver.binary()))
         return alternatives
 
     def _shortfall(self, share: float) -> Expression:
-        return share * self._all - self._renewable
+        return share * self._energy - self._renewable
 
     def _total(self, quantity: str, decision: str) -> Expression:
         return self._solver.sum(
@@ -101,18 +115,21 @@ class HouseholdMilp:
 
     def _serve(self) -> tuple[dict[str, Expression], Expression]:
         """The use of each fuel, and the solar heat. A device gives what the collector leaves."""
-        solver, uses, solar = self._solver, defaultdict[str, list[Expression]](list), []
+        solver = self._solver
+        uses = defaultdict[str, list[Expression]](list)
+        solar = []
         for service in self._problem.services:
-            need_kwh, collectors = self._problem.needs_kwh[service], self._alternatives["collector"]
-            sunny = solver.sum(o.solar_kwh.get(service, 0.0) * taken for o, taken in collectors)
+            need_kwh = self._problem.needs_kwh[service]
+            collectors = self._alternatives["collector"]
+            collected = solver.sum(o.solar_kwh.get(service, 0.0) * taken for o, taken in collectors)
             most_kwh = max(o.solar_kwh.get(service, 0.0) for o, _ in collectors)
-            spared = []
+            displaced = []
             for option, taken in self._alternatives[service]:
-                spared.append(solver.amount())
-                solver.limit(spared[-1] - most_kwh * taken, 0.0)
-                uses[option.fuel].append(option.fuel_per_kwh * (need_kwh * taken - spared[-1]))
-            solver.limit(solver.sum(spared) - sunny, 0.0, 0.0)
-            solar.append(sunny)
+                displaced.append(solver.continuous())
+                solver.constrain(displaced[-1] - most_kwh * taken, 0.0)
+                uses[option.fuel].append(option.fuel_per_kwh * (need_kwh * taken - displaced[-1]))
+            solver.constrain(solver.sum(displaced) - collected, 0.0, 0.0)
+            solar.append(collected)
         for alternatives in self._alternatives.values():
             for option, taken in alternatives:
                 uses[option.fuel].append(option.fuel_kwh * taken)
@@ -120,13 +137,16 @@ class HouseholdMilp:
 
     def _supply(self, load: Expression) -> tuple[Expression, Expression]:
         """The electricity from the grid, and that from PV and wind. Nothing is exported."""
-        solver, (direct, most) = self._solver, self._problem.self_sufficiency
-        grid, pv, wind = solver.amount(), solver.amount(), solver.amount()
-        solver.limit(grid + pv + wind - load, 0.0, 0.0)
-        solver.limit(wind - self._total("electric_kwh", "wind"), 0.0)
-        solver.limit(pv - self._total("electric_kwh", "pv"), 0.0)
-        solver.limit(pv - direct * (load - wind) - self._total("electric_kwh", "battery"), 0.0)
-        solver.limit(pv - most * (load - wind), 0.0)
+        solver = self._solver
+        (direct, most) = self._problem.self_sufficiency
+        grid = solver.continuous()
+        pv = solver.continuous()
+        wind = solver.continuous()
+        solver.constrain(grid + pv + wind - load, 0.0, 0.0)
+        solver.constrain(wind - self._total("electric_kwh", "wind"), 0.0)
+        solver.constrain(pv - self._total("electric_kwh", "pv"), 0.0)
+        solver.constrain(pv - direct * (load - wind) - self._total("electric_kwh", "battery"), 0.0)
+        solver.constrain(pv - most * (load - wind), 0.0)
         return grid, pv + wind
 
     def _solve(self, objective: Expression) -> Design | None:
@@ -149,44 +169,55 @@ def _kind(option: Option) -> tuple[str, ...]:
     return option.name, option.emitter, *option.solar_kwh
 
 
-_SUPPLY = ("collector", "pv", "battery", "wind")
-Offers = dict[tuple[str, str], Option]  # of one product, by decision and emitter
-
-
 def _undominated(problem: Problem, by_share: bool) -> dict[str, list[Option]]:
-    """The decisions, less options that no best design needs. `by_share`: if the share counts."""
+    """The decisions, less the products that another beats on every count.
+
+    That spares the solver their branches. `by_share` says whether the renewable share counts.
+    """
     products: dict[str, Offers] = defaultdict(dict)
     for decision, options in problem.decisions.items():
         for option in options if decision not in _SUPPLY else ():
             products[option.name][decision, option.emitter] = option
     dropped: set[str] = set()
     for name, offers in reversed(products.items()):
-        rivals = (theirs for n, theirs in products.items() if n != name and n not in dropped)
+        others = (theirs for n, theirs in products.items() if n != name and n not in dropped)
         if any(
-            all(k in rival and _as_good(rival[k], o, problem, by_share) for k, o in offers.items())
-            for rival in rivals
+            all(
+                k in other and _dominates(other[k], o, problem, by_share) for k, o in offers.items()
+            )
+            for other in others
         ):
             dropped.add(name)
     return {d: [o for o in row if o.name not in dropped] for d, row in problem.decisions.items()}
 
 
-def _as_good(rival: Option, option: Option, problem: Problem, by_share: bool) -> bool:
-    theirs, ours = problem.catalogue.fuels[rival.fuel], problem.catalogue.fuels[option.fuel]
-    if (rival.fuel == ELECTRICITY) != (option.fuel == ELECTRICITY):
+def _dominates(other: Option, option: Option, problem: Problem, by_share: bool) -> bool:
+    theirs = problem.catalogue.fuels[other.fuel]
+    ours = problem.catalogue.fuels[option.fuel]
+    if (other.fuel == ELECTRICITY) != (option.fuel == ELECTRICITY):
         return False
     if by_share and (ours.renewable_share or option.fuel == ELECTRICITY):
         return False  # using more of a renewable fuel can raise the share
     return (
         theirs.price_per_kwh <= ours.price_per_kwh
-        and rival.fuel_per_kwh <= option.fuel_per_kwh
-        and rival.fuel_kwh <= option.fuel_kwh
-        and rival.buys[0].investment <= option.buys[0].investment
-        and rival.buys[0].life_years >= option.buys[0].life_years
+        and other.fuel_per_kwh <= option.fuel_per_kwh
+        and other.fuel_kwh <= option.fuel_kwh
+        and other.buys[0].investment <= option.buys[0].investment
+        and other.buys[0].life_years >= option.buys[0].life_years
     )
 
 
 def best_design(problem: Problem, figure: str, require: Requirements) -> Design | None:
-    """The design that meets `require` and does best by one figure."""
+    """The design that meets `require` and does best by one figure, if any meets it.
+
+    Args:
+        problem: The options to choose among.
+        figure: `renewable_share`, `cost_per_year`, `offsite_kwh` or `investment`.
+        require: The limits to meet.
+
+    Raises:
+        RunError: The solver failed.
+    """
     milp = HouseholdMilp(problem, require, by_share=figure == SHARE)
     return milp.most_renewable() if figure == SHARE else milp.least(figure)
 

@@ -12,18 +12,36 @@ from cosim.design.evaluation import Design
 from cosim.design.problem import Problem
 
 _ROOM_SERVICES = ("heating", "cooling")
+
+# Our assumptions for sizing the simulated plant, since the annual method has no capacities.
 _SIZING_K = 30.0  # indoors over outdoors, with a margin
 _LEAST_W_M2 = 80.0  # in a well-insulated room it is cooling that sets the size
+_LEAST_CAPACITY_KW = 2.0
+_HEAT_PUMP_KW_PER_PERSON = 0.5  # for hot water
+_HEATER_KW_PER_PERSON = 0.75  # for hot water from a tank
+_TANKLESS_KW = 15.0
+_BIOMASS_SHARE = 0.5  # a fuel that is more renewable than this is simulated as biomass
+
+_HIGHEST_BOILER_EFFICIENCY = 1.11  # that the boiler model takes
 
 
 @dataclass
 class Plant:
+    """The heating and cooling plant of a design's scenario.
+
+    Attributes:
+        models: Entries of the scenario's `models`.
+        unmodelled: The name of each device that no model stands for, by its service.
+        notes: What is left out or replaced, for the user.
+    """
+
     models: dict[str, Any] = field(default_factory=dict)
-    unmodelled: dict[str, str] = field(default_factory=dict)  # device by service
+    unmodelled: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
     def ideal_rooms(self) -> bool:
+        """Whether an ideal emitter must stand for the device that heats or cools the rooms."""
         return any(service in self.unmodelled for service in _ROOM_SERVICES)
 
     @property
@@ -33,9 +51,11 @@ class Plant:
 
 
 def plant_of(problem: Problem, design: Design) -> Plant:
+    """Choose and size the models for a design's water heater, space heater and cooler."""
     names: dict[str, str] = {s: design.choices[s].name for s in problem.services}
     devices = {service: problem.catalogue.devices[name] for service, name in names.items()}
-    plant, water = Plant(), devices.get("hot_water")
+    plant = Plant()
+    water = devices.get("hot_water")
     if water and water.model is None:
         plant.unmodelled["hot_water"] = names["hot_water"]
         del devices["hot_water"]
@@ -75,7 +95,7 @@ def _can_run(service: str, device: Device, devices: dict[str, Device]) -> bool:
 
 
 def space_kw(problem: Problem) -> float:
-    """What heating and cooling are sized for."""
+    """The capacity for which heating and cooling are sized."""
     if not set(_ROOM_SERVICES) & set(problem.services):
         return 0.0
     household = problem.inputs.household
@@ -90,15 +110,18 @@ def _add_heat_pump(
 ) -> None:
     if not pumps:
         return
-    water_kw = 0.5 * problem.inputs.household.people if "hot_water" in pumps else 0.0
+    water_kw = (
+        _HEAT_PUMP_KW_PER_PERSON * problem.inputs.household.people if "hot_water" in pumps else 0.0
+    )
     wet = "hot_water" in pumps or any(device.delivery == "water" for device in pumps.values())
     ground = any(device.model == "ground_heat_pump" for device in pumps.values())
-    plant.models["heat_pump"] = keys = {
-        "capacity_kw": round(max(space_kw(problem) + water_kw, 2.0), 1),
+    keys = {
+        "capacity_kw": round(max(space_kw(problem) + water_kw, _LEAST_CAPACITY_KW), 1),
         "source": "ground" if ground else "air",
         "sink": "water" if wet else "air",
         "reversible": "cooling" in pumps,
     }
+    plant.models["heat_pump"] = keys
     if len(merged := sorted({names[service] for service in pumps})) > 1:
         plant.notes.append(
             f"One {keys['source']}-to-{keys['sink']} heat pump stands for {' and '.join(merged)}."
@@ -106,18 +129,23 @@ def _add_heat_pump(
 
 
 def _add_heater(plant: Plant, problem: Problem, heaters: dict[str, Device]) -> None:
-    for service, device in list(heaters.items())[:1]:
-        efficiency = {str(s): value for s, value in device.efficiency.items()}[service]
-        least_kw = 15.0 if device.tankless else 0.75 * problem.inputs.household.people
-        capacity_kw = round(max(least_kw, 2.0) + space_kw(problem) * ("heating" in heaters), 1)
-        fuel = problem.catalogue.fuels[device.fuel]
-        if device.fuel == ELECTRICITY:
-            keys = {"capacity_kw": capacity_kw, "efficiency": min(efficiency, 1.0)}
-            plant.models["backup_heater"] = keys
-        else:
-            plant.models["boiler"] = {
-                "capacity_kw": capacity_kw,
-                "fuel": "biomass" if fuel.renewable_share > 0.5 else "gas",
-                "efficiency": min(efficiency, 1.11),
-                "fuel_price_per_kwh": fuel.price_per_kwh,
-            }
+    """One heater stands for all of `heaters`, with its efficiency in the first service."""
+    if not heaters:
+        return
+    service, device = next(iter(heaters.items()))
+    efficiency = {str(s): value for s, value in device.efficiency.items()}[service]
+    people = problem.inputs.household.people
+    water_kw = _TANKLESS_KW if device.tankless else _HEATER_KW_PER_PERSON * people
+    rooms_kw = space_kw(problem) if "heating" in heaters else 0.0
+    capacity_kw = round(max(water_kw, _LEAST_CAPACITY_KW) + rooms_kw, 1)
+    fuel = problem.catalogue.fuels[device.fuel]
+    if device.fuel == ELECTRICITY:
+        keys = {"capacity_kw": capacity_kw, "efficiency": min(efficiency, 1.0)}
+        plant.models["backup_heater"] = keys
+    else:
+        plant.models["boiler"] = {
+            "capacity_kw": capacity_kw,
+            "fuel": "biomass" if fuel.renewable_share > _BIOMASS_SHARE else "gas",
+            "efficiency": min(efficiency, _HIGHEST_BOILER_EFFICIENCY),
+            "fuel_price_per_kwh": fuel.price_per_kwh,
+        }

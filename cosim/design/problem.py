@@ -27,6 +27,8 @@ USES = {
 }
 """The demand under which each decision on an appliance counts."""
 
+_LONGEST_LIFE_YEARS = 200  # of a lamp that is seldom on; the catalogue's limit for other products
+
 
 @dataclass(frozen=True)
 class Purchase:
@@ -39,19 +41,41 @@ class Purchase:
 
 @dataclass(frozen=True)
 class Option:
-    name: str = ""  # empty for doing without
+    """One way to settle a decision.
+
+    Attributes:
+        name: The product's name in the catalogue; empty for doing without.
+        buys: What must be bought for it, the product itself first.
+        size: Its m² of roof, kWh of battery or m of mast.
+        emitter: What gives its heat to the rooms, if it heats them.
+        fuel: What it runs on.
+        fuel_per_kwh: A device's use of fuel for each kWh of its service.
+        fuel_kwh: An appliance's yearly use of fuel.
+        solar_kwh: A collector's yearly heat, by service.
+        electric_kwh: The yearly electricity that it generates, or that a battery shifts.
+    """
+
+    name: str = ""
     buys: tuple[Purchase, ...] = ()
-    size: float = 0.0  # m² of roof, kWh of battery or m of mast
+    size: float = 0.0
     emitter: str = ""
     fuel: str = ELECTRICITY
-    fuel_per_kwh: float = 0.0  # of a device, for each kWh of its service
-    fuel_kwh: float = 0.0  # of an appliance
-    solar_kwh: Mapping[str, float] = field(default_factory=dict)  # of a collector, by service
-    electric_kwh: float = 0.0  # generated, or shifted by a battery
+    fuel_per_kwh: float = 0.0
+    fuel_kwh: float = 0.0
+    solar_kwh: Mapping[str, float] = field(default_factory=dict)
+    electric_kwh: float = 0.0
 
 
 @dataclass(frozen=True)
 class Problem:
+    """All that a design is chosen from.
+
+    Attributes:
+        inputs: The household and its catalogue.
+        needs_kwh: The yearly need of each service, and of `other` electricity.
+        decisions: The options for each service, appliance and supply.
+    """
+
     inputs: DesignInputs
     needs_kwh: dict[str, float]
     decisions: dict[str, list[Option]]
@@ -71,13 +95,18 @@ class Problem:
     @property
     def self_sufficiency(self) -> tuple[float, float]:
         """The most of the load that PV covers, with no battery and with any."""
-        pv, battery = self.catalogue.pv, self.catalogue.battery
+        pv = self.catalogue.pv
+        battery = self.catalogue.battery
         direct = pv.self_sufficiency if pv else 0.0
         return direct, max(direct, battery.self_sufficiency if battery else 0.0)
 
 
 def build_problem(inputs: DesignInputs) -> Problem:
-    """Raises `InputError` where the catalogue has nothing for one of the needs."""
+    """List every option that the catalogue offers and the household allows.
+
+    Raises:
+        InputError: Nothing is on offer for one of the needs.
+    """
     needs = needs_kwh(inputs.household, inputs.climate)
     decisions: dict[str, list[Option]] = {
         s: list(_devices(inputs, s)) for s in SERVICES if needs[s]
@@ -134,15 +163,16 @@ def _devices(inputs: DesignInputs, service: Service) -> Iterator[Option]:
     for name, device in inputs.catalogue.devices.items():
         if service not in device.efficiency or not _allowed(inputs, name, device.fuel):
             continue
-        units, per_kwh = 1, 1 / device.efficiency[service]
+        units = 1
+        per_kwh = 1 / device.efficiency[service]
         if service == "hot_water":
             per_kwh *= TANKLESS_SHARE if device.tankless else 1.0
         elif device.rooms_per_unit:
             units = math.ceil(len(inputs.household.rooms_for(service)) / device.rooms_per_unit)
-        own = Purchase(name, units * device.investment, device.life_years)
+        purchase = Purchase(name, units * device.investment, device.life_years)
         ways = _emitters(inputs, device.delivery) if service == "heating" else [("", 1.0, ())]
         for emitter, share, buys in ways:
-            yield Option(name, (own, *buys), 0, emitter, device.fuel, per_kwh / share)
+            yield Option(name, (purchase, *buys), 0, emitter, device.fuel, per_kwh / share)
 
 
 def _appliances(inputs: DesignInputs, kind: str, count: int) -> Iterator[Option]:
@@ -160,7 +190,11 @@ def _lamps(inputs: DesignInputs) -> Iterator[Option]:
     for name, lamp in inputs.catalogue.lamps.items():
         if _allowed(inputs, name):
             count = math.ceil(lumens / lamp.lumens)
-            buys = (Purchase(name, count * lamp.investment, min(lamp.life_h / hours, 200)),)
+            buys = (
+                Purchase(
+                    name, count * lamp.investment, min(lamp.life_h / hours, _LONGEST_LIFE_YEARS)
+                ),
+            )
             yield Option(name, buys, fuel_kwh=count * lamp.power_w * hours / 1000)
 
 
@@ -185,20 +219,24 @@ def collectors(inputs: DesignInputs, needs: Mapping[str, float]) -> Iterator[Opt
     for name, collector in inputs.catalogue.collectors.items():
         water_kwh = collector.solar_fraction.get("hot_water", 0) * needs.get("hot_water", 0)
         rooms_kwh = collector.solar_fraction.get("heating", 0) * needs.get("heating", 0)
-        for area_m2, kwh, own in _sizes(inputs, name, collector, water_kwh):
-            yield Option(name, (own,), area_m2, solar_kwh={"hot_water": min(kwh, water_kwh)})
+        for area_m2, kwh, purchase in _sizes(inputs, name, collector, water_kwh):
+            yield Option(name, (purchase,), area_m2, solar_kwh={"hot_water": min(kwh, water_kwh)})
         for emitter, share, buys in _emitters(inputs, "water") if rooms_kwh else ():
-            for area_m2, kwh, own in _sizes(inputs, name, collector, water_kwh + rooms_kwh / share):
+            for area_m2, kwh, purchase in _sizes(
+                inputs, name, collector, water_kwh + rooms_kwh / share
+            ):
                 if kwh > water_kwh:
                     heating_kwh = min((kwh - water_kwh) * share, rooms_kwh)
                     solar = {"hot_water": water_kwh, "heating": heating_kwh}
-                    yield Option(name, (own, *buys), area_m2, emitter, solar_kwh=solar)
+                    yield Option(name, (purchase, *buys), area_m2, emitter, solar_kwh=solar)
 
 
 def _pv(inputs: DesignInputs, useful_kwh: float) -> Sequence[Option]:
     pv = inputs.catalogue.pv
     sizes = _sizes(inputs, "pv", pv, useful_kwh) if pv else ()
-    return [Option("pv", (own,), area_m2, electric_kwh=kwh) for area_m2, kwh, own in sizes]
+    return [
+        Option("pv", (purchase,), area_m2, electric_kwh=kwh) for area_m2, kwh, purchase in sizes
+    ]
 
 
 def _batteries(inputs: DesignInputs, useful_kwh: float) -> Iterator[Option]:
@@ -212,12 +250,13 @@ def _batteries(inputs: DesignInputs, useful_kwh: float) -> Iterator[Option]:
 
 
 def _turbines(inputs: DesignInputs) -> Iterator[Option]:
-    turbine, household = inputs.catalogue.wind_turbine, inputs.household
+    turbine = inputs.catalogue.wind_turbine
+    household = inputs.household
     if turbine is None:
         return
-    own = Purchase("wind_turbine", turbine.investment, turbine.life_years)
+    purchase = Purchase("wind_turbine", turbine.investment, turbine.life_years)
     for mast in turbine.masts:
         kwh = wind_kwh(turbine, mast.height_m, ROUGHNESS_M[household.terrain], inputs.climate)
         if kwh and mast.height_m <= household.mast_m:
-            buys = (own, Purchase("mast", mast.investment, mast.life_years))
+            buys = (purchase, Purchase("mast", mast.investment, mast.life_years))
             yield Option("wind_turbine", buys, mast.height_m, electric_kwh=kwh)

@@ -50,7 +50,8 @@ class _Interview:
         )
 
     def pick(self, question: str, choices: Sequence[str]) -> str:
-        allowed, listed = {choice: choice for choice in choices}, ", ".join(choices)
+        allowed = {choice: choice for choice in choices}
+        listed = ", ".join(choices)
         return self._until_valid(
             f"{question} ({listed})", choices[0], allowed.__getitem__, f"with one of {listed}"
         )

@@ -1,4 +1,4 @@
-"""A household's designs, and how `design.json` holds them."""
+"""A household's designs as `design.json` holds them."""
 
 from dataclasses import asdict
 from typing import Any
@@ -16,8 +16,11 @@ FORMAT = 1
 
 
 def as_json(solution: Solution) -> dict[str, Any]:
-    problem, front = solution.problem, solution.front
-    inputs, catalogue = problem.inputs, problem.catalogue
+    """The contents of `design.json`, less the chosen design and its simulation."""
+    problem = solution.problem
+    front = solution.front
+    inputs = problem.inputs
+    catalogue = problem.catalogue
     household = inputs.household
     threshold = catalogue.nearly_net_zero_share(household.dwelling)
     shares = (household.service_share, household.require.renewable_share, threshold)
@@ -55,7 +58,8 @@ def _demand(problem: Problem, design: Design) -> dict[str, float]:
 
 
 def _design(problem: Problem, design: Design) -> dict[str, Any]:
-    choices, measure = design.choices, problem.measure
+    choices = design.choices
+    measure = problem.measure
     threshold = problem.catalogue.nearly_net_zero_share(problem.inputs.household.dwelling)
     technologies = {d: o.name for d, o in choices.items() if o.name and d != "other"}
     technologies |= {f"{d}_emitter": o.emitter for d, o in choices.items() if o.emitter}

@@ -8,7 +8,7 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from cosim.design.catalogue import ELECTRICITY, SERVICES
-from cosim.design.climate import AIR_KG_M3, panel_tilt_deg
+from cosim.design.climate import AIR_KG_M3, LISBON_LATITUDE, panel_tilt_deg
 from cosim.design.demand import PARTY_WALL_SHARE, SUMMER_INDOOR_C, TANKLESS_SHARE, wall_m2
 from cosim.design.evaluation import Design
 from cosim.design.household import ROUGHNESS_M, Household
@@ -17,20 +17,42 @@ from cosim.design.problem import Problem
 from cosim.log.text import printable
 from cosim.scenario.validation import without_nulls
 
-_LISBON_LATITUDE = 38.8
-_LEAST_U_W_M2K = 0.03  # that the building model takes
 _HEATING_C = 18.0  # the national method's; gains make up the 3 K over the degree-days' base
+
+# Limits of the building model's settings, and set points that are never reached.
+_LEAST_U_W_M2K = 0.03
+_GREATEST_U_W_M2K = 4
+_GREATEST_GLAZING_RATIO = 0.95
+_NO_HEATING_C = -40
+_NO_COOLING_C = 90
+
+# Our assumptions for the hot-water tank, which the annual method does not size.
+_TANK_L_PER_PERSON = 50
+_TANK_L_PER_COLLECTOR_M2 = 60
+_LEAST_TANK_L = 100
+_SOLAR_TANK_EXCHANGER_HEIGHT = 0.35  # the foot of the upper coil, as a share of the tank's height
 
 
 @dataclass(frozen=True)
 class DesignScenario:
+    """A design as a scenario.
+
+    Attributes:
+        data: The scenario's keys.
+        plant: The models that stand for the design's heaters and coolers.
+        notes: All that the scenario leaves out or replaces.
+    """
+
     data: dict[str, Any]
     plant: Plant
     notes: list[str]
 
     def text(self, heading: str) -> str:
-        yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
-        yaml.default_flow_style, yaml.width = False, 4096
+        """The YAML file, with `heading` and the notes as its opening comments."""
+        yaml = YAML(typ="safe", pure=True)
+        stream = io.StringIO()
+        yaml.default_flow_style = False
+        yaml.width = 4096
         yaml.representer.sort_base_mapping_type_on_output = False
         yaml.dump(self.data, stream)
         comments = "".join(f"# {printable(line)}\n" for line in [heading, *self.notes])
@@ -38,8 +60,11 @@ class DesignScenario:
 
 
 def export(problem: Problem, design: Design) -> DesignScenario:
-    inputs, catalogue = problem.inputs, problem.catalogue
-    household, plant = inputs.household, plant_of(problem, design)
+    """A scenario that runs a year of the design on rules."""
+    inputs = problem.inputs
+    catalogue = problem.catalogue
+    household = inputs.household
+    plant = plant_of(problem, design)
     models = {}
     if {"heating", "cooling"} & set(problem.services) and not plant.leaves_rooms_out:
         models["building"] = _building(household) | _emitter(problem, plant)
@@ -69,7 +94,8 @@ def export(problem: Problem, design: Design) -> DesignScenario:
 
 
 def _notes(problem: Problem, design: Design, models: dict[str, Any]) -> list[str]:
-    household, collector = problem.inputs.household, design.choices["collector"]
+    household = problem.inputs.household
+    collector = design.choices["collector"]
     notes = [
         f"{option.name} has no dynamic model. The run leaves out its {option.fuel}, which the "
         "comparison adds."
@@ -94,7 +120,7 @@ def _building(household: Household) -> dict[str, Any]:
     rooms = [room for room in household.rooms if room.heated or room.cooled]
     area_m2 = sum(room.area_m2 for room in rooms)
     facade_m2 = math.sqrt(area_m2) * envelope.height_m
-    south = min(envelope.glazing_share * area_m2 / facade_m2, 0.95)
+    south = min(envelope.glazing_share * area_m2 / facade_m2, _GREATEST_GLAZING_RATIO)
     walls_m2 = sum(wall_m2(room, envelope, PARTY_WALL_SHARE) for room in rooms)
     wall_u = envelope.wall_u_w_m2k * walls_m2 / ((4 - south) * facade_m2)
     return {
@@ -102,7 +128,7 @@ def _building(household: Household) -> dict[str, Any]:
         "storeys": 1,
         "aspect_ratio": 1,
         "storey_height_m": envelope.height_m,
-        "wall_u_w_m2k": round(min(max(wall_u, _LEAST_U_W_M2K), 4), 3),
+        "wall_u_w_m2k": round(min(max(wall_u, _LEAST_U_W_M2K), _GREATEST_U_W_M2K), 3),
         "roof_u_w_m2k": max(envelope.roof_u_w_m2k, _LEAST_U_W_M2K),
         "floor_u_w_m2k": max(envelope.floor_u_w_m2k, _LEAST_U_W_M2K),
         "window_u_w_m2k": envelope.window_u_w_m2k,
@@ -125,14 +151,18 @@ def _emitter(problem: Problem, plant: Plant) -> dict[str, Any]:
 
 def _latitude(problem: Problem) -> float:
     weather = problem.inputs.weather
-    return weather.site.latitude if weather else _LISBON_LATITUDE
+    return weather.site.latitude if weather else LISBON_LATITUDE
 
 
 def _hot_water(problem: Problem, design: Design, plant: Plant) -> dict[str, Any]:
     if "hot_water" not in problem.services or "hot_water" in plant.unmodelled:
         return {}
-    people, collector = problem.inputs.household.people, design.choices["collector"]
-    tank: dict[str, Any] = {"volume_l": max(50 * people, 100, 60 * collector.size)}
+    people = problem.inputs.household.people
+    collector = design.choices["collector"]
+    volume_l = max(
+        _TANK_L_PER_PERSON * people, _LEAST_TANK_L, _TANK_L_PER_COLLECTOR_M2 * collector.size
+    )
+    tank: dict[str, Any] = {"volume_l": volume_l}
     if not collector.name:
         if problem.catalogue.devices[design.choices["hot_water"].name].tankless:
             tank["loss_w_per_k"] = 0
@@ -140,12 +170,14 @@ def _hot_water(problem: Problem, design: Design, plant: Plant) -> dict[str, Any]
     panel = {"area_m2": collector.size, "tilt_deg": panel_tilt_deg(_latitude(problem))}
     if not problem.catalogue.collectors[collector.name].pumped:
         panel["pump_kw"] = 0
-    return {"hot_water_tank": tank | {"exchanger_height_share": 0.35}, "collector": panel}
+    tank["exchanger_height_share"] = _SOLAR_TANK_EXCHANGER_HEIGHT
+    return {"hot_water_tank": tank, "collector": panel}
 
 
 def _supply(problem: Problem, design: Design) -> dict[str, Any]:
     models: dict[str, Any] = {}
-    pv, turbine = problem.catalogue.pv, problem.catalogue.wind_turbine
+    pv = problem.catalogue.pv
+    turbine = problem.catalogue.wind_turbine
     if pv and (area_m2 := design.choices["pv"].size):
         peak_kw = round(area_m2 * pv.peak_kw_per_m2, 6)
         models["pv"] = {"peak_kw": peak_kw, "tilt_deg": panel_tilt_deg(_latitude(problem))}
@@ -169,8 +201,8 @@ def _occupants(problem: Problem, design: Design, plant: Plant) -> dict[str, Any]
     tap_kwh = 0 if "hot_water" in plant.unmodelled else problem.needs_kwh["hot_water"]
     return {
         "people": problem.inputs.household.people,
-        "heating_c": _HEATING_C if "heating" in problem.services else -40,
-        "cooling_c": SUMMER_INDOOR_C if "cooling" in problem.services else 90,
+        "heating_c": _HEATING_C if "heating" in problem.services else _NO_HEATING_C,
+        "cooling_c": SUMMER_INDOOR_C if "cooling" in problem.services else _NO_COOLING_C,
         "plug_kwh_per_year": round(plug_kwh, 1),
         "hot_water_kwh_per_year": round(tap_kwh * TANKLESS_SHARE, 1),
     }

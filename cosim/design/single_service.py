@@ -17,7 +17,7 @@ from cosim.errors import RunError
 
 @dataclass(frozen=True)
 class TechnologyCost:
-    """A technology that gives all that it can of one service."""
+    """What a technology costs when it gives all that it can of one service."""
 
     name: str
     emitter: str
@@ -28,6 +28,8 @@ class TechnologyCost:
 
 @dataclass(frozen=True)
 class Mix:
+    """Technologies that share one service's load, and their yearly figures."""
+
     delivered_kwh: dict[str, float]  # by technology
     collector_m2: float
     offsite_kwh: float
@@ -37,7 +39,7 @@ class Mix:
 
 @dataclass(frozen=True)
 class Mixes:
-    """At the share required, or else at the highest that can be reached."""
+    """A service's best mixes, at the share required or else at the highest that can be reached."""
 
     required_share: float
     highest_share: float
@@ -47,25 +49,26 @@ class Mixes:
 
 
 def technology_costs(problem: Problem, service: str) -> list[TechnologyCost]:
-    """The cheapest per kWh first. A collector is rated at its best area."""
+    """Each technology for a service, the cheapest per kWh first. A collector has its best area."""
     best: dict[tuple[str, str], TechnologyCost] = {}
-    rated = _all_costs(problem, service)
-    for rating in sorted(rated, key=lambda rating: rating.lcot_per_kwh):
-        best.setdefault((rating.name, rating.emitter), rating)
+    costs = _all_costs(problem, service)
+    for cost in sorted(costs, key=lambda cost: cost.lcot_per_kwh):
+        best.setdefault((cost.name, cost.emitter), cost)
     return list(best.values())
 
 
 def _all_costs(problem: Problem, service: str) -> Iterator[TechnologyCost]:
-    need_kwh, terms = problem.needs_kwh[service], problem.catalogue.economics
+    need_kwh = problem.needs_kwh[service]
+    economics = problem.catalogue.economics
     for option in [*problem.decisions[service], *_collectors(problem, service)]:
         kwh = option.solar_kwh.get(service, need_kwh)
         bill = kwh * option.fuel_per_kwh * problem.catalogue.fuels[option.fuel].price_per_kwh
         lcot = bill / kwh + sum(
-            levelised_cost(p.investment, p.life_years, 0.0, kwh, terms.discount_rate)
+            levelised_cost(p.investment, p.life_years, 0.0, kwh, economics.discount_rate)
             for p in option.buys
         )
-        whole = life_cycle_cost(0.0, 1.0, bill, terms) + sum(
-            life_cycle_cost(p.investment, p.life_years, 0.0, terms) for p in option.buys
+        whole = life_cycle_cost(0.0, 1.0, bill, economics) + sum(
+            life_cycle_cost(p.investment, p.life_years, 0.0, economics) for p in option.buys
         )
         yield TechnologyCost(option.name, option.emitter, kwh, lcot, whole)
 
@@ -75,15 +78,26 @@ def _collectors(problem: Problem, service: str) -> list[Option]:
 
 
 def best_mixes(problem: Problem, service: str, share: float) -> Mixes:
-    need_kwh, fuels = problem.needs_kwh[service], problem.catalogue.fuels
+    """The mixes with the least energy and the least cost for one service.
+
+    Args:
+        problem: The options to choose among.
+        service: `hot_water`, `heating` or `cooling`.
+        share: The least renewable share of the heat delivered.
+
+    Raises:
+        RunError: The solver failed.
+    """
+    need_kwh = problem.needs_kwh[service]
+    fuels = problem.catalogue.fuels
     fuel = max((o.fuel for o in problem.decisions[service]), key=lambda f: fuels[f].renewable_share)
-    sunny = max((o.solar_kwh[service] for o in _collectors(problem, service)), default=0) / need_kwh
-    highest = sunny + (1 - sunny) * fuels[fuel].renewable_share
+    solar = max((o.solar_kwh[service] for o in _collectors(problem, service)), default=0) / need_kwh
+    highest = solar + (1 - solar) * fuels[fuel].renewable_share
     limit = None
     if highest < share - 1e-9:
         limit = f"the most renewable fuel for it is {fuel}, at {fuels[fuel].renewable_share:.1%}"
-        if sunny:
-            limit += f", and the roof and the solar fraction hold collectors to {sunny:.0%}"
+        if solar:
+            limit += f", and the roof and the solar fraction hold collectors to {solar:.0%}"
     reached = min(share, highest)
     least_energy, least_cost = (_mix(problem, service, reached, aim) for aim in ("energy", "cost"))
     return Mixes(share, highest, limit, least_energy, least_cost)
@@ -91,17 +105,23 @@ def best_mixes(problem: Problem, service: str, share: float) -> Mixes:
 
 def _mix(problem: Problem, service: str, share: float, aim: Literal["energy", "cost"]) -> Mix:
     """Ties are settled by the other aim."""
-    solver, fuels, need_kwh = Solver(), problem.catalogue.fuels, problem.needs_kwh[service]
+    solver = Solver()
+    fuels = problem.catalogue.fuels
+    need_kwh = problem.needs_kwh[service]
     devices = [(option, solver.binary()) for option in problem.decisions[service]]
     panels = [(option, solver.binary()) for option in _collectors(problem, service)]
-    solver.limit(solver.sum(taken for _, taken in panels), 1.0)
+    solver.constrain(solver.sum(taken for _, taken in panels), 1.0)
     parts = []  # each option with its share of the need
     for option, taken in [*devices, *panels]:
-        parts.append((option, solver.amount()))
-        solver.limit(parts[-1][1] - option.solar_kwh.get(service, need_kwh) / need_kwh * taken, 0.0)
-    solver.limit(solver.sum(part for _, part in parts), 1.0, 1.0)
-    green = solver.sum((1 if o.solar_kwh else fuels[o.fuel].renewable_share) * x for o, x in parts)
-    solver.limit(green, least=share)
+        parts.append((option, solver.continuous()))
+        solver.constrain(
+            parts[-1][1] - option.solar_kwh.get(service, need_kwh) / need_kwh * taken, 0.0
+        )
+    solver.constrain(solver.sum(part for _, part in parts), 1.0, 1.0)
+    renewable = solver.sum(
+        (1 if o.solar_kwh else fuels[o.fuel].renewable_share) * x for o, x in parts
+    )
+    solver.constrain(renewable, least=share)
     offsite = solver.sum(need_kwh * o.fuel_per_kwh * x for o, x in parts)
     bill = solver.sum(need_kwh * o.fuel_per_kwh * fuels[o.fuel].price_per_kwh * x for o, x in parts)
     _, capital = solver.capital([panels, *([pick] for pick in devices)], problem.measure)
@@ -109,7 +129,7 @@ def _mix(problem: Problem, service: str, share: float, aim: Literal["energy", "c
     for objective in (offsite, cost) if aim == "energy" else (cost, offsite):
         if not solver.minimise(objective):
             raise RunError(f"the solver found no mix for {service}, although there is one.")
-        solver.limit(objective, solver.value(objective) * (1 + 1e-8) + 1e-6)
+        solver.constrain(objective, solver.value(objective) * (1 + 1e-8) + 1e-6)
     used = [(o, kwh) for o, x in parts if (kwh := need_kwh * solver.value(x)) > 1e-6 * need_kwh]
     delivered: dict[str, float] = {}
     for option, kwh in used:
@@ -121,5 +141,5 @@ def _mix(problem: Problem, service: str, share: float, aim: Literal["energy", "c
         cost_per_year=yearly_cost(
             distinct_purchases(o for o, _ in used), solver.value(bill), problem.measure
         ),
-        renewable_share=solver.value(green),
+        renewable_share=solver.value(renewable),
     )

@@ -30,6 +30,8 @@ _OPTIONS: dict[str, Any] = {
 
 
 class Solver:
+    """A mixed-integer linear program. No variable is negative."""
+
     def __init__(self) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._solution: Sequence[float] = []
@@ -39,31 +41,40 @@ class Solver:
     def binary(self) -> Expression:
         return self._highs.addBinary()
 
-    def count(self, most: int) -> Expression:
+    def integer(self, most: int) -> Expression:
         return self._highs.addIntegral(ub=most)
 
-    def amount(self) -> Expression:
+    def continuous(self) -> Expression:
         return self._highs.addVariable()
 
     def sum(self, terms: Iterable[Expression]) -> Expression:
         return self._highs.qsum(terms)
 
-    def limit(
-        self, linear: Expression, most: float = highspy.kHighsInf, least: float | None = None
+    def constrain(
+        self, expression: Expression, most: float = highspy.kHighsInf, least: float | None = None
     ) -> int:
-        """Add a constraint, and return its number for `move`."""
-        columns, values = self.sum([linear]).unique_elements()
+        """Keep an expression from `least` to `most`, and return the constraint's row."""
+        columns, values = self.sum([expression]).unique_elements()
         lower = -highspy.kHighsInf if least is None else least
         self._highs.addRow(lower, most, len(columns), columns, values)
         return int(self._highs.getNumRow()) - 1
 
-    def move(self, row: int, most: float) -> None:
+    def set_upper_bound(self, row: int, most: float) -> None:
+        """Replace the bounds of a constraint by an upper one."""
         self._highs.changeRowBounds(row, -highspy.kHighsInf, most)
 
-    def minimise(self, linear: Expression) -> bool:
-        """Whether there is a solution."""
-        self._highs.minimize(self.sum([linear]))
-        status, known = self._highs.getModelStatus(), highspy.HighsModelStatus
+    def minimise(self, expression: Expression) -> bool:
+        """Solve for the least value of an expression.
+
+        Returns:
+            Whether there is a solution.
+
+        Raises:
+            RunError: HiGHS found neither an optimum nor a proof that there is none.
+        """
+        self._highs.minimize(self.sum([expression]))
+        status = self._highs.getModelStatus()
+        known = highspy.HighsModelStatus
         if status not in (known.kOptimal, known.kInfeasible):
             raise RunError(
                 f"the solver stopped: {self._highs.modelStatusToString(status)}. "
@@ -72,8 +83,9 @@ class Solver:
         self._solution = self._highs.getSolution().col_value
         return bool(status == known.kOptimal)
 
-    def value(self, linear: Expression) -> float:
-        return float(self.sum([linear]).evaluate(self._solution))
+    def value(self, expression: Expression) -> float:
+        """The value of an expression in the last solution."""
+        return float(self.sum([expression]).evaluate(self._solution))
 
     def capital(
         self, groups: Iterable[Alternatives], measure: CostMeasure
@@ -85,14 +97,15 @@ class Solver:
                 for item in option.buys:
                     by_group = wanted[item.name, item.life_years]
                     by_group.setdefault(number, []).append(item.investment * taken)
-        investments, costs = [], []
+        investments = []
+        costs = []
         for (_, life_years), by_group in wanted.items():
             sums = [self.sum(terms) for terms in by_group.values()]
             paid = sums[0]
             if len(sums) > 1:
-                paid = self.amount()
+                paid = self.continuous()
                 for one in sums:
-                    self.limit(one - paid, 0.0)
+                    self.constrain(one - paid, 0.0)
             investments.append(paid)
             costs.append(measure.per_year(1.0, life_years) * paid)
         return self.sum(investments), self.sum(costs)

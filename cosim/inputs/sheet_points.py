@@ -57,7 +57,8 @@ def read_units(path: str | Path) -> list[Unit]:
     source_c, sink_c = (_quantity(table, columns[q], _TEMPERATURES) for q in ("source", "sink"))
     heat_kw = _quantity(table, columns["heat"], _POWERS)
     cop = _cops(table, columns, heat_kw)
-    makers, models = _texts(table, "manufacturer", "maker"), _texts(table, "model", "unit", "name")
+    makers = _texts(table, "manufacturer", "maker")
+    models = _texts(table, "model", "unit", "name")
     refrigerants = _texts(table, "refrigerant")
     brine = bool({"brine", "ground"} & set(words(table.headers[columns["source"]])))
     headings = {quantity: table.title(columns[quantity]) for quantity in ("source", "sink", "heat")}

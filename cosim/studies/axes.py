@@ -29,6 +29,8 @@ class Choice:
 
 @dataclass(frozen=True)
 class Axis:
+    """One thing that a study varies: its column, the section that states it, and its choices."""
+
     name: str
     role: AxisKind
     choices: tuple[Choice, ...]
@@ -47,19 +49,22 @@ class Axis:
         return list(dict.fromkeys(k for c in self.changes for k in leaves(c.key, c.value)))
 
     def describe(self) -> dict[str, Any]:
+        """The axis as `sweep.json` and `size.json` hold it."""
         return {"column": self.name, "role": self.role, "values": self.values, "keys": self.keys}
 
 
 class Range(Settings):
-    from_: float = setting(..., "The first value")
-    to: float = setting(..., "The last value, if a step lands on it")
-    step: float | None = setting(None, "The distance between values", gt=0)
+    """Evenly spaced values."""
+
+    from_: float = setting(..., "First value of the range")
+    to: float = setting(..., "Last value of the range, if a step lands on it")
+    step: float | None = setting(None, "Distance between the range's values", gt=0)
 
     model_config = Settings.model_config | {"alias_generator": lambda name: name.rstrip("_")}
 
 
-def read_axes(file: StudyFile, section: str, fine: bool = False) -> list[Axis]:
-    """The axes under `vary` or `groups`. With `fine`, a range may leave its step out."""
+def read_axes(file: StudyFile, section: str, step_optional: bool = False) -> list[Axis]:
+    """The axes under `vary` or `groups`. `step_optional` is about a range's `step`."""
     role: AxisKind = "group" if section == "groups" else "vary"
     axes = []
     for name, given in (file.data.get(section) or {}).items():
@@ -67,7 +72,9 @@ def read_axes(file: StudyFile, section: str, fine: bool = False) -> list[Axis]:
         if isinstance(given, list) and given:
             axis = _of_values(file, name, role, given, origin)
         elif isinstance(given, dict) and _is_range(given):
-            axis = _of_values(file, name, role, _range_values(file, given, origin, fine), origin)
+            axis = _of_values(
+                file, name, role, _range_values(file, given, origin, step_optional), origin
+            )
         elif isinstance(given, dict) and given:
             axis = _of_labels(file, name, role, given, origin)
         else:
@@ -92,6 +99,7 @@ def read_cases(file: StudyFile) -> Axis:
 
 
 def read_seeds(file: StudyFile) -> Axis:
+    """The axis of `seeds`, which is a count or a list."""
     seeds = file.data["seeds"]
     if type(seeds) is int and 1 <= seeds <= MAX_VALUES:
         seeds = list(range(1, seeds + 1))
@@ -166,15 +174,21 @@ def _is_range(given: dict[str, Any]) -> bool:
     return any(isinstance(value, int | float) for value in given.values())
 
 
-def _range_values(file: StudyFile, given: dict[str, Any], origin: Key, fine: bool) -> list[float]:
+def _range_values(
+    file: StudyFile, given: dict[str, Any], origin: Key, step_optional: bool
+) -> list[float]:
     """In decimal arithmetic, so that three steps of 0.1 are 0.3."""
-    span = validate(Range, given, file.document, origin)
-    first, last = Decimal(repr(span.from_)), Decimal(repr(span.to))
+    stated = validate(Range, given, file.document, origin)
+    first, last = Decimal(repr(stated.from_)), Decimal(repr(stated.to))
     if last <= first:
         file.refuse(origin, "a range's `to` must be above its `from`.")
-    if span.step is None and not fine:
+    if stated.step is None and not step_optional:
         file.refuse(origin, "a sweep's range needs a `step`. Add it.")
-    step = Decimal(repr(span.step)) if span.step else Decimal(10) ** ((last - first).adjusted() - 2)
+    step = (
+        Decimal(repr(stated.step))
+        if stated.step
+        else Decimal(10) ** ((last - first).adjusted() - 2)
+    )
     count = int((last - first) / step) + 1
     if count > MAX_VALUES:
         file.refuse(origin, f"the range has over {MAX_VALUES:,} values. Take a longer `step`.")

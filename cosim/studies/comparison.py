@@ -16,13 +16,18 @@ _REDUCTIONS = {
 
 
 class CompareSettings(Settings):
-    reference: dict[str, Any] = setting(..., "The columns in which the reference differs")
+    """The keys under a sweep's `compare`."""
+
+    reference: dict[str, Any] = setting(
+        ..., "Values of the columns in which the reference case differs"
+    )
     price_changes_pct: list[Annotated[int, Field(gt=-100)]] = setting(
-        [], "Further paybacks, with all energy prices changed by so many per cent"
+        [], "Changes of all energy prices, for each of which a further payback is given"
     )
 
 
 def comparison_columns(settings: CompareSettings | None) -> list[str]:
+    """The names of the columns that `compare` adds to the table."""
     if settings is None:
         return []
     derived = ["grid_reduction_share", "extra_capital_cost", "saving_per_year"]
@@ -30,34 +35,35 @@ def comparison_columns(settings: CompareSettings | None) -> list[str]:
 
 
 def compare(case: Outcome, reference: Outcome, settings: CompareSettings) -> dict[str, float]:
-    """A figure is left out where the two runs do not give it."""
+    """A case's gains, by column. One is left out where the two runs do not give it."""
     if not (case.status == reference.status == "complete" and case.days == reference.days):
         return {}
-    own, other = case.summary, reference.summary
+    summary = case.summary
+    baseline = reference.summary
     found = {
-        name: other[key] - own[key]
+        name: baseline[key] - summary[key]
         for name, key in _REDUCTIONS.items()
-        if key in own and key in other
+        if key in summary and key in baseline
     }
-    if "grid_reduction_kwh" in found and other["grid_import_kwh"] > 0:
-        found["grid_reduction_share"] = found["grid_reduction_kwh"] / other["grid_import_kwh"]
-    if own.get("currency") != other.get("currency"):
+    if "grid_reduction_kwh" in found and baseline["grid_import_kwh"] > 0:
+        found["grid_reduction_share"] = found["grid_reduction_kwh"] / baseline["grid_import_kwh"]
+    if summary.get("currency") != baseline.get("currency"):
         found.pop("saving", None)
-    elif all(key in own and key in other for key in ("capital_cost", "cost_per_year")):
-        found |= _investment(own, other, settings)
+    elif all(key in summary and key in baseline for key in ("capital_cost", "cost_per_year")):
+        found |= _investment(summary, baseline, settings)
     return found
 
 
 def _investment(
-    own: dict[str, Any], other: dict[str, Any], settings: CompareSettings
+    summary: dict[str, Any], baseline: dict[str, Any], settings: CompareSettings
 ) -> dict[str, float]:
     """The bill is linear in the prices, and scaling them all leaves the cheapest plan the same."""
-    capital = own["capital_cost"] - other["capital_cost"]
-    saving = other["cost_per_year"] - own["cost_per_year"]
+    capital = summary["capital_cost"] - baseline["capital_cost"]
+    saving = baseline["cost_per_year"] - summary["cost_per_year"]
     found = {"extra_capital_cost": capital, "saving_per_year": saving}
     if capital > 0:
         for name, level in _price_levels(settings).items():
-            found[name] = payback_years(capital, saving * level, own["price_rise_per_year"])
+            found[name] = payback_years(capital, saving * level, summary["price_rise_per_year"])
     return found
 
 

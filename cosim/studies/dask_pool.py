@@ -39,7 +39,15 @@ Reply = tuple[Outcome, dict[str, bytes]]
 
 
 class DaskPool:
-    """It connects when the first job comes."""
+    """A `Pool` on a Dask cluster. It connects when the first job comes.
+
+    Args:
+        address: The scheduler's address.
+        note: Shows a message to the user.
+
+    Raises:
+        InputError: Dask is not installed.
+    """
 
     def __init__(self, address: str, note: Callable[[str], None]) -> None:
         try:
@@ -47,7 +55,8 @@ class DaskPool:
         except ImportError:
             raise InputError(missing_extra("--scheduler", "Dask", "dask")) from None
         self._dask: Any = distributed
-        self._address, self._note = address, note
+        self._address = address
+        self._note = note
         self._client: Any = None
         self._zipped = functools.lru_cache(_ARCHIVES_KEPT)(_zipped)
 
@@ -143,7 +152,8 @@ class DaskPool:
 
 def _zipped(name: str) -> bytes:
     """A file or a folder as a zip archive."""
-    path, buffer = Path(name), io.BytesIO()
+    path = Path(name)
+    buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
         for file in filter(Path.is_file, [path, *sorted(path.rglob("*"))]):
             archive.write(file, file.relative_to(path.parent))

@@ -1,19 +1,21 @@
-"""Takes jobs through a pool into a results, and from there into rows."""
+"""Sends jobs to a pool, to be checked or to be run into a result folder."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Protocol
 
 from cosim.errors import InputError
 from cosim.log.folder import SUMMARY_NAME
-from cosim.studies.jobs import Job, Outcome, Pool
+from cosim.studies.jobs import Job, Pool
 from cosim.studies.result_folder import ResultFolder
 
 _MOST_WARNINGS = 10
 
 
 class Listener(Protocol):
-    def progress(self, stage: str, done: int, total: int) -> None: ...
+    """Shows how a study goes."""
+
+    def progress(self, activity: str, done: int, total: int) -> None: ...
 
     def note(self, text: str) -> None: ...
 
@@ -40,17 +42,21 @@ def check_jobs(
 
 @dataclass(frozen=True)
 class Dispatcher:
+    """Runs jobs on `pool` into `results`, with their logs if `logs`."""
+
     pool: Pool
     results: ResultFolder
     logs: bool
     listener: Listener
 
     def is_done(self, digest: str) -> bool:
+        """Whether a job is complete, with its log if one is wanted."""
         outcome = self.results.get(digest)
         logged = not self.logs or (self.results.log_of(digest) / SUMMARY_NAME).exists()
         return outcome is not None and outcome.status == "complete" and logged
 
     def run(self, jobs: Iterable[Job], title: Title, finished: Callable[[], None]) -> None:
+        """Record the outcome of each job, and call `finished` after each."""
         if self.logs:
             jobs = (replace(job, log=self.results.log_of(job.digest)) for job in jobs)
         for job, outcome in self.pool.map(jobs):
@@ -58,26 +64,3 @@ class Dispatcher:
             if outcome.status != "complete":
                 self.listener.note(f"warning: {title(job.number)} failed: {outcome.error}")
             finished()
-
-    def cells(self, digest: str, taken: Collection[str]) -> dict[str, Any]:
-        """A case's results. A summary key that is `taken` by another column gets a prefix."""
-        outcome = self.results.get(digest)
-        if outcome is None:
-            return {"status": "pending"}
-        cells = {f"summary.{k}" if k in taken else k: v for k, v in figures(outcome).items()}
-        if self.results.log_of(digest).exists():
-            cells["log"] = f"logs/{digest}"
-        status = "complete" if outcome.status == "complete" else "failed"
-        return cells | {"status": status, "error": outcome.error}
-
-
-def figures(outcome: Outcome) -> dict[str, Any]:
-    """The summary less its run times, so that a table is the same wherever it was computed."""
-    return {key: value for key, value in outcome.summary.items() if not isinstance(value, dict)}
-
-
-def result_columns(rows: Iterable[dict[str, Any]], first: Collection[str]) -> list[str]:
-    """The columns `first`, the status, every other figure of any row, and last the texts."""
-    found = {name for row in rows for name in row} | {"error"}
-    last = [name for name in ("warnings", "error", "log") if name in found]
-    return [*first, "status", *sorted(found - {*first, "status", *last}), *last]

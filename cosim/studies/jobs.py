@@ -18,17 +18,31 @@ from cosim.scenario.scenario import Scenario
 
 @dataclass(frozen=True)
 class Job:
+    """One scenario for a worker.
+
+    Attributes:
+        number: The number of its case or design.
+        name: The scenario's name.
+        document: The scenario's keys, with their lines.
+        files: The hash of each input file, by its path.
+        digest: Equal for jobs that must give equal results.
+        check_only: Whether to build the scenario and not run it.
+        log: The folder for its log, if one is kept.
+    """
+
     number: int
     name: str
     document: Document
-    files: dict[str, str]  # the hash of each input, by its path
-    digest: str  # equal for jobs that must give equal results
+    files: dict[str, str]
+    digest: str
     check_only: bool = False
     log: Path | None = None
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a job ended. `cases.sqlite` holds it under these field names."""
+
     status: Literal["complete", "failed", "invalid"]
     summary: dict[str, Any] = field(default_factory=dict)
     days: float = 0.0  # the length of the run
@@ -36,8 +50,10 @@ class Outcome:
 
 
 class Pool(Protocol):
+    """Workers, on this machine or on a cluster."""
+
     def map(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
-        """In the order of finishing. Only a few jobs are drawn ahead of the workers."""
+        """Each job with its outcome, as they finish. Only a few are drawn ahead of the workers."""
 
     def close(self) -> None:
         """Abandon what is still running."""
@@ -45,6 +61,7 @@ class Pool(Protocol):
 
 @functools.cache
 def release() -> str:
+    """The installed version of zeb-cosim."""
     return metadata.version("zeb-cosim")
 
 
@@ -55,7 +72,9 @@ class JobFactory:
         self._hash = functools.cache(fingerprint)
 
     def make(self, number: int, scenario: Scenario) -> Job:
-        data, files = scenario.data, {}
+        """The job that runs a scenario. Raises `InputError` if one of its files is missing."""
+        data = scenario.data
+        files = {}
         for path, key in paths_in(data).items():
             files[path] = self._hash(path)
             if not files[path]:

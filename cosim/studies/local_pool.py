@@ -24,6 +24,7 @@ from cosim.errors import InputError, RunError
 from cosim.studies.jobs import Job, Outcome
 
 _ATTEMPTS = 2  # a worker that was killed from outside says nothing about its case
+_GRACE_S = 3.0  # for an abandoned case to close its log and remove its temporary files
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -41,6 +42,7 @@ class Worker:
         self._lock = threading.Lock()
 
     def perform(self, job: Job) -> Outcome:
+        """Send a job to the process, and wait for its outcome."""
         status = None
         for _ in range(_ATTEMPTS):
             if (process := self._running()) is None:
@@ -73,11 +75,11 @@ class Worker:
         with self._lock:
             if self._process is None and not self._closed:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-u", "-m", "cosim.studies.local_pool"],
+                    [sys.executable, "-P", "-u", "-m", __name__],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env=_ONE_THREAD | dict(os.environ),
-                    # Ctrl-C is for the parent, which then dismisses its workers.
+                    # Ctrl-C is for the parent, which then ends its workers.
                     start_new_session=True,
                     creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
@@ -85,7 +87,8 @@ class Worker:
 
     def _stop(self) -> int | None:
         with self._lock:
-            process, self._process = self._process, None
+            process = self._process
+            self._process = None
         if process is None:
             return None
         with suppress(OSError), process:
@@ -106,6 +109,7 @@ class WorkerSet:
         self._lock = threading.Lock()
 
     def perform(self, job: Job) -> Outcome:
+        """Give a job to an idle worker or a new one, and wait for its outcome."""
         with self._lock:
             if self._closed:
                 return Outcome("failed", error="the study was stopped.")
@@ -127,6 +131,8 @@ class WorkerSet:
 
 
 class LocalPool:
+    """A `Pool` of `size` processes; by default one for each core."""
+
     def __init__(self, size: int | None = None) -> None:
         self._size = size or _usable_cores()
         self._workers = WorkerSet()
@@ -149,10 +155,8 @@ class LocalPool:
         self._threads.shutdown(cancel_futures=True)
 
 
-_GRACE_S = 3.0  # for an abandoned case to close its log and remove its temporary files
-
-
 def perform(job: Job) -> Outcome:
+    """Check or run a job in this process. Any failure is its outcome."""
     try:
         return _check(job) if job.check_only else _run(job)
     except InputError as error:
@@ -181,12 +185,14 @@ def _run(job: Job) -> Outcome:
     if job.log:
         with begin(scenario, job.log, force=True) as recorder:
             recorder.finish()
-        summary, step_days = recorder.summary(), recorder.loop.period.step / DAY
+        summary = recorder.summary()
+        step_days = recorder.loop.period.step / DAY
     else:
         with Simulation(scenario) as simulation:
             while not simulation.done:
                 simulation.advance(1_000_000)
-        summary, step_days = simulation.summary, simulation.step_length.total_seconds() / 86400
+        summary = simulation.summary
+        step_days = simulation.step_length.total_seconds() / 86400
     return Outcome("complete", summary, summary["steps"] * step_days)
 
 
@@ -201,16 +207,18 @@ def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[Job | None]") -> None:
     os._exit(1)
 
 
-def _tidy(first: bool) -> None:
+def _collect_garbage(first: bool) -> None:
     """A run's arrays hang in reference cycles, which Python would let pile up."""
     gc.collect()
     if first:
         gc.freeze()  # what is left now is modules, which need not be searched again
 
 
-def main() -> None:
+def _main() -> None:
+    """A worker process: it performs jobs, one after another, until its standard input closes."""
     # The pipes move aside, so that what a user's class prints or reads cannot garble them.
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -221,10 +229,10 @@ def main() -> None:
             for count, job in enumerate(iter(jobs.get, None)):
                 pickle.dump(perform(job), replies)
                 replies.flush()
-                _tidy(first=count == 0)
+                _collect_garbage(first=count == 0)
         finally:
             signal.signal(signal.SIGINT, lambda *_: None)  # the listener's interrupt may come late
 
 
 if __name__ == "__main__":
-    main()
+    _main()

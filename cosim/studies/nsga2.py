@@ -23,17 +23,26 @@ _DISTRIBUTION_INDEX = (
 
 
 class SearchSettings(Settings):
-    population: int = setting(16, "Designs in a generation", ge=2, le=1000)
-    generations: int = setting(8, "The first, random one included", ge=1, le=1000)
-    seed: int = setting(1, "Of the search; the scenario has its own", ge=0, lt=2**32)
+    """The keys under a sizing's `search`."""
+
+    population: int = setting(
+        16, "Number of designs in each generation of the search", ge=2, le=1000
+    )
+    generations: int = setting(
+        8, "Number of generations, the first, random one included", ge=1, le=1000
+    )
+    seed: int = setting(1, "Seed of the search; the scenario has its own", ge=0, lt=2**32)
 
 
 class Score(NamedTuple):
+    """What the search ranks a design by."""
+
     objectives: Sequence[float]  # each to be least
     violation: float  # zero for a design within all limits
 
 
 def require_pymoo() -> None:
+    """Raise `InputError` if the extra is not installed."""
     try:
         from pymoo.config import Config
     except ImportError:
@@ -62,7 +71,15 @@ def search(
     score: Callable[[list[Design]], list[Score]],
     settings: SearchSettings,
 ) -> None:
-    """Call `score` on each generation. It sees only allowed designs, and none of them twice."""
+    """Run the search. It reports only through `score`.
+
+    Args:
+        sizes: The number of choices on each axis.
+        objectives: The number of objectives.
+        allowed: Whether a design may be tried at all.
+        score: Is called with each generation. It sees only allowed designs, and none twice.
+        settings: The size and the seed of the search.
+    """
     require_pymoo()
     from pymoo.core.evaluator import Evaluator
     from pymoo.core.problem import Problem
@@ -117,7 +134,10 @@ def _nsga2(first: list[Design], settings: SearchSettings, is_new: Callable[[Desi
 
 
 def front_of(points: Floats) -> list[int]:
-    """The rows that no other row beats, in order of their first coordinate. Ties all stay."""
+    """The Pareto front: the rows that no other beats, where less is better in each column.
+
+    They come in order of the first column. Ties all stay.
+    """
     front: list[int] = []
     for row in np.lexsort(points.T[::-1]):  # only an earlier row can beat a later one
         best = points[front]

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import sqlite3
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -24,16 +25,29 @@ Existing = Literal["resume", "reuse", "replace"]
 
 
 class ResultFolder:
-    """Outcomes by their job's digest. Nothing in the folder changes before `begin`."""
+    """A study's folder, locked while open, with each outcome by its job's digest.
+
+    Nothing in it changes before `begin`.
+
+    Args:
+        folder: Its path.
+        study: The digest of the whole study.
+        existing: What to do with an earlier study there.
+
+    Raises:
+        InputError: The folder is in use, or holds results that `existing` does not cover.
+    """
 
     def __init__(self, folder: Path, study: str, existing: Existing) -> None:
         check_free(folder, force=True)
-        self.folder, self._study, self._existing = folder, study, existing
+        self.folder = folder
+        self._study = study
+        self._existing = existing
         self._path = folder / _DATABASE_NAME
         self._claim = Claim(folder)
         self._database: sqlite3.Connection | None = None
         try:
-            self._look()
+            self._open_earlier()
         except BaseException:
             self.close()
             raise
@@ -44,7 +58,7 @@ class ResultFolder:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _look(self) -> None:
+    def _open_earlier(self) -> None:
         if self._existing == "replace":
             return
         if not self._path.exists():
@@ -71,12 +85,13 @@ class ResultFolder:
             )
 
     @property
-    def is_written(self) -> bool:
+    def is_concluded(self) -> bool:
         """Whether this very study has been concluded here."""
         same = self._database and self._existing == "resume" and (self.folder / TABLE_NAME).exists()
-        return bool(same and self._ask("SELECT concluded FROM study")[0])
+        return bool(same and self._query("SELECT concluded FROM study")[0])
 
     def begin(self) -> None:
+        """Remove the tables and the report, which new outcomes would make stale."""
         try:
             for name in _DERIVED:
                 (self.folder / name).unlink(missing_ok=True)
@@ -84,7 +99,7 @@ class ResultFolder:
                 self._start_afresh()
         except (OSError, sqlite3.Error) as error:
             raise InputError(f"cannot write to {self.folder} ({error}). Choose another.") from None
-        self._ask("UPDATE study SET digest = ?, concluded = 0", self._study)
+        self._query("UPDATE study SET digest = ?, concluded = 0", self._study)
 
     def _start_afresh(self) -> None:
         for log in (self.folder / "logs").glob("*"):
@@ -104,17 +119,36 @@ class ResultFolder:
         self._database = sqlite3.connect(self._path)
 
     def conclude(self) -> None:
-        self._ask("UPDATE study SET concluded = 1")
+        """Record that the tables are final."""
+        self._query("UPDATE study SET concluded = 1")
 
     def get(self, digest: str) -> Outcome | None:
-        found = self._ask("SELECT outcome FROM outcomes WHERE digest = ?", digest)
+        """The outcome of a job, if it has ended."""
+        found = self._query("SELECT outcome FROM outcomes WHERE digest = ?", digest)
         return Outcome(**json.loads(found[0])) if found else None
 
     def put(self, digest: str, outcome: Outcome) -> None:
+        """Record an outcome, so that it survives a kill."""
         text = json.dumps(dataclasses.asdict(outcome))
-        self._ask("INSERT OR REPLACE INTO outcomes VALUES (?, ?)", digest, text)
+        self._query("INSERT OR REPLACE INTO outcomes VALUES (?, ?)", digest, text)
+
+    def cells(self, digest: str, taken: Collection[str]) -> dict[str, Any]:
+        """A case's results. A summary key that is `taken` by another column gets a prefix."""
+        outcome = self.get(digest)
+        if outcome is None:
+            return {"status": "pending"}
+        cells = {
+            f"summary.{key}" if key in taken else key: value
+            for key, value in outcome.summary.items()
+            if not isinstance(value, dict)  # run times, which would differ between machines
+        }
+        if self.log_of(digest).exists():
+            cells["log"] = f"logs/{digest}"
+        status = "complete" if outcome.status == "complete" else "failed"
+        return cells | {"status": status, "error": outcome.error}
 
     def log_of(self, digest: str) -> Path:
+        """The folder for a job's log."""
         return Path(os.path.abspath(self.folder), "logs", digest)
 
     def close(self) -> None:
@@ -123,7 +157,7 @@ class ResultFolder:
                 self._database.close()
         self._claim.release()
 
-    def _ask(self, statement: str, *values: str) -> Any:
+    def _query(self, statement: str, *values: str) -> Any:
         if self._database is None:
             return None
         try:

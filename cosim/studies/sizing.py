@@ -23,9 +23,13 @@ _OWN_COLUMNS = ("number", "generation", "feasible", "front", "knee", "status", "
 
 
 class Limit(Settings):
-    min: float | None = setting(None, "The least value allowed")
-    max: float | None = setting(None, "The greatest value allowed")
-    sum: dict[str, float] = setting({}, "Weights of scenario keys; without it, a summary key")
+    """Bounds on a summary key, or on a weighted sum of scenario keys."""
+
+    min: float | None = setting(None, "Least value that the limit allows")
+    max: float | None = setting(None, "Greatest value that the limit allows")
+    sum: dict[str, float] = setting(
+        {}, "Weights of the scenario keys whose sum is limited; by default a summary key is"
+    )
 
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:
@@ -46,6 +50,8 @@ class Limit(Settings):
 
 
 class SizingSettings(StudySettings):
+    """The keys of a sizing file."""
+
     minimise: list[str] = setting([], "Summary keys to make least")
     maximise: list[str] = setting([], "Summary keys to make greatest")
     limits: dict[str, Limit] = setting({}, "Bounds on summary keys, or on sums of scenario keys")
@@ -53,11 +59,29 @@ class SizingSettings(StudySettings):
 
 
 class Sizing:
+    """A sizing file: its designs, objectives and limits.
+
+    Args:
+        source: A YAML file or a bundled name.
+        overrides: `KEY=VALUE` texts that change the base.
+
+    Attributes:
+        axes: What is varied. A design is the index of one choice on each.
+        signs: By objective, 1 to minimise it and -1 to maximise it.
+        sums: The limits on sums of scenario keys, which need no run.
+        bounds: The limits on summary keys.
+        columns: The name of each axis.
+        sizes: The number of choices on each axis.
+
+    Raises:
+        InputError: The file is wrong.
+    """
+
     def __init__(self, source: str | os.PathLike[str], overrides: Sequence[str] = ()) -> None:
         self.file = file = StudyFile(source, overrides)
         self.settings = settings = file.read("sizing", SizingSettings)
         self.name = settings.name or file.path.stem
-        self.axes = read_axes(file, "vary", fine=True)
+        self.axes = read_axes(file, "vary", step_optional=True)
         if not self.axes:
             file.refuse((), "nothing is varied. Add `vary`, such as `models.pv.peak_kw: [4, 8]`.")
         check_no_overlap(file, self.axes)
@@ -99,22 +123,26 @@ class Sizing:
         return samples
 
     def scenario(self, design: Design) -> Scenario:
+        """The base with a design's choices. Raises `InputError` if that is invalid."""
         return self.file.scenario(choice.changes for choice in self._choices(design))
 
     def cells(self, design: Design) -> dict[str, Any]:
+        """A design's values in the table's varied columns."""
         return {k: as_cell(v) for choice in self._choices(design) for k, v in choice.cells.items()}
 
     def title(self, design: Design) -> str:
+        """A design as messages name it."""
         return _title(self._choices(design))
 
     def totals(self, scenario: Scenario) -> dict[str, float]:
-        """Of the limits' sums. The key of a device that a design lacks counts as zero."""
+        """The value of each limit's sum. The key of a device that a design lacks counts as zero."""
         return {
             name: math.fsum(w * (value_in(scenario, key) or 0) for key, w in limit.sum.items())
             for name, limit in self.sums.items()
         }
 
     def violation(self, values: Mapping[str, Any]) -> float:
+        """How far `values` lie outside the limits of their names, summed. Zero if within."""
         limits = self.settings.limits
         return sum(limits[name].violation(values[name]) for name in limits if name in values)
 

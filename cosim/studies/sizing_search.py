@@ -1,7 +1,7 @@
 """Runs a sizing into a folder.
 
 The search's own state is not stored. It is seeded, so to resume is to search again, and to take
-from the results each design that has been simulated.
+from the result folder each design that has been simulated.
 """
 
 import functools
@@ -17,7 +17,7 @@ import numpy as np
 
 from cosim.errors import InputError, RunError, suggest
 from cosim.plain import is_number
-from cosim.studies.dispatch import Dispatcher, Listener, check_jobs, result_columns
+from cosim.studies.dispatch import Dispatcher, Listener, check_jobs
 from cosim.studies.jobs import Job, JobFactory, Outcome, Pool, release
 from cosim.studies.nsga2 import (
     Design,
@@ -31,13 +31,15 @@ from cosim.studies.nsga2 import (
 from cosim.studies.result_folder import TABLE_NAME, Existing, ResultFolder
 from cosim.studies.sizing import Sizing
 from cosim.studies.study_file import FORMAT
-from cosim.studies.table import write_json, write_table
+from cosim.studies.table import result_columns, write_json, write_table
 
-_NO_RESULT_VIOLATION = 1e12  # the violation of a design without results
+_NO_RESULT_VIOLATION = 1e12  # so that any design with results ranks higher
 
 
 @dataclass
 class Candidate:
+    """A design that the search has tried."""
+
     design: Design
     generation: int
     digest: str
@@ -47,12 +49,20 @@ class Candidate:
 
 @dataclass(frozen=True)
 class SizingResult:
+    """How many designs were tried and failed, and those on the front."""
+
     tried: int
     failed: int
     front: list[dict[str, Any]]  # rows, in order of the first objective
 
 
 class SizingSearch:
+    """Searches the designs of a sizing.
+
+    Raises:
+        InputError: pymoo is missing, a sample design is invalid, or none meets the `sum` limits.
+    """
+
     def __init__(self, sizing: Sizing) -> None:
         require_pymoo()
         self.sizing = sizing
@@ -65,7 +75,7 @@ class SizingSearch:
         whole = [self._description(), [job.digest for job in self._samples]]
         self._digest = hashlib.sha256(json.dumps(whole).encode()).hexdigest()
         self._candidates: list[Candidate] = []
-        self._allowed = functools.cache(self._fits)
+        self._allowed = functools.cache(self._within_sums)
         if not first_generation(sizing.sizes, self._allowed, sizing.settings.search):
             sizing.file.refuse(
                 ("limits",),
@@ -74,17 +84,35 @@ class SizingSearch:
             )
 
     def check(self, pool: Pool, listener: Listener) -> None:
+        """Read the files and build the models and agents of sample designs, and run none.
+
+        Raises:
+            InputError: One is invalid.
+        """
         jobs = {job.digest: job for job in self._samples}
         check_jobs(pool, jobs.values(), len(jobs), self._titles.__getitem__, listener)
 
     def run(
         self, folder: Path, pool: Pool, listener: Listener, existing: Existing, logs: bool = False
     ) -> SizingResult:
-        """The tables are written however the search ends."""
-        sizing, self._candidates = self.sizing, []
+        """Search, and write the tables however the search ends.
+
+        Args:
+            folder: Where the results go.
+            pool: The workers.
+            listener: Is told of progress and warnings.
+            existing: What to do with an earlier study in the folder.
+            logs: Whether to keep the log of each run.
+
+        Raises:
+            InputError: A sample design is invalid, or the folder holds other results.
+            RunError: No design meets the limits, or the results cannot be written.
+        """
+        sizing = self.sizing
+        self._candidates = []
         with ResultFolder(folder, self._digest, existing) as results:
             dispatcher = Dispatcher(pool, results, logs, listener)
-            concluded = results.is_written and not logs
+            concluded = results.is_concluded and not logs
             if concluded:
                 listener.note("This sizing is done already.")
             else:
@@ -98,18 +126,18 @@ class SizingSearch:
                 )
                 status = "complete"
             finally:
-                findings = self._findings(dispatcher)
+                result = self._result(results)
                 if not concluded:
-                    self._write(dispatcher, findings, status)
-            if not findings.failed:
+                    self._write(results, result, status)
+            if not result.failed:
                 results.conclude()
-            if not findings.front:
+            if not result.front:
                 raise RunError(
-                    f"{self._obstacle(results)} The designs are in {folder / TABLE_NAME}."
+                    f"{self._why_no_front(results)} The designs are in {folder / TABLE_NAME}."
                 )
-            return findings
+            return result
 
-    def _fits(self, design: Design) -> bool:
+    def _within_sums(self, design: Design) -> bool:
         if not self.sizing.sums:
             return True
         try:
@@ -121,7 +149,9 @@ class SizingSearch:
         generation = self._candidates[-1].generation + 1 if self._candidates else 1
         before = len(self._candidates)
         tried = {candidate.digest for candidate in self._candidates}
-        jobs = {job.digest: job for job in self._enter(designs, generation, dispatcher.results)}
+        jobs = {
+            job.digest: job for job in self._add_candidates(designs, generation, dispatcher.results)
+        }
         left = [
             j for d, j in jobs.items() if not (concluded or d in tried or dispatcher.is_done(d))
         ]
@@ -140,10 +170,10 @@ class SizingSearch:
         no_result = Score([0.0] * len(self.sizing.signs), _NO_RESULT_VIOLATION)
         return [candidate.score or no_result for candidate in self._candidates[before:]]
 
-    def _enter(
+    def _add_candidates(
         self, designs: list[Design], generation: int, results: ResultFolder
     ) -> Iterator[Job]:
-        """Add the designs to the trials, and give the jobs of those that are valid."""
+        """Add the designs to the candidates, and give the jobs of those that are valid."""
         for design in designs:
             try:
                 scenario = self.sizing.scenario(design)
@@ -160,7 +190,8 @@ class SizingSearch:
         return f"design {number} ({self.sizing.title(self._candidates[number - 1].design)})"
 
     def _score_of(self, outcome: Outcome | None) -> Score | None:
-        sizing, summary = self.sizing, outcome.summary if outcome else {}
+        sizing = self.sizing
+        summary = outcome.summary if outcome else {}
         if not all(is_number(summary.get(key)) for key in (*sizing.signs, *sizing.bounds)):
             return None
         objectives = [sign * summary[key] for key, sign in sizing.signs.items()]
@@ -181,7 +212,7 @@ class SizingSearch:
                     "Add --reuse to keep the designs simulated so far.",
                 )
 
-    def _obstacle(self, results: ResultFolder) -> str:
+    def _why_no_front(self, results: ResultFolder) -> str:
         if not any(candidate.score for candidate in self._candidates):
             return "no design gave the results to judge it by."
         for key, limit in self.sizing.bounds.items():
@@ -190,7 +221,7 @@ class SizingSearch:
                 return f"no design met the limit on {key}: the nearest has {nearest:.6g}. Ease it."
         return f"no design met the limits on {', '.join(self.sizing.bounds)} together. Ease one."
 
-    def _findings(self, dispatcher: Dispatcher) -> SizingResult:
+    def _result(self, results: ResultFolder) -> SizingResult:
         feasible = {
             number: candidate.score.objectives
             for number, candidate in enumerate(self._candidates, start=1)
@@ -198,52 +229,52 @@ class SizingSearch:
         }
         front = []
         if feasible:
-            numbers, points = list(feasible), np.array(list(feasible.values()), float)
+            numbers = list(feasible)
+            points = np.array(list(feasible.values()), float)
             best = front_of(points)
             knee = best[knee_of(points[best])]
             front = [
-                self._row(dispatcher, numbers[i]) | {"front": True, "knee": i == knee} for i in best
+                self._row(results, numbers[i]) | {"front": True, "knee": i == knee} for i in best
             ]
-        failed = sum(dispatcher.cells(t.digest, ())["status"] == "failed" for t in self._candidates)
+        failed = sum(results.cells(c.digest, ())["status"] == "failed" for c in self._candidates)
         return SizingResult(len(self._candidates), failed, front)
 
     def _first_columns(self) -> list[str]:
         sizing = self.sizing
         return ["number", "generation", *sizing.columns, *sizing.sums, "feasible", "front", "knee"]
 
-    def _row(self, dispatcher: Dispatcher, number: int) -> dict[str, Any]:
+    def _row(self, results: ResultFolder, number: int) -> dict[str, Any]:
         candidate = self._candidates[number - 1]
         feasible = bool(candidate.score and not candidate.score.violation)
         return (
-            {
-                "number": number,
-                "generation": candidate.generation,
-                **self.sizing.cells(candidate.design),
-            }
+            {"number": number, "generation": candidate.generation}
+            | self.sizing.cells(candidate.design)
             | candidate.totals
             | {"feasible": feasible, "front": False, "knee": False}
-            | dispatcher.cells(candidate.digest, self._first_columns())
+            | results.cells(candidate.digest, self._first_columns())
         )
 
-    def _write(self, dispatcher: Dispatcher, findings: SizingResult, status: str) -> None:
-        folder, front = dispatcher.results.folder, {row["number"]: row for row in findings.front}
+    def _write(self, results: ResultFolder, result: SizingResult, status: str) -> None:
+        folder = results.folder
+        front = {row["number"]: row for row in result.front}
 
         def rows() -> Iterator[dict[str, Any]]:
-            return (front.get(n) or self._row(dispatcher, n) for n in range(1, findings.tried + 1))
+            return (front.get(n) or self._row(results, n) for n in range(1, result.tried + 1))
 
         columns = result_columns(rows(), [*self._first_columns(), *self.sizing.signs])
         write_table(folder / TABLE_NAME, columns, rows())
-        write_table(folder / "front.csv", columns, findings.front)
+        write_table(folder / "front.csv", columns, result.front)
         found = {
             "status": status,
-            "designs": {"tried": findings.tried, "failed": findings.failed},
+            "designs": {"tried": result.tried, "failed": result.failed},
             "front": list(front),
             "knee": next((number for number, row in front.items() if row["knee"]), None),
         }
         write_json(folder / "size.json", self._description() | found)
 
     def _description(self) -> dict[str, Any]:
-        sizing, settings = self.sizing, self.sizing.settings
+        sizing = self.sizing
+        settings = self.sizing.settings
         return {
             "format": FORMAT,
             "kind": "size",

@@ -20,6 +20,8 @@ FORMAT = 1
 
 
 class StudySettings(Settings):
+    """The keys that sweep and sizing files share."""
+
     model_config = Settings.model_config | {"coerce_numbers_to_str": True}
 
     format: int = setting(1, "Version of the file's format", ge=1)
@@ -41,7 +43,15 @@ class Change:
 
 
 class StudyFile:
-    """`overrides` are `KEY=VALUE` texts that change the base."""
+    """A sweep or sizing file as written, with the line of each key.
+
+    Args:
+        source: A YAML file or a bundled name.
+        overrides: `KEY=VALUE` texts that change the base.
+
+    Raises:
+        InputError: The file is missing, or is no YAML.
+    """
 
     def __init__(self, source: str | os.PathLike[str], overrides: Sequence[str] = ()) -> None:
         self.path = layers.locate(source, Path.cwd())
@@ -57,6 +67,7 @@ class StudyFile:
         return dict(self.document.data)
 
     def read(self, kind: Kind, settings: type[S]) -> S:
+        """The validated keys. Raises `InputError` for a wrong one, or a file of another kind."""
         found = kind_of_data(self.document.data)
         if found not in ("sweep", "sizing"):
             self.refuse(
@@ -76,10 +87,11 @@ class StudyFile:
         return validate(settings, self.document.data, self.document)
 
     def refuse(self, key: Key, message: str) -> NoReturn:
+        """Raise `InputError` with the line of `key`."""
         raise InputError(f"{self.document.place(key)}: {message}")
 
     def check_overrides(self, changes: Iterable[Change]) -> None:
-        """Refuse an option that the study's own changes would undo."""
+        """Refuse an option that the study's inner changes would undo."""
         given = [text.partition("=")[0].strip() for text in self.overrides]
         for change in changes:
             for key in set(leaves(change.key, change.value)).intersection(given):
@@ -114,9 +126,10 @@ class StudyFile:
 
     def _read_base(self, value: Any, origin: Key) -> Document:
         if isinstance(value, dict):
-            depth, places = len(origin), self.document.places
-            own = {key[depth:]: place for key, place in places.items() if key[:depth] == origin}
-            return layers.with_bases(Document(value, own), self.path.parent, (self.path,))
+            depth = len(origin)
+            places = self.document.places
+            inner = {key[depth:]: place for key, place in places.items() if key[:depth] == origin}
+            return layers.with_bases(Document(value, inner), self.path.parent, (self.path,))
         try:
             return layers.read_layers(str(value), (self.path,))
         except InputError as error:
@@ -139,7 +152,8 @@ class StudyFile:
 
     def _anchored(self, change: Change) -> Any:
         """The value, with its paths taken from the study file's folder."""
-        names, nested = change.key.split("."), change.value
+        names = change.key.split(".")
+        nested = change.value
         for name in reversed(names):
             nested = {name: nested}
         nested = layers.anchor_paths(nested, self.path.parent)
@@ -171,7 +185,7 @@ def value_in(scenario: Scenario, key: str) -> Any:
             found = found.get(name) if isinstance(found, dict) else None
     if found is None and len(names) == 3:
         owners = {("models", n): entry.parameters for n, entry in scenario.models.items()}
-        owners |= {("agents", n): own for n, (_, own) in scenario.agents.items()}
+        owners |= {("agents", n): given for n, (_, given) in scenario.agents.items()}
         owner = owners.get((names[0], names[1]))
         field = type(owner).model_fields.get(names[2]) if owner else None
         if field and isinstance(field.default, str | int | float):

@@ -16,11 +16,11 @@ from cosim.scenario.scenario import Scenario
 from cosim.settings import setting
 from cosim.studies.axes import Axis, Choice, check_no_overlap, read_axes, read_cases, read_seeds
 from cosim.studies.comparison import CompareSettings, compare, comparison_columns
-from cosim.studies.dispatch import Dispatcher, Listener, check_jobs, result_columns
+from cosim.studies.dispatch import Dispatcher, Listener, check_jobs
 from cosim.studies.jobs import Job, JobFactory, Pool, release
 from cosim.studies.result_folder import TABLE_NAME, Existing, ResultFolder
 from cosim.studies.study_file import FORMAT, StudyFile, StudySettings, leaves, value_in
-from cosim.studies.table import as_cell, write_json, write_table
+from cosim.studies.table import as_cell, result_columns, write_json, write_table
 
 _MAX_CASES = 100_000
 
@@ -31,35 +31,61 @@ Pattern = dict[int, list[int]]
 
 
 class SweepSettings(StudySettings):
+    """The keys of a sweep file."""
+
     combine: Literal["all", "one_at_a_time"] = setting("all", "How the entries of `vary` combine")
-    groups: dict[str, Any] = setting({}, "Like `vary`; the whole sweep is repeated for each")
-    cases: list[Any] | dict[str, Any] | None = setting(None, "Changes, listed or by label")
+    groups: dict[str, Any] = setting(
+        {}, "Values to vary, as under `vary`; the whole sweep is repeated for each"
+    )
+    cases: list[Any] | dict[str, Any] | None = setting(
+        None, "Cases as changes to the scenario, in a list or by label"
+    )
     seeds: Any = setting(None, "A count or a list of seeds, with each of which every case runs")
     exclude: list[dict[str, Any]] = setting([], "Combinations to leave out, by their columns")
-    compare: CompareSettings | None = setting(None, "Columns against a reference case")
+    compare: CompareSettings | None = setting(
+        None, "Reference case against which each case's gains are worked out"
+    )
 
 
 @dataclass(frozen=True)
 class Case:
+    """One variant of the scenario, with its values in the table's varied columns."""
+
     number: int
     cells: dict[str, Any]
     scenario: Scenario
 
 
 class Sweep:
+    """A sweep file as a sequence of cases, numbered from 1.
+
+    Args:
+        source: A YAML file or a bundled name.
+        overrides: `KEY=VALUE` texts that change the base.
+
+    Attributes:
+        stated_axes: The axes as the file gives them, before `combine` joins any.
+        columns: The names of the table's varied columns.
+        references: The number of each case's reference, in order. Empty without `compare`.
+
+    Raises:
+        InputError: The file is wrong. A case's own keys are checked only when it is made.
+    """
+
     def __init__(self, source: str | os.PathLike[str], overrides: Sequence[str] = ()) -> None:
         self.file = file = StudyFile(source, overrides)
         self.settings = file.read("sweep", SweepSettings)
         self.name = self.settings.name or file.path.stem
-        groups, varied = read_axes(file, "groups"), read_axes(file, "vary")
+        groups = read_axes(file, "groups")
+        varied = read_axes(file, "vary")
         last = [read_cases(file)] if file.data.get("cases") is not None else []
         last += [read_seeds(file)] if file.data.get("seeds") is not None else []
-        self.stated = [*groups, *varied, *last]
-        if not self.stated:
+        self.stated_axes = [*groups, *varied, *last]
+        if not self.stated_axes:
             file.refuse((), "nothing is varied. Add `vary`, such as `models.pv.peak_kw: [4, 8]`.")
         crossed = self.settings.combine == "all"
-        check_no_overlap(file, self.stated, crossed)
-        file.check_overrides(change for axis in self.stated for change in axis.changes)
+        check_no_overlap(file, self.stated_axes, crossed)
+        file.check_overrides(change for axis in self.stated_axes for change in axis.changes)
         self._axes = [*groups, *(varied if crossed else [_one_at_a_time(varied)]), *last]
         self.columns = _columns(self._axes)
         if (count := math.prod(len(axis.choices) for axis in self._axes)) > _MAX_CASES:
@@ -72,7 +98,6 @@ class Sweep:
         if not self._positions:
             file.refuse(("exclude",), "`exclude` leaves no case. Exclude less.")
         self.references = self._references()
-        """The number of each case's reference, in order. Empty without `compare`."""
 
     def __len__(self) -> int:
         return len(self._positions)
@@ -95,6 +120,7 @@ class Sweep:
         return Case(number, cells, scenario)
 
     def title(self, number: int) -> str:
+        """A case as messages name it."""
         pairs = zip(self._axes, self._choices(number), strict=True)
         cells = [
             f"{name} = {as_cell(value)}"
@@ -110,7 +136,7 @@ class Sweep:
 
     def _unvaried_cell(self, column: str, scenario: Scenario) -> Any:
         """What a column shows in a case that leaves it alone."""
-        axis = next((a for a in self.stated if a.name == column and a.labelled), None)
+        axis = next((a for a in self.stated_axes if a.name == column and a.labelled), None)
         if axis is None:
             value = value_in(scenario, column)
             return None if value is None else as_cell(value)
@@ -130,17 +156,17 @@ class Sweep:
     def _pattern(self, cells: dict[str, Any], origin: Key) -> Pattern:
         pattern: Pattern = {}
         for column, value in cells.items():
-            owners = [
+            axes = [
                 i for i, a in enumerate(self._axes) if any(column in c.cells for c in a.choices)
             ]
-            if not owners:
+            if not axes:
                 hint = suggest(column, self.columns)
                 self.file.refuse((*origin, column), f"'{column}' is not varied. {hint}")
-            choices = self._axes[owners[0]].choices
+            choices = self._axes[axes[0]].choices
             shown = {i: c.cells[column] for i, c in enumerate(choices) if column in c.cells}
-            among = pattern.get(owners[0], shown)
-            pattern[owners[0]] = [i for i in among if i in shown and _same(shown[i], value)]
-            if not pattern[owners[0]]:
+            among = pattern.get(axes[0], shown)
+            pattern[axes[0]] = [i for i in among if i in shown and _same(shown[i], value)]
+            if not pattern[axes[0]]:
                 known = {str(as_cell(shown[i])) for i in among if i in shown}
                 text = str(as_cell(value))
                 self.file.refuse(
@@ -165,12 +191,12 @@ class Sweep:
         numbers = {position: n for n, position in enumerate(self._positions, start=1)}
         references = []
         for position, number in numbers.items():
-            twin = tuple(pattern.get(axis, [index])[0] for axis, index in enumerate(position))
-            if twin not in numbers:
+            reference = tuple(pattern.get(axis, [index])[0] for axis, index in enumerate(position))
+            if reference not in numbers:
                 self.file.refuse(
                     origin, f"`exclude` removes the reference of {self.title(number)}."
                 )
-            references.append(numbers[twin])
+            references.append(numbers[reference])
         return references
 
 
@@ -195,7 +221,11 @@ def _same(cell: Any, value: Any) -> bool:
 
 
 class SweepRunner:
-    """Making one checks every case's keys. Cases with equal scenarios share one run."""
+    """Runs a sweep into a folder. Cases with equal scenarios share one run.
+
+    Raises:
+        InputError: A case has a wrong key, or names a file that is missing.
+    """
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
@@ -211,13 +241,33 @@ class SweepRunner:
         self._digest = whole.hexdigest()
 
     def check(self, pool: Pool, listener: Listener, numbers: list[int] | None = None) -> None:
+        """Read the files and build the models and agents of the cases `numbers`, or of all.
+
+        Raises:
+            InputError: One is invalid.
+        """
         numbers = list(self._first.values()) if numbers is None else numbers
         check_jobs(pool, self._jobs(numbers), len(numbers), self.sweep.title, listener)
 
     def run(
         self, folder: Path, pool: Pool, listener: Listener, existing: Existing, logs: bool = False
     ) -> Counter[str]:
-        """Returns the number of cases by status. The table is written however the run ends."""
+        """Run the cases that are not done, and write the table however that ends.
+
+        Args:
+            folder: Where the results go.
+            pool: The workers.
+            listener: Is told of progress and warnings.
+            existing: What to do with an earlier study in the folder.
+            logs: Whether to keep the log of each run.
+
+        Returns:
+            The number of cases by status.
+
+        Raises:
+            InputError: A case is invalid, or the folder holds other results.
+            RunError: The results cannot be written.
+        """
         with ResultFolder(folder, self._digest, existing) as results:
             dispatcher = Dispatcher(pool, results, logs, listener)
             left = [
@@ -226,7 +276,7 @@ class SweepRunner:
             total = len(self._first)
             if len(left) < total:
                 listener.note(f"{total - len(left)} of {total} runs are done already.")
-            if not left and results.is_written:
+            if not left and results.is_concluded:
                 return Counter(complete=len(self.sweep))
             self.check(pool, listener, left)
             results.begin()
@@ -238,45 +288,49 @@ class SweepRunner:
                     lambda: listener.progress("run", next(done), total),
                 )
             finally:
-                counts = self._write(dispatcher)
+                counts = self._write(results, listener)
             results.conclude()
             return counts
 
     def _jobs(self, numbers: list[int]) -> Iterator[Job]:
         return (self._job_factory.make(n, self.sweep.case(n).scenario) for n in numbers)
 
-    def _write(self, dispatcher: Dispatcher) -> Counter[str]:
-        sweep, folder = self.sweep, dispatcher.results.folder
+    def _write(self, results: ResultFolder, listener: Listener) -> Counter[str]:
+        sweep = self.sweep
+        folder = results.folder
         taken = ["number", *sweep.columns, *comparison_columns(sweep.settings.compare)]
-        counts = Counter(dispatcher.cells(digest, taken)["status"] for digest in self._digests)
-        columns = result_columns((dispatcher.cells(digest, taken) for digest in self._first), taken)
+        counts = Counter(results.cells(digest, taken)["status"] for digest in self._digests)
+        columns = result_columns((results.cells(digest, taken) for digest in self._first), taken)
         rows = (
             {"number": case.number, **case.cells}
-            | dispatcher.cells(self._digests[case.number - 1], taken)
-            | self._compared(dispatcher.results, case.number)
+            | results.cells(self._digests[case.number - 1], taken)
+            | self._compared(results, case.number)
             for case in sweep
         )
         write_table(folder / TABLE_NAME, columns, rows)
         figures = set(columns) - {*taken, "status", "steps", "hours", "warnings", "error"}
         if counts["complete"] and not figures:
-            dispatcher.listener.note(
+            listener.note(
                 "warning: the table has no results, since the scenario has no house to summarise. "
                 "Add --logs to keep each case's signals."
             )
         status = "incomplete" if counts["pending"] else "complete"
-        tally = {key: counts[key] for key in ("complete", "failed", "pending")}
-        write_json(folder / "sweep.json", self._description() | {"status": status, "cases": tally})
+        by_status = {key: counts[key] for key in ("complete", "failed", "pending")}
+        write_json(
+            folder / "sweep.json", self._description() | {"status": status, "cases": by_status}
+        )
         return counts
 
     def _compared(self, results: ResultFolder, number: int) -> dict[str, Any]:
         if (settings := self.sweep.settings.compare) is None:
             return {}
         reference = self.sweep.references[number - 1]
-        own, other = (results.get(self._digests[n - 1]) for n in (number, reference))
-        return {"reference": reference} | (compare(own, other, settings) if own and other else {})
+        case, other = (results.get(self._digests[n - 1]) for n in (number, reference))
+        return {"reference": reference} | (compare(case, other, settings) if case and other else {})
 
     def _description(self) -> dict[str, Any]:
-        sweep, data = self.sweep, self.sweep.file.data
+        sweep = self.sweep
+        data = self.sweep.file.data
         return {
             "format": FORMAT,
             "kind": "sweep",
@@ -285,7 +339,7 @@ class SweepRunner:
             "base": data["base"],
             "set": list(sweep.file.overrides),
             "combine": sweep.settings.combine,
-            "axes": [axis.describe() for axis in sweep.stated],
+            "axes": [axis.describe() for axis in sweep.stated_axes],
             "columns": sweep.columns,
             "compare": data.get("compare"),
             "compare_columns": comparison_columns(sweep.settings.compare),

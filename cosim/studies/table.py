@@ -3,7 +3,7 @@
 import csv
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
@@ -18,6 +18,13 @@ def as_cell(value: Any) -> Any:
     if isinstance(value, str | int | float) and not isinstance(value, bool):
         return value
     return json.dumps(value, ensure_ascii=False)
+
+
+def result_columns(rows: Iterable[dict[str, Any]], first: Collection[str]) -> list[str]:
+    """The columns `first`, the status, every other figure of any row, and last the texts."""
+    found = {name for row in rows for name in row} | {"error"}
+    last = [name for name in ("warnings", "error", "log") if name in found]
+    return [*first, "status", *sorted(found - {*first, "status", *last}), *last]
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:

@@ -67,7 +67,8 @@ def _bare(heading: str) -> str:
 
 def _is_label(table: Table, column: int) -> bool:
     """Whether the numbers identify or count the rows."""
-    heading, cells = table.headers[column], table.columns[column][:50]
+    heading = table.headers[column]
+    cells = table.columns[column][:50]
     if find_unit(heading):
         return False
     counts = cells in ([str(n + first) for n in range(len(cells))] for first in (0, 1))

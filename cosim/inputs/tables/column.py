@@ -32,7 +32,9 @@ class Column:
     warnings: list[str]  # shared by every selection, and added to by each repair
 
     def select(self, chosen: Mask | slice) -> "Column":
-        rows, starts, ends = self.rows[chosen], self.starts[chosen], self.ends[chosen]
+        rows = self.rows[chosen]
+        starts = self.starts[chosen]
+        ends = self.ends[chosen]
         return replace(self, rows=rows, starts=starts, ends=ends, values=self.values[chosen])
 
     def place(self, position: int) -> str:
@@ -86,7 +88,9 @@ def _once_each(column: Column) -> Column:
     # An empty row gives way to one that has a value for the same time.
     known = ~np.isnan(column.values)
     column = column.select(known | ~np.isin(column.starts, column.starts[known]))
-    starts, ends, values = column.starts, column.ends, column.values
+    starts = column.starts
+    ends = column.ends
+    values = column.values
     overlaps = starts[1:] < ends[:-1]
     if (clashes := overlaps & (np.abs(np.diff(values)) > 0)).any():
         raise _clash(column, int(clashes.argmax()))
@@ -102,7 +106,8 @@ def _once_each(column: Column) -> Column:
 
 
 def _clash(column: Column, first: int) -> InputError:
-    table, (one, other) = column.table, column.rows[first : first + 2]
+    table = column.table
+    (one, other) = column.rows[first : first + 2]
     remedy = "Delete one of them, or set 'timezone' if the clocks went back then."
     if names := series_names(table, one, other):
         remedy = f"To read one series, set 'column' to its name, such as '{names[0]}'."

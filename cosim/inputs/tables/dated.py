@@ -27,7 +27,8 @@ class Dated:
             return self.steps.breaks(start, end)
         parts = []
         for day in range(self._day(start), self._day(end) + 1):
-            begin, shift = self.steps.start + day * DAY, (self._days_back(day) or 0) * DAY
+            begin = self.steps.start + day * DAY
+            shift = (self._days_back(day) or 0) * DAY
             parts += [
                 np.array([begin]),
                 self.steps.breaks(begin - shift, begin - shift + DAY) + shift,

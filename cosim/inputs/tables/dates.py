@@ -57,7 +57,9 @@ def parse_date(text: str, order: DateOrder) -> int | None:
     if len(parts) == 2:
         name = words(max(re.findall(r"[^\W\d_]+", text), key=len))[0]
         found = [n for n, starts in enumerate(_MONTHS, 1) if name.startswith(tuple(starts.split()))]
-        day, month, year = parts[0], str(found[0] if found else 0), parts[1]
+        day = parts[0]
+        month = str(found[0] if found else 0)
+        year = parts[1]
     elif len(parts[0]) == 4 or (order == "year_first" and len(parts[2]) == 2):
         year, month, day = parts
     elif order == "month_first":

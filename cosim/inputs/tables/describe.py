@@ -26,7 +26,8 @@ def describe(settings: SeriesFile, quantity: Quantity) -> dict[str, Any]:
         }
     else:
         series = read_rates(settings, quantity)
-        per, values = "per_kwh" if quantity == "price" else "kg_per_kwh", series.steps.values
+        per = "per_kwh" if quantity == "price" else "kg_per_kwh"
+        values = series.steps.values
         facts = {
             f"mean_{per}": series.mean,
             f"min_{per}": float(values.min()),
@@ -39,7 +40,8 @@ def describe(settings: SeriesFile, quantity: Quantity) -> dict[str, Any]:
 
 
 def _layout(series: Series) -> dict[str, Any]:
-    column, zone = series.column, series.column.timeline.zone
+    column = series.column
+    zone = series.column.timeline.zone
     return {
         "format": recognise(column.table).name or "table",
         "column": column.table.headers[column.index] or str(column.index + 1),

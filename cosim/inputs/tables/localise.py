@@ -87,7 +87,8 @@ def localise(wall: Instants, zone: dt.tzinfo) -> Localised:
     # The old offset holds until the clocks pass the later of the two times at a change.
     passed = since + np.maximum(offsets, np.roll(offsets, 1))
     instants = wall - offsets[np.searchsorted(passed, wall, side="right") - 1]
-    skipped, repeated = np.zeros(len(wall), bool), np.zeros(len(wall), bool)
+    skipped = np.zeros(len(wall), bool)
+    repeated = np.zeros(len(wall), bool)
     newest_first = np.sign(np.diff(wall)).sum() < 0
     for start, end, skips in _changes(zone, wall):
         rows = np.flatnonzero((wall >= start) & (wall < end))
@@ -112,11 +113,13 @@ def count_from_midnight(
     days: Instants, times: Instants, length: int, zone: dt.tzinfo, local: Localised
 ) -> Localised:
     """Where periods are numbered 1 to 23 or 1 to 25 on the days of a change, count elapsed time."""
-    instants, skipped = local.instants.copy(), local.skipped.copy()
+    instants = local.instants.copy()
+    skipped = local.skipped.copy()
     for start, end, skips in _changes(zone, days):
         rows = days == start - start % DAY
         day_length = DAY + (start - end if skips else end - start)
         if rows.any() and times[rows].max() + length == day_length:
             midnight = localise(days[rows][:1] - HOUR, zone).instants[0] + HOUR
-            instants[rows], skipped[rows] = midnight + times[rows], False
+            instants[rows] = midnight + times[rows]
+            skipped[rows] = False
     return Localised(instants, skipped, local.repeated)

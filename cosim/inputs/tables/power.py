@@ -41,7 +41,8 @@ def read_power(settings: MeterFile, period: Period | None = None) -> tuple[Serie
 
 
 def _reading(column: Column, settings: MeterFile) -> str:
-    unit, place = column.unit, f"{column.table.name}, {column.table.title(column.index)}"
+    unit = column.unit
+    place = f"{column.table.name}, {column.table.title(column.index)}"
     if settings.reading and (settings.reading != "power") != unit.energy:
         raise InputError(
             f"{place} is in {unit.name}, which does not fit 'reading: {settings.reading}'. "
@@ -52,7 +53,8 @@ def _reading(column: Column, settings: MeterFile) -> str:
         return settings.reading or "power"
     values = column.values[~np.isnan(column.values)]
     changes = np.diff(values)
-    rises, falls = changes[changes > 0], int((changes < 0).sum())
+    rises = changes[changes > 0]
+    falls = int((changes < 0).sum())
     named = bool(_REGISTER & set(words(column.table.headers[column.index])))
     if not len(rises) or falls > max(len(rises) / 5, 1) or not (named or len(rises) > 1):
         return "energy"
@@ -75,8 +77,11 @@ def _reading(column: Column, settings: MeterFile) -> str:
 def _rises(column: Column, max_gap: int) -> Column:
     """The energy from each reading of a register to the next."""
     column = column.select(~np.isnan(column.values))
-    values, stray = column.values, np.zeros(len(column.values), bool)
-    before, own, after = values[:-2], values[1:-1], values[2:]
+    values = column.values
+    stray = np.zeros(len(column.values), bool)
+    before = values[:-2]
+    own = values[1:-1]
+    after = values[2:]
     stray[1:-1] = (before <= after) & ((own < before) | (own > after))
     # Beside a stray reading its neighbour may look stray too: the one further off is.
     off = np.pad(np.abs(own - (before + after) / 2), 1) * stray
@@ -121,7 +126,8 @@ def _check_signs(column: Column, signed: bool) -> Column:
     negative = column.values < 0
     if negative.sum() <= max(_STRAY_SHARE * len(negative), 1) and not negative.all():
         return column.without(negative, "is negative")
-    place, count = column.place(int(negative.argmax())), int(negative.sum())
+    place = column.place(int(negative.argmax()))
+    count = int(negative.sum())
     if np.nansum(column.values) < 0 and not (signed and (column.values > 0).any()):
         raise InputError(
             f"{place}: the values are negative on the whole. Set 'factor' to -1 if the meter "

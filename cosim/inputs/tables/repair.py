@@ -11,7 +11,9 @@ from cosim.time import HOUR, MINUTE, Period
 
 # As multiples of the size that 95 % of the values stay under. Australian spot prices have
 # reached about 100 times theirs.
-_CODE_FROM, _SUSPECT_FROM, _IMPOSSIBLE_FROM = 5, 100, 1000
+_CODE_FROM = 5
+_SUSPECT_FROM = 100
+_IMPOSSIBLE_FROM = 1000
 _CODE = re.compile(r"-9{3,}(\.9+|\.0)|9{4,}(\.9+|\.0)")
 _LARGEST = 1e15
 _MOST_LISTED = 5
@@ -67,7 +69,8 @@ def trimmed(column: Column, max_gap: int) -> Column:
 def unbroken(column: Column, max_gap: int, period: Period | None) -> Column:
     """The stretch with no long gap that a run needs; with no run, the whole must be one."""
     known = np.flatnonzero(~np.isnan(column.values))
-    opens, closes = column.ends[known[:-1]], column.starts[known[1:]]
+    opens = column.ends[known[:-1]]
+    closes = column.starts[known[1:]]
     first, last = 0, len(column.values)
     for gap in np.flatnonzero(closes - opens > max_gap):
         text = _gap(column, int(known[gap]), int(known[gap + 1]))
@@ -77,7 +80,8 @@ def unbroken(column: Column, max_gap: int, period: Period | None) -> Column:
                 "other days, or raise 'max_gap'."
             )
         if closes[gap] <= period.start:
-            first, earlier = int(known[gap + 1]), text
+            first = int(known[gap + 1])
+            earlier = text
         else:
             last = int(known[gap]) + 1
             column.warnings.append(f"{text}. The run ends before that; later rows are not used.")
@@ -90,7 +94,9 @@ def unbroken(column: Column, max_gap: int, period: Period | None) -> Column:
 def filled(column: Column) -> Steps:
     """Each gap takes the straight line between the values on either side."""
     known = np.flatnonzero(~np.isnan(column.values))
-    starts, ends, values = column.starts[known], column.ends[known], column.values[known]
+    starts = column.starts[known]
+    ends = column.ends[known]
+    values = column.values[known]
     gaps = np.flatnonzero(starts[1:] > ends[:-1])
     for gap in gaps[:_MOST_LISTED]:
         text = _gap(column, int(known[gap]), int(known[gap + 1]))

@@ -31,7 +31,8 @@ class Series:
 
     def over(self, period: Period, zone_stated: bool) -> tuple[Dated, list[str]]:
         """The series as a run samples it, and all warnings. It must cover the run."""
-        line, name = self.column.timeline, self.column.table.name
+        line = self.column.timeline
+        name = self.column.table.name
         first_day = to_local(self.steps.start + HOUR, line.zone).toordinal()
         repeat = self.settings.repeat or ("by_date" if line.undated else None)
         dated = Dated(self.steps, repeat, first_day)
@@ -74,7 +75,8 @@ def read_rates(settings: SeriesFile, quantity: Quantity, period: Period | None =
 
 def _with_last_change_held(column: Column, period: Period | None) -> Column:
     """The last change point holds for the rest of its day, and of a run that has begun by then."""
-    zone, ends = column.timeline.zone, column.ends.copy()
+    zone = column.timeline.zone
+    ends = column.ends.copy()
     last_day = to_local(int(ends[-1]) - 1, zone).date()
     ends[-1] = wall_clock(last_day + dt.timedelta(days=1), 0, zone)
     if period and period.start < ends[-1]:

@@ -25,29 +25,48 @@ Repeat = Literal["by_date", "by_weekday"]
 class SeriesFile(Settings):
     """A column of a CSV or xlsx file. Only `file` is needed where the file leaves no doubt."""
 
-    file: Path = setting(..., "CSV or xlsx file")
-    column: Label | None = setting(None, "Heading, a unique part of it, or column number from 1")
-    unit: str | None = setting(None, "Unit of the values, if the heading does not give it")
-    timezone: ZoneName | None = setting(None, "Clock of times that have no UTC offset")
-    sheet: Label | None = setting(None, "Worksheet, if several hold data")
-    date_order: DateOrder | None = setting(None, "How to read a date such as 01/02/03")
-    decimal: DecimalMark | None = setting(None, "How to read a number such as 1,234")
+    file: Path = setting(..., "CSV or xlsx file that holds the series")
+    column: Label | None = setting(
+        None, "Column of the values: its heading, a unique part of that, or its number from 1"
+    )
+    unit: str | None = setting(None, "Unit of the file's values, if their heading does not give it")
+    timezone: ZoneName | None = setting(
+        None, "Time zone of the file's times that have no UTC offset"
+    )
+    sheet: Label | None = setting(None, "Worksheet that holds the series, if several hold data")
+    date_order: DateOrder | None = setting(
+        None, "Order of the file's dates, where one such as 01/02/03 leaves doubt"
+    )
+    decimal: DecimalMark | None = setting(
+        None, "Decimal mark of the file, where a number such as 1,234 leaves doubt"
+    )
     stamps: Stamps | None = setting(None, "Whether a row's time starts or ends its interval")
-    max_gap: Duration = setting("6h", "Longest gap that is filled", ge=0)
-    repeat: Repeat | None = setting(None, "Use the data in other years, by date or by weekday")
+    max_gap: Duration = setting("6h", "Longest gap in the series that is filled", ge=0)
+    repeat: Repeat | None = setting(
+        None, "How the series is matched to other years than its own: by date or by weekday"
+    )
 
 
 class MeterFile(SeriesFile):
-    """The parameters of a model whose input `measured_kw` comes from a file."""
+    """The `Parameters` of a model whose input `measured_kw` comes from a meter's file.
+
+    Name it as the model's `Parameters`, or derive those from it. The file is read and checked
+    before the run, and its mean power in each step, in kW, is wired to that input. Negative values
+    are repaired or refused. Its scenario keys stay in later releases.
+    """
 
     signed: ClassVar[bool] = False  # whether the power may be negative
     reading: Literal["power", "energy", "register"] | None = setting(
-        None, "Mean power, energy per interval, or a running total; by default from unit and data"
+        None,
+        "What the meter's values are: mean power, energy per interval, or a running total; by "
+        "default judged from unit and data",
     )
-    factor: float = setting(1.0, "Multiplies the values; -1 for a meter that counts backwards")
+    factor: float = setting(
+        1.0, "Factor on the meter's values; -1 for a meter that counts backwards"
+    )
 
 
 class LoadFile(MeterFile):
-    """A household's meter, which may run backwards."""
+    """A `MeterFile` whose power may be negative, as a household's is when it feeds back."""
 
     signed: ClassVar[bool] = True

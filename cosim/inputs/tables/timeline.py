@@ -13,7 +13,7 @@ from cosim.inputs.tables.settings import DateOrder, Stamps
 from cosim.inputs.tables.spacing import durations
 from cosim.inputs.tables.table import Table
 from cosim.inputs.tables.time_columns import TimeColumns, find_time_columns
-from cosim.inputs.tables.wall import ABSENT, WallReader, WallTimes
+from cosim.inputs.tables.wall_clock import ABSENT, WallClockReader, WallClockTimes
 from cosim.inputs.tables.zones import parse_zone, zone_name
 from cosim.plain import Instants
 from cosim.time import DAY, HOUR, MINUTE, SECOND
@@ -47,10 +47,10 @@ def read_timeline(table: Table, hints: TimeHints) -> Timeline:
     columns = find_time_columns(table)
     warnings: list[str] = []
     order = hints.date_order or recognise(table).date_order
-    wall = WallReader(table, order, warnings).read(columns)
+    wall = WallClockReader(table, order, warnings).read(columns)
     has_ends = bool((wall.ends != ABSENT).any())
     closing = not has_ends and _stamps_close(table, columns, wall, hints, warnings)
-    zone, local = _Placer(table, columns, wall, hints, warnings).place(closing)
+    zone, local = _IntervalFinder(table, columns, wall, hints, warnings).place(closing)
     kept = np.flatnonzero(~local.skipped)
     if not len(kept):
         raise InputError(f"{table.place(0)}: the clocks skip this time. Check 'timezone'.")
@@ -65,12 +65,13 @@ def read_timeline(table: Table, hints: TimeHints) -> Timeline:
         starts, ends = instants, instants + lengths[which]
     if has_ends:
         stated = _stated_lengths(wall, rows, instants, zone)
-        ends, even = np.where(stated > 0, starts + stated, ends), even or bool(stated[-1] > 0)
+        ends = np.where(stated > 0, starts + stated, ends)
+        even = even or bool(stated[-1] > 0)
     return Timeline(rows, starts, ends, columns.all, zone, warnings, closing, even, wall.undated)
 
 
 def _stamps_close(
-    table: Table, columns: TimeColumns, wall: WallTimes, hints: TimeHints, warnings: list[str]
+    table: Table, columns: TimeColumns, wall: WallClockTimes, hints: TimeHints, warnings: list[str]
 ) -> bool:
     if wall.numbered:
         return False
@@ -91,7 +92,9 @@ def _stamps_close(
     return True
 
 
-def _stated_lengths(wall: WallTimes, rows: Instants, starts: Instants, zone: dt.tzinfo) -> Instants:
+def _stated_lengths(
+    wall: WallClockTimes, rows: Instants, starts: Instants, zone: dt.tzinfo
+) -> Instants:
     """From each row's start to its stated end; not above zero where that is absent or wrong."""
     stamps = wall.stamps[rows]
     ends = np.where(wall.ends[rows] == ABSENT, stamps, wall.ends[rows])
@@ -107,17 +110,18 @@ def _stated_lengths(wall: WallTimes, rows: Instants, starts: Instants, zone: dt.
 
 
 @dataclass(frozen=True)
-class _Placer:
+class _IntervalFinder:
     """Finds the zone of a table's clock, and the instants of its rows."""
 
     table: Table
     columns: TimeColumns
-    wall: WallTimes
+    wall: WallClockTimes
     hints: TimeHints
     warnings: list[str]
 
     def place(self, closing: bool) -> tuple[dt.tzinfo, clocks.Localised]:
-        wall, stated = self.wall, self.wall.offsets != ABSENT
+        wall = self.wall
+        stated = self.wall.offsets != ABSENT
         if stated.all():
             offset = dt.timedelta(microseconds=int(wall.offsets[wall.stamps.argmin()]))
             zone = parse_zone(self.hints.timezone) if self.hints.timezone else dt.timezone(offset)
@@ -131,7 +135,8 @@ class _Placer:
                 f"{self.table.place(lost[0])}: the clocks of {zone_name(zone)} skip this time, "
                 f"so the whole file is read in standard time, {zone_name(winter)}."
             )
-            zone, local = winter, self._localise(winter, closing)
+            zone = winter
+            local = self._localise(winter, closing)
         elif lost:
             self.warnings.append(
                 f"{self.table.place(lost[0])}: dropped {len(lost)} row(s) at times that the "
@@ -200,7 +205,8 @@ class _Placer:
 
     def _rows_in_use(self) -> clocks.Mask:
         """All rows but empty ones in the small hours, which stand for an hour that was skipped."""
-        times, days = self.wall.times, self.wall.days
+        times = self.wall.times
+        days = self.wall.days
         sunday = days // DAY % 7 == 3
         suspects = sunday & (times >= HOUR) & (times < 4 * HOUR)
         in_use: clocks.Mask = ~suspects

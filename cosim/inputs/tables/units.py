@@ -82,8 +82,10 @@ def _per_energy(before: list[str], energy: str) -> Unit | None:
     """A price or an intensity, from the words before its kWh."""
     divides = before[-1:] in (["per"], ["pro"], ["je"], ["par"], ["por"])
     above = [word for word in before[: len(before) - divides] if word != "co2"]
-    last, earlier = (["", "", *above])[-1], (["", "", *above])[-2]
-    size, per = _KWH[energy], f"/{_spelt(energy)}"
+    last = (["", "", *above])[-1]
+    earlier = (["", "", *above])[-2]
+    size = _KWH[energy]
+    per = f"/{_spelt(energy)}"
     if last in _KG and (divides or last != "t"):
         return Unit("co2", _KG[last] / size, last + per)
     for part, whole in ((last, earlier), (earlier, last)):  # 'ct', 'EUR cent' or 'c€'

@@ -48,7 +48,8 @@ class _Month:
         kwh[0] += self.open_kwh
         hours[0] += self.open_h
         self.closed_peak_kw = float((kwh[:-1] / hours[:-1]).max(initial=self.closed_peak_kw))
-        self.open_kwh, self.open_h = float(kwh[-1]), float(hours[-1])
+        self.open_kwh = float(kwh[-1])
+        self.open_h = float(hours[-1])
 
 
 @dataclass

@@ -95,7 +95,8 @@ class ClockPrice:
         local = np.add.outer((start // DAY + np.arange(366)) * DAY, self._times_of_day()).ravel()
         holiday = np.isin(local // DAY, self.holidays)
         summer = on_summer_time(local, parse_zone(self.zone))
-        hidden, free = [], np.ones(len(local), bool)
+        hidden = []
+        free = np.ones(len(local), bool)
         for index, rule in enumerate(self.rules):
             holds = rule.holds(local, holiday, summer)
             if holds.any() and not (holds & free).any():

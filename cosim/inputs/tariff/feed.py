@@ -46,21 +46,42 @@ class FilePrice:
 
 @dataclass(frozen=True)
 class TariffFeed:
+    """A run's tariff: `context.feed("tariff")`, if the scenario has one.
+
+    Its values are the signals `tariff.buy_per_kwh`, `tariff.sell_per_kwh` and
+    `tariff.co2_kg_per_kwh`. Plug-ins may rely on these members only.
+
+    Attributes:
+        peak_per_kw: The monthly charge on the month's highest import.
+        peak_window: The microseconds over which that import is averaged.
+        net_metering: Whether export earns the import price, up to each year's import.
+            `tariff.sell_per_kwh` is then the price of a year's surplus only.
+    """
+
     buy: ClockPrice | FilePrice
     sell: ClockPrice | FilePrice
     co2: ClockPrice | FilePrice
     currency: str = "EUR"
     standing_per_day: float = 0.0
-    peak_per_kw: float = 0.0  # a month
+    peak_per_kw: float = 0.0
     peak_window: int = 15 * MINUTE
-    net_metering: bool = False  # `sell` is then the price of a year's surplus only
+    net_metering: bool = False
     warnings: list[str] = field(default_factory=list)
 
     @property
     def ports(self) -> tuple[Port, ...]:
+        """The signals, in the order of the columns of `sample`."""
         return _PORTS
 
     def sample(self, edges: Instants) -> Floats:
+        """The prices and the CO₂ intensity as means over intervals.
+
+        Args:
+            edges: The ascending instants that bound the intervals, in microseconds since 1970.
+
+        Returns:
+            One row for each interval, and one column for each of `ports`.
+        """
         return np.column_stack([means(price, edges) for price in (self.buy, self.sell, self.co2)])
 
 
@@ -100,9 +121,11 @@ def _unusual_numbers(
 ) -> Iterator[str]:
     """Bills state cents, markets state MWh and grids state grams, and all get typed as they are."""
     for key, price in prices.items():
-        typed, name = price, key
+        typed = price
+        name = key
         if isinstance(typed, FilePrice):
-            typed, name = typed.added, f"{key}.add_per_kwh"
+            typed = typed.added
+            name = f"{key}.add_per_kwh"
             if 0 < (vat_pct := getattr(settings, key).vat_pct) < 1:
                 yield f"{key}.vat_pct is {vat_pct:g} %. For {100 * vat_pct:g} %, write that number."
         most = max([typed.otherwise, *(max(rule.prices) for rule in typed.rules)])

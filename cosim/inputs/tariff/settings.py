@@ -59,19 +59,33 @@ DayPrice = Annotated[float | tuple[float, ...], BeforeValidator(_number_or_day)]
 class PricePeriod(Settings):
     """A price for the times that meet all of its conditions."""
 
-    price: DayPrice = setting(..., "Per kWh: a number, or a list of 24 from 00:00")
-    hours: DailyHours | None = setting(None, "Such as 22:00-07:00, or a list of these")
-    days: Days | None = setting(None, "weekdays, weekends, holidays, sat, mon-thu, or a list")
-    months: Months | None = setting(None, "Such as nov-mar, or [6, 7, 8]")
-    season: Season | None = setting(None, "First and last day, such as 15 Jun - 15 Sep")
-    summer_time: bool | None = setting(None, "Only while the clocks are on summer time, or are not")
+    price: DayPrice = setting(
+        ..., "Price per kWh in this period: a number, or a list of 24 from 00:00"
+    )
+    hours: DailyHours | None = setting(
+        None, "Hours of the day in which the price holds, such as 22:00-07:00, or a list of these"
+    )
+    days: Days | None = setting(
+        None, "Days on which the price holds: weekdays, weekends, holidays, sat, mon-thu, or a list"
+    )
+    months: Months | None = setting(
+        None, "Months in which the price holds, such as nov-mar or [6, 7, 8]"
+    )
+    season: Season | None = setting(
+        None, "First and last day on which the price holds, such as 15 Jun - 15 Sep"
+    )
+    summer_time: bool | None = setting(
+        None, "Whether the price holds only on summer time (true) or only off it (false)"
+    )
 
 
 class TimeOfUse(Settings):
     """Prices by the clock and the calendar."""
 
-    periods: list[PricePeriod] = setting(..., "The first that matches gives the price")
-    otherwise: DayPrice | None = setting(None, "Per kWh, where no period matches")
+    periods: list[PricePeriod] = setting(
+        ..., "Periods with their prices; the first that matches a time gives its price"
+    )
+    otherwise: DayPrice | None = setting(None, "Price per kWh at the times that no period matches")
 
 
 def _every_day(prices: object) -> TimeOfUse:
@@ -89,11 +103,14 @@ def _number_or_periods(value: object) -> object:
 class PriceFile(SeriesFile):
     """A dated series, charged as (value × factor + add_per_kwh) × (1 + VAT)."""
 
-    factor: float = setting(1.0, "Multiplies the file's values: a share, or an exchange rate")
+    factor: float = setting(1.0, "Factor on the file's prices: a share, or an exchange rate")
     add_per_kwh: Annotated[float | TimeOfUse, BeforeValidator(_number_or_periods)] = setting(
-        0.0, "Levies, grid fees and margin before VAT: a number, or periods"
+        0.0,
+        "Levies, grid fees and margin added to the file's prices before VAT: a number, or periods",
     )
-    vat_pct: float = setting(0.0, "Value-added tax on the sum", ge=0, le=100)
+    vat_pct: float = setting(
+        0.0, "Value-added tax on the file's prices and on `add_per_kwh`", ge=0, le=100
+    )
 
 
 def _by_shape(value: object) -> object:
@@ -127,14 +144,20 @@ class TariffSettings(Settings):
     """What electricity costs, earns and emits."""
 
     buy: Price = setting(..., "Import price per kWh: a number, a list of 24, a file or periods")
-    sell: Price = setting(0.0, "Export price per kWh, in the same forms")
-    co2_kg_per_kwh: Price = setting(0.0, "CO₂ intensity of the grid, in the same forms")
-    currency: str | None = setting(None, "Such as GBP; by default that of the price file, or EUR")
-    net_metering: bool = setting(False, "Export earns the import price, up to each year's import")
-    standing_per_day: float = setting(0.0, "Fixed charge")
+    sell: Price = setting(0.0, "Export price per kWh: a number, a list of 24, a file or periods")
+    co2_kg_per_kwh: Price = setting(
+        0.0, "CO₂ intensity of the grid: a number, a list of 24, a file or periods"
+    )
+    currency: str | None = setting(
+        None, "Currency of the prices, such as GBP; by default that of the price file, or EUR"
+    )
+    net_metering: bool = setting(
+        False, "Whether export earns the import price, up to each year's import"
+    )
+    standing_per_day: float = setting(0.0, "Fixed daily charge for the grid connection")
     peak_per_kw: float = setting(0.0, "Monthly charge on the month's highest import", ge=0)
     peak_window: Annotated[Duration, AfterValidator(_whole_windows)] = setting(
-        "15min", "Time over which that import is averaged"
+        "15min", "Time over which import is averaged for the peak charge"
     )
     holidays: Annotated[str | None, BeforeValidator(_country)] = setting(
         None, "Country or region, such as NL or DE-BY, whose public holidays count as Sundays"

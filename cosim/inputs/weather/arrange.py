@@ -15,7 +15,9 @@ from cosim.time import DAY, HOUR, MINUTE
 LONGEST_GAP = 6 * HOUR
 _LONGEST_STEP = 3 * HOUR
 _MOST_ROWS = 5_000_000
-_LEAP_YEAR, _COMMON_YEAR = 2024, 2025  # given to data without a year of its own
+# Given to data without a year of its own.
+_LEAP_YEAR = 2024
+_COMMON_YEAR = 2025
 
 
 @dataclass
@@ -43,7 +45,8 @@ def arrange(name: str, reading: Reading, typical_year: int | None) -> Rows:
     order = np.argsort(starts, kind="stable")
     notes = [text if text.startswith(name) else f"{name}: {text}" for text in reading.warnings]
     order = _without_repeats(name, reading, starts, order, notes)
-    starts, lines = starts[order], reading.lines[order]
+    starts = starts[order]
+    lines = reading.lines[order]
     step = _step(name, starts, lines)
     index = (starts - starts[0]) // step
     first, phase = divmod(int(starts[0]), step)
@@ -105,11 +108,13 @@ def _without_repeats(
     again = np.flatnonzero(np.diff(starts[order]) == 0) + 1
     if not again.size:
         return order
-    earlier, later = order[again - 1], order[again]
+    earlier = order[again - 1]
+    later = order[again]
     for column in reading.columns.values():
         differs = ~np.isclose(column.values[earlier], column.values[later], equal_nan=True)
         if differs.any():
-            one, other = reading.lines[earlier[differs][0]], reading.lines[later[differs][0]]
+            one = reading.lines[earlier[differs][0]]
+            other = reading.lines[later[differs][0]]
             raise InputError(
                 f"{name}: lines {one} and {other} are for the same time but differ in "
                 f"{column.place}. Delete one of them, or correct its time."
@@ -167,11 +172,13 @@ def _source_rows(
 
 def _one_year(rows: Rows, year: int) -> Rows:
     """The twelve months from New Year, or from the data's start in that year, to be repeated."""
-    timeline, day = rows.timeline, rows.timeline.rows_per_day
+    timeline = rows.timeline
+    day = rows.timeline.rows_per_day
     if timeline.repeats:
         return rows
     new_year, next_year = (int(d) * day for d in _new_years(np.array([year, year + 1])))
-    start, end = max(new_year, timeline.first), timeline.first + timeline.rows
+    start = max(new_year, timeline.first)
+    end = timeline.first + timeline.rows
     if start >= min(next_year, end):
         held = f"{timeline.clock(timeline.first):%Y-%m-%d} to {timeline.clock(end - 1):%Y-%m-%d}"
         raise InputError(

@@ -13,15 +13,19 @@ from cosim.inputs.weather.reading import Location, Quantity, Reading
 from cosim.inputs.weather.repair import describe_absence, name_lines, repair
 from cosim.inputs.weather.settings import Shortcoming, SiteSettings, WeatherSettings
 from cosim.inputs.weather.slices import Series
+from cosim.inputs.weather.solar import DEGREES_PER_HOUR
 from cosim.plain import Floats
 from cosim.site import Site
 from cosim.time import MINUTE
 
+_EARTH_RADIUS_KM = 6371.0  # the mean
+
+# Our assumptions.
 _USUAL: dict[Quantity, tuple[float, str, Shortcoming]] = {
     Quantity.HUMIDITY_PCT: (70.0, "%", "no_humidity"),
     Quantity.WIND_M_S: (3.0, "m/s", "no_wind"),
 }
-_EARTH_RADIUS_KM = 6371.0
+_DESIGN_PERCENTILES = (0.4, 99.6)  # of the air temperature, for heating and for cooling
 _TOLERATED_DISTANCE_KM = 300.0  # the nearest station may well be a few hours' drive away
 
 
@@ -35,18 +39,19 @@ def assemble(
     lag = rows.timeline.lag + round(settings.shift_min * MINUTE)
     timeline = rows.timeline = dataclasses.replace(rows.timeline, lag=lag)
 
-    site = known or sunshine.stand_in_site(rows)
+    site = known or sunshine.provisional_site(rows)
     if known:
         _report_distance(rows, reading.location, known)
-    day = sunshine.follow_sun(timeline, site)
+    day = sunshine.daylight_of(timeline, site)
     columns = repair(rows, day.above_w_m2)
     if Quantity.TEMPERATURE_C not in columns:
         raise InputError(describe_absence(rows, Quantity.TEMPERATURE_C, "°C"))
-    ghi, offset_min = sunshine.global_irradiance(rows, columns, day, reading.plane_deg), 0.0
+    ghi = sunshine.global_irradiance(rows, columns, day, reading.plane_deg)
+    offset_min = 0.0
     if known:
-        ghi = sunshine.darken_nights(rows, site, ghi)
+        ghi = sunshine.remove_night_sunshine(rows, site, ghi)
         offset_min = sunshine.offset_from_noon_min(timeline, site, ghi)
-        sunshine.report_oddities(rows, ghi, day, offset_min, settings.shift_min)
+        sunshine.warn_of_implausible_sunshine(rows, ghi, day, offset_min, settings.shift_min)
 
     air_c = columns[Quantity.TEMPERATURE_C]
     humidity = _humidity_pct(rows, columns)
@@ -77,12 +82,18 @@ def assemble(
 def locate(name: str, found: Location, stated: SiteSettings) -> Site:
     """The scenario's word on the site, else the data's."""
     given = found.overridden_by(stated)
-    latitude, longitude, elevation_m = given.latitude, given.longitude, given.elevation_m or 0.0
+    latitude = given.latitude
+    longitude = given.longitude
+    elevation_m = given.elevation_m or 0.0
     if latitude is None or longitude is None:
         raise InputError(
             f"{name} does not say where it is from. Set site.latitude and site.longitude."
         )
-    offset_h = float(round(longitude / 15.0)) if given.utc_offset_h is None else given.utc_offset_h
+    offset_h = (
+        float(round(longitude / DEGREES_PER_HOUR))
+        if given.utc_offset_h is None
+        else given.utc_offset_h
+    )
     if not (abs(latitude) <= 90 and abs(longitude) <= 180 and -500 <= elevation_m <= 9000):
         raise InputError(
             f"{name}: its header gives latitude {latitude:g}, longitude {longitude:g} and "
@@ -95,7 +106,8 @@ def locate(name: str, found: Location, stated: SiteSettings) -> Site:
 def _report_distance(rows: Rows, origin: Location, site: Site) -> None:
     if origin.latitude is None or origin.longitude is None:
         return
-    here, there = math.radians(site.latitude), math.radians(origin.latitude)
+    here = math.radians(site.latitude)
+    there = math.radians(origin.latitude)
     across = math.cos(math.radians(site.longitude - origin.longitude))
     cosine = math.sin(here) * math.sin(there) + math.cos(here) * math.cos(there) * across
     distance_km = _EARTH_RADIUS_KM * math.acos(min(max(cosine, -1.0), 1.0))
@@ -167,7 +179,8 @@ def _sky_temperature_c(
     ghi: Floats,
     day: sunshine.Daylight,
 ) -> Floats:
-    air_c, cloud = columns[Quantity.TEMPERATURE_C], _column(columns, Quantity.CLOUD_TENTHS)
+    air_c = columns[Quantity.TEMPERATURE_C]
+    cloud = _column(columns, Quantity.CLOUD_TENTHS)
     from_sunshine = air.cloud_tenths(ghi, day.above_w_m2, rows.timeline.rows_per_day)
     cloud = np.where(np.isnan(cloud), from_sunshine, cloud)
     estimate = air.sky_radiation_w_m2(air_c, air.dew_point_c(air_c, humidity_pct), cloud)
@@ -175,9 +188,10 @@ def _sky_temperature_c(
 
 
 def _with_climate(site: Site, rows: Rows, air_c: Floats) -> Site:
-    cold, hot = (float(value) for value in np.percentile(air_c, [0.4, 99.6]))
+    cold, hot = (float(value) for value in np.percentile(air_c, _DESIGN_PERCENTILES))
     if not rows.timeline.spans_a_year:
-        cold, hot = min(cold, site.design_heating_c), max(hot, site.design_cooling_c)
+        cold = min(cold, site.design_heating_c)
+        hot = max(hot, site.design_cooling_c)
         rows.warn(
             f"less than a year does not show the climate; design temperatures of {cold:.0f} and "
             f"{hot:.0f} °C, and ground at the data's mean of {air_c.mean():.0f} °C, are assumed",

@@ -18,17 +18,17 @@ from cosim.plain import from_plain, to_plain
 _ENTRIES_KEPT = 40
 
 
-def cached(causes: Iterable[bytes], make: Callable[[], WeatherFeed]) -> WeatherFeed:
-    """The feed that `make` gives, which depends on `causes` and this package's code alone."""
+def cached(key_parts: Iterable[bytes], make: Callable[[], WeatherFeed]) -> WeatherFeed:
+    """The feed that `make` gives, which depends on `key_parts` and this package's code alone."""
     key = hashlib.sha256(_code_digest())
-    for cause in causes:
-        key.update(hashlib.sha256(cause).digest())
+    for part in key_parts:
+        key.update(hashlib.sha256(part).digest())
     path = cache_folder("weather") / f"{key.hexdigest()[:32]}.npz"
     with contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         return _load(path)
     feed = make()
     with contextlib.suppress(OSError):
-        _store(feed, path)
+        _save(feed, path)
     return feed
 
 
@@ -48,7 +48,7 @@ def _load(path: Path) -> WeatherFeed:
     return from_plain(WeatherFeed, plain)
 
 
-def _store(feed: WeatherFeed, path: Path) -> None:
+def _save(feed: WeatherFeed, path: Path) -> None:
     plain = to_plain(feed)
     arrays = {name: v for name, v in plain["series"].items() if isinstance(v, np.ndarray)}
     plain["series"] = {name: v for name, v in plain["series"].items() if name not in arrays}

@@ -16,8 +16,8 @@ def check_period(name: str, timeline: Timeline, real_dates: bool, period: Period
         (t + timeline.utc_offset) // timeline.step for t in (period.start, period.end - 1)
     )
     numbers = np.arange(first, last + 1, dtype=np.int64)
-    reach = timeline.reach(numbers)
-    overrun = int(max(-reach.min(), reach.max() + 1 - timeline.rows, 0)) * timeline.step
+    unclamped = timeline.unclamped_index(numbers)
+    overrun = int(max(-unclamped.min(), unclamped.max() + 1 - timeline.rows, 0)) * timeline.step
     if overrun > _clock_difference(timeline, period):
         raise InputError(_refusal(name, timeline, period), key=("file",))
     notes = []
@@ -27,7 +27,7 @@ def check_period(name: str, timeline: Timeline, real_dates: bool, period: Period
         )
     if timeline.repeats:
         notes += _leap_day_notes(timeline, numbers)
-        if real_dates and np.mean(reach != numbers - timeline.first) > 0.5:
+        if real_dates and np.mean(unclamped != numbers - timeline.first) > 0.5:
             notes.append(
                 f"this is the weather of {_years(timeline)}, matched to the run by month and day"
             )
@@ -57,8 +57,10 @@ def _years(timeline: Timeline) -> str:
 
 
 def _refusal(name: str, timeline: Timeline, period: Period) -> str:
-    start, end = timeline.clock(timeline.first), timeline.clock(timeline.first + timeline.rows)
-    run_start, run_end = to_local(period.start, period.zone), to_local(period.end, period.zone)
+    start = timeline.clock(timeline.first)
+    end = timeline.clock(timeline.first + timeline.rows)
+    run_start = to_local(period.start, period.zone)
+    run_end = to_local(period.end, period.zone)
     first_day, days = _whole_days(timeline, period)
     held = f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
     if timeline.repeats:

@@ -25,8 +25,11 @@ def inspect_weather(settings: WeatherSettings, stated: SiteSettings) -> dict[str
 
 def _describe(feed: WeatherFeed) -> dict[str, Any]:
     """A typical year is shown on a calendar year of its length."""
-    timeline, series, site = feed.timeline, feed.series, feed.site
-    start, end = timeline.clock(timeline.first), timeline.clock(timeline.first + timeline.rows)
+    timeline = feed.timeline
+    series = feed.series
+    site = feed.site
+    start = timeline.clock(timeline.first)
+    end = timeline.clock(timeline.first + timeline.rows)
     if timeline.spans_a_year and not feed.real_dates and (end - start).days >= 365:
         year = (start + (end - start) / 2).year
         start = start.replace(year=year, month=1, day=1, hour=0, minute=0)

@@ -23,16 +23,19 @@ _HEADINGS = {
 }
 
 # EPSG:3034, the Lambert conformal conic projection of Europe on the GRS 80 ellipsoid.
-_RADIUS_M, _ECCENTRICITY = 6_378_137.0, 0.0818191910428
+_RADIUS_M = 6_378_137.0
+_ECCENTRICITY = 0.0818191910428
 _PARALLELS_DEG = (35.0, 65.0)
-_ORIGIN_DEG, _ORIGIN_M = (52.0, 10.0), (4_000_000.0, 2_800_000.0)
+_ORIGIN_DEG = (52.0, 10.0)  # north and east
+_ORIGIN_M = (4_000_000.0, 2_800_000.0)  # false easting and northing
 
 
 def read_reference_year(name: str, text: str) -> Reading:
     """Each row is the hour that ends at HH in Central European Time. B is beam on the level."""
     lines = split_lines(text.replace(";", " "), " ")
     top = find_line(name, lines, lambda line: set(line.cells) >= _NEEDED, "the line of headings")
-    headings, rows = lines[top].cells, data_rows(name, lines[top + 1 :])
+    headings = lines[top].cells
+    rows = data_rows(name, lines[top + 1 :])
     for row in rows:
         if len(row.cells) != len(headings):
             raise InputError(
@@ -46,7 +49,8 @@ def read_reference_year(name: str, text: str) -> Reading:
         if heading in values
     }
     columns[Quantity.GHI_W_M2] = Column("columns 'B' and 'D'", values["B"] + values["D"])
-    year, minute = np.full(len(rows), 2024.0), np.zeros(len(rows))
+    year = np.full(len(rows), 2024.0)
+    minute = np.zeros(len(rows))
     fields = [year, values["MM"], values["DD"], values["HH"], minute]
     return Reading(
         "DWD test reference year",
@@ -78,7 +82,8 @@ def from_lambert(east_m: float, north_m: float) -> tuple[float, float]:
     scale_m = _RADIUS_M * _m(first) / (cone * _t(first) ** cone)
     x = east_m - _ORIGIN_M[0]
     y = scale_m * _t(math.radians(_ORIGIN_DEG[0])) ** cone - (north_m - _ORIGIN_M[1])
-    t, latitude = (math.hypot(x, y) / scale_m) ** (1 / cone), 0.0
+    t = (math.hypot(x, y) / scale_m) ** (1 / cone)
+    latitude = 0.0
     for _ in range(5):
         latitude = math.pi / 2 - 2 * math.atan(t * _flattening(latitude))
     return math.degrees(latitude), _ORIGIN_DEG[1] + math.degrees(math.atan2(x, y) / cone)

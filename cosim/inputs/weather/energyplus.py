@@ -16,7 +16,8 @@ from cosim.time import DAY, HOUR, MINUTE, SECOND
 _WIDTH = 35
 _DATE_FIELDS = 5
 _MOS_OFFSET = 5  # a .mos row has one time cell where an EPW row has five, and the source flags
-_NEW_YEAR_2024, _NEW_YEAR_2025 = 19723 * DAY, 20089 * DAY
+_NEW_YEAR_2024 = 19723 * DAY
+_NEW_YEAR_2025 = 20089 * DAY
 
 # pvlib's names, and the fields' numbers. Every missing-value code is outside its quantity's range.
 _FIELDS = {
@@ -89,7 +90,8 @@ def read_modelica(name: str, text: str) -> Reading:
     ends = np.round(seconds).astype(np.int64) * SECOND
     step = int(np.median(np.diff(np.sort(ends)).astype(float))) if ends.size > 1 else HOUR
     if ends.min() == 0 and ends.max() in (365 * DAY, 366 * DAY):
-        rows, ends = [row for row, end in zip(rows, ends, strict=True) if end], ends[ends != 0]
+        rows = [row for row, end in zip(rows, ends, strict=True) if end]
+        ends = ends[ends != 0]
     leap = ends.max() > 365 * DAY and np.ptp(ends) > 365 * DAY
     reading = Reading(
         "Modelica table",

@@ -40,6 +40,16 @@ _BLOCKS_KEPT = 4
 
 @dataclass(frozen=True)
 class WeatherFeed:
+    """A run's weather: `context.feed("weather")`. Its values are the signals `weather.NAME`.
+
+    Plug-ins may rely on these members only.
+
+    Attributes:
+        timeline: When there are data. They are `timeline.rows` rows of `timeline.step`
+            microseconds, from the instant `timeline.origin + timeline.first * timeline.step`.
+            If `timeline.repeats`, they serve for the same dates of any year.
+    """
+
     name: str  # of the file, without its folder
     format: str
     site: Site
@@ -52,10 +62,15 @@ class WeatherFeed:
 
     @property
     def ports(self) -> tuple[Port, ...]:
+        """The signals, in the order of the columns of `sample`."""
         return _PORTS
 
     def for_period(self, period: Period) -> "WeatherFeed":
-        """This weather, with the warnings that a run over `period` earns, or else a refusal."""
+        """This weather, with the warnings that a run over `period` earns.
+
+        Raises:
+            InputError: The data do not cover the period.
+        """
         notes = check_period(self.name, self.timeline, self.real_dates, period)
         if self.synthetic:
             notes.append("the weather is synthetic, made from monthly figures, and not measured")
@@ -63,10 +78,16 @@ class WeatherFeed:
         return dataclasses.replace(self, warnings=self.warnings + added)
 
     def sample(self, edges: Instants) -> Floats:
-        """The mean of each port between consecutive `edges`: one row an interval.
+        """The weather as means over intervals.
 
         The sun's direction is weighted by the light that comes from it, so that the product of
         the two means is the mean of the product.
+
+        Args:
+            edges: The ascending instants that bound the intervals, in microseconds since 1970.
+
+        Returns:
+            One row for each interval, and one column for each of `ports`.
         """
         if len(edges) < 2:
             return np.empty((0, len(_PORTS)))

@@ -25,6 +25,7 @@ class Heading:
     units: tuple[Unit, ...]  # the first is the usual one
 
 
+# The factors follow from the units' definitions.
 _DEGREES = (
     Unit("°C", r"(deg(rees?)? ?|o)?c|celsius"),
     Unit("°F", r"(deg(rees?)? ?)?f|fahrenheit", 5 / 9, 32.0),

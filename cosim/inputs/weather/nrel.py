@@ -53,7 +53,8 @@ def read_typical(name: str, text: str) -> Reading:
             f"{name}: a line above the headings must end in time zone, latitude, longitude and "
             "elevation. Download the file again."
         )
-    header, rows = lines[top], data_rows(name, lines[top + 1 :])
+    header = lines[top]
+    rows = data_rows(name, lines[top + 1 :])
     text_lines.check_width(name, rows, len(header.cells))
     month, day, year, hour, minute = text_lines.fields_of(
         rows, r"(\d\d?)/(\d\d?)/(\d{4}) (\d\d?):(\d\d)", slice(2)

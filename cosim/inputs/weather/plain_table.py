@@ -20,11 +20,16 @@ from cosim.time import DAY, HOUR
 
 _FORMATS = "EPW, TMY3, PVGIS, NSRDB, Modelica, DWD TRY or KNMI"
 
+# Our assumptions.
+_ONLY_FAHRENHEIT = (55.0, 99.0)  # readings that make sense in no other unit
+_OFTEN = 0.02  # as a share of the rows
+
 
 def read_plain_table(table: Table, settings: WeatherSettings, zone: dt.tzinfo | None) -> Reading:
     """`zone` is assumed for times that name none. Readings are taken at their row's time."""
     clock = stated_clock(table)
-    timezone, stamps = settings.timezone or clock.timezone, settings.stamps or clock.stamps
+    timezone = settings.timezone or clock.timezone
+    stamps = settings.stamps or clock.stamps
     untitled = dataclasses.replace(table, notes=[]) if clock.timezone else table  # no second say
     times = read_timeline(untitled, TimeHints(timezone, zone, settings.date_order, stamps))
     step = int(np.median(times.ends - times.starts))
@@ -63,7 +68,8 @@ def _find(table: Table, key: ColumnKey, settings: WeatherSettings, times: list[i
     free = {index: header for index, header in enumerate(table.headers) if index not in times}
     if key in settings.columns:
         return _named(table, key, settings.columns[key])
-    heading, taken = HEADINGS[key], {_named(table, k, n) for k, n in settings.columns.items()}
+    heading = HEADINGS[key]
+    taken = {_named(table, k, n) for k, n in settings.columns.items()}
     found = [
         index
         for index, header in free.items()
@@ -92,7 +98,8 @@ def _demand(table: Table, key: ColumnKey, found: dict[Quantity, Column], times: 
 
 def _named(table: Table, key: ColumnKey, wanted: str) -> int:
     """By whole heading, by number from 1, or by a part of one heading alone."""
-    headers, name = [header.casefold() for header in table.headers], wanted.strip().casefold()
+    headers = [header.casefold() for header in table.headers]
+    name = wanted.strip().casefold()
     if headers.count(name) == 1:
         return headers.index(name)
     if name.isdecimal() and 1 <= int(name) <= len(headers):
@@ -107,7 +114,8 @@ def _named(table: Table, key: ColumnKey, wanted: str) -> int:
 
 def _unit(table: Table, index: int, key: ColumnKey, values: Floats, warnings: list[str]) -> Unit:
     """The unit in the heading, the cells or a legend; else the usual one, with a warning."""
-    units, quantity = HEADINGS[key].units, HEADINGS[key].quantity
+    units = HEADINGS[key].units
+    quantity = HEADINGS[key].quantity
     typed = list(units_in_cells(table, index))
     text = " ".join([table.headers[index], *typed])
     named = [unit for unit in units if mentions(text, unit.pattern)]
@@ -129,7 +137,8 @@ def _unit(table: Table, index: int, key: ColumnKey, values: Floats, warnings: li
 
 def _like_fahrenheit(values: Floats) -> bool:
     """Often too hot for °C, but neither in kelvin nor a missing-value code such as 99.9."""
-    return bool(np.mean((values > 55.0) & (values < 99.0)) > 0.02)
+    low, high = _ONLY_FAHRENHEIT
+    return bool(np.mean((values > low) & (values < high)) > _OFTEN)
 
 
 def _likely_unit(units: tuple[Unit, ...], quantity: Quantity, values: Floats) -> Unit:

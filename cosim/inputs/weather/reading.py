@@ -8,7 +8,7 @@ from cosim.plain import Floats, Instants
 
 
 class Quantity(Enum):
-    """What a column may hold, in the unit of its name, with the range that Earth allows."""
+    """What a column may hold, in the unit of its name, with the range that we take as possible."""
 
     TEMPERATURE_C = ("air temperature", -90.0, 60.0)
     DEW_POINT_C = ("dew point", -100.0, 45.0)
@@ -17,17 +17,16 @@ class Quantity(Enum):
     WIND_M_S = ("wind speed", 0.0, 75.0)
     CLOUD_TENTHS = ("cloud cover", 0.0, 10.0)
     INFRARED_W_M2 = ("sky radiation", 40.0, 700.0)
-    GHI_W_M2 = (
-        "global horizontal irradiance",
-        -30.0,
-        1600.0,
-    )  # pyranometers read below zero at night
+    # Pyranometers read below zero at night.
+    GHI_W_M2 = ("global horizontal irradiance", -30.0, 1600.0)
     DNI_W_M2 = ("direct irradiance", -30.0, 1420.0)
     DHI_W_M2 = ("diffuse irradiance", -30.0, 1200.0)
     IN_PLANE_W_M2 = ("in-plane irradiance", -30.0, 1800.0)
 
     def __init__(self, label: str, lowest: float, highest: float) -> None:
-        self.label, self.lowest, self.highest = label, lowest, highest
+        self.label = label
+        self.lowest = lowest
+        self.highest = highest
 
 
 IRRADIANCES = (Quantity.GHI_W_M2, Quantity.DNI_W_M2, Quantity.DHI_W_M2, Quantity.IN_PLANE_W_M2)

@@ -12,7 +12,10 @@ from cosim.time import HOUR
 Mask = NDArray[np.bool_]
 
 _ESSENTIAL = (Quantity.TEMPERATURE_C, Quantity.GHI_W_M2, Quantity.IN_PLANE_W_M2)
+
+# Our assumptions.
 _SPIKE_K = 25.0  # there and back within two rows; no front does that
+_LOW_SUN_SHARE = 0.1  # of the highest sun's light; a lower sun does not show the sky's clearness
 
 
 def repair(rows: Rows, above_w_m2: Floats) -> dict[Quantity, Floats]:
@@ -74,7 +77,7 @@ def _fill(values: Floats, bad: Mask) -> Floats:
 
 def _fill_light(values: Floats, bad: Mask, above_w_m2: Floats) -> Floats:
     """Interpolate the sky's clearness, so that a gap follows the sun and nights stay dark."""
-    unknown = bad | (above_w_m2 < 0.1 * above_w_m2.max()) | (above_w_m2 == 0.0)
+    unknown = bad | (above_w_m2 < _LOW_SUN_SHARE * above_w_m2.max()) | (above_w_m2 == 0.0)
     if unknown.all():
         return np.where(bad, 0.0, values)
     clearness = _fill(values / np.maximum(above_w_m2, 1.0), unknown)

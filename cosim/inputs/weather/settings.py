@@ -12,9 +12,13 @@ from cosim.settings import Settings, setting
 class SiteSettings(Settings):
     """Where the building stands, if not where the weather file says."""
 
-    latitude: float | None = setting(None, "Degrees north", ge=-90, le=90)
-    longitude: float | None = setting(None, "Degrees east", ge=-180, le=180)
-    elevation_m: float | None = setting(None, "Height above sea level", ge=-500, le=9000)
+    latitude: float | None = setting(None, "Latitude of the site, in degrees north", ge=-90, le=90)
+    longitude: float | None = setting(
+        None, "Longitude of the site, in degrees east", ge=-180, le=180
+    )
+    elevation_m: float | None = setting(
+        None, "Height of the site above sea level", ge=-500, le=9000
+    )
 
 
 Celsius = Annotated[float, Field(ge=-70, le=45)]
@@ -29,17 +33,31 @@ def _twelve(default: Any, description: str) -> Any:
 
 
 class MonthlyClimate(Settings):
-    """Twelve values of each figure, from January to December."""
+    """Twelve values of each figure, from January to December. The defaults are our assumptions."""
 
-    mean_temperature_c: list[Celsius] = _twelve(..., "Mean air temperature")
-    ghi_kwh_m2_day: list[Irradiation] = _twelve(..., "Mean daily global horizontal irradiation")
-    daily_range_k: list[Kelvin] = _twelve([8.0] * 12, "Mean of each day's highest less its lowest")
-    daily_mean_sd_k: list[Kelvin] = _twelve([2.8] * 12, "Standard deviation of daily means")
-    daily_ghi_sd_kwh_m2: list[Irradiation] | None = _twelve(
-        None, "Standard deviation of daily irradiation; by default it follows from the clearness"
+    mean_temperature_c: list[Celsius] = _twelve(
+        ..., "Mean air temperature of each month, from January"
     )
-    relative_humidity_pct: list[Percent] = _twelve([70.0] * 12, "Mean relative humidity")
-    wind_m_s: list[Speed] = _twelve([3.0] * 12, "Mean wind speed, 10 m above the ground")
+    ghi_kwh_m2_day: list[Irradiation] = _twelve(
+        ..., "Mean daily global horizontal irradiation of each month"
+    )
+    daily_range_k: list[Kelvin] = _twelve(
+        [8.0] * 12, "Mean daily range of the air temperature in each month"
+    )
+    daily_mean_sd_k: list[Kelvin] = _twelve(
+        [2.8] * 12, "Standard deviation of the daily mean temperatures in each month"
+    )
+    daily_ghi_sd_kwh_m2: list[Irradiation] | None = _twelve(
+        None,
+        "Standard deviation of the daily irradiation in each month; by default it follows from "
+        "the clearness",
+    )
+    relative_humidity_pct: list[Percent] = _twelve(
+        [70.0] * 12, "Mean relative humidity of each month"
+    )
+    wind_m_s: list[Speed] = _twelve(
+        [3.0] * 12, "Mean wind speed of each month, 10 m above the ground"
+    )
 
 
 ColumnKey = Literal[
@@ -60,21 +78,28 @@ class WeatherSettings(Settings):
     synthetic: str | MonthlyClimate | None = setting(
         None, "A year made from monthly figures: a bundled site's name, or your own twelve months"
     )
-    shift_min: float = setting(0.0, "Moves the weather later by this much", ge=-1440, le=1440)
+    shift_min: float = setting(
+        0.0, "Time by which all the weather is moved later; negative for earlier", ge=-1440, le=1440
+    )
     interpolate: bool = setting(
-        True, "If false, a row's temperature, humidity and wind hold for the whole row"
+        True,
+        "Whether temperature, humidity and wind change smoothly; if false, each holds for its row",
     )
     accept: list[Shortcoming] = setting(
         [], "Shortcomings of the data that you know of, and want no warning about"
     )
     typical_year: int | None = setting(
-        None, "Uses this year of a dated file for any dates", ge=1800, le=2200
+        None, "Year of a dated weather file that serves for any dates", ge=1800, le=2200
     )
     timezone: ZoneName | None = setting(None, "Clock of a plain table's times without UTC offset")
     stamps: Stamps | None = setting(None, "Whether a plain table's times start or end their rows")
-    date_order: DateOrder | None = setting(None, "How to read a plain table's 01/02/03")
-    decimal: DecimalMark | None = setting(None, "How to read a plain table's 1,234")
-    sheet: Label | None = setting(None, "Worksheet, if several hold data")
+    date_order: DateOrder | None = setting(
+        None, "Order of a plain table's dates, where one such as 01/02/03 leaves doubt"
+    )
+    decimal: DecimalMark | None = setting(
+        None, "Decimal mark of a plain table, where a number such as 1,234 leaves doubt"
+    )
+    sheet: Label | None = setting(None, "Worksheet that holds the weather, if several hold data")
     columns: dict[ColumnKey, Label] = setting(
         {}, "A plain table's headings, where they are not recognised or several fit"
     )

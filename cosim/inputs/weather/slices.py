@@ -7,7 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cosim.inputs.weather.solar import Sun, clear_beam_w_m2, locate_sun, split_sky
+from cosim.inputs.weather.solar import (
+    CLEAR_TRANSMITTANCE,
+    Sun,
+    clear_beam_w_m2,
+    locate_sun,
+    split_sky,
+)
 from cosim.inputs.weather.timeline import Timeline
 from cosim.plain import Floats, Instants
 from cosim.site import Site
@@ -22,6 +28,10 @@ AIR = (
 )
 LIGHT = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "circumsolar_w_m2", "isotropic_w_m2", "horizon_w_m2")
 SUN = ("sun_east", "sun_north", "sun_up")
+
+# Our assumptions.
+_CLEAREST_TRANSMITTANCE = 0.92
+_GREATEST_DIFFUSE_SHARE = 0.8  # of the sunshine above the atmosphere
 
 _SIGNALS = len(AIR) + len(LIGHT) + len(SUN)
 _DIRECTION = slice(_SIGNALS - len(SUN), _SIGNALS)
@@ -79,7 +89,8 @@ def cut_into_slices(series: Series, timeline: Timeline, site: Site, numbers: Ins
         rises = [np.zeros_like(start) for start in starts]
     else:
         air = _interpolate_air(series, series.read_at, timeline, numbers)
-        starts, rises = [a[:-1] for a in air], [np.diff(a) for a in air]
+        starts = [a[:-1] for a in air]
+        rises = [np.diff(a) for a in air]
     return Slices(np.column_stack([*starts, *(s.ravel() for s in steady), *rises]))
 
 
@@ -91,8 +102,9 @@ def _interpolate_air(
     index = timeline.index(around)
     if not (timeline.repeats and timeline.spans_a_year):
         # Hold the first and last readings, or the ends would lean towards a repeated day.
-        reach = timeline.reach(around)
-        index[reach == -1], index[reach == timeline.rows] = 0, timeline.rows - 1
+        unclamped = timeline.unclamped_index(around)
+        index[unclamped == -1] = 0
+        index[unclamped == timeline.rows] = timeline.rows - 1
     readings = around - numbers[0] + read_at
     edges = np.arange(numbers.size * timeline.slices + 1) / timeline.slices
     return [np.interp(edges, readings, getattr(series, name)[index]) for name in AIR]
@@ -105,12 +117,13 @@ def _spread_light(sun: Sun, ghi: Floats, dni: Floats) -> list[Floats]:
     irradiance or what the clearest air lets by. The diffuse part is the rest. It follows the
     sun's height; what the sun is too low to explain, such as twilight, is spread evenly.
     """
-    clear, clearest = clear_beam_w_m2(sun, 0.7), clear_beam_w_m2(sun, 0.92)
+    clear = clear_beam_w_m2(sun, CLEAR_TRANSMITTANCE)
+    clearest = clear_beam_w_m2(sun, _CLEAREST_TRANSMITTANCE)
     beam = np.minimum(clear * _ratio(dni, _row_mean(clear)), clearest)
     beam *= np.minimum(_ratio(ghi, _row_mean(beam * sun.height)), 1.0)
     diffuse = np.maximum(ghi - _row_mean(beam * sun.height), 0.0)
     above = sun.normal_w_m2 * sun.height
-    sunlit = above * np.minimum(_ratio(diffuse, _row_mean(above)), 0.8)
+    sunlit = above * np.minimum(_ratio(diffuse, _row_mean(above)), _GREATEST_DIFFUSE_SHARE)
     even = np.maximum(diffuse - _row_mean(sunlit), 0.0)
     even[even < 1e-9] = 0.0  # rounding must not light the night
     circumsolar, isotropic, horizon = split_sky(sun, beam, sunlit)

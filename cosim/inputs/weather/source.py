@@ -12,6 +12,7 @@ from cosim.inputs.weather.assemble import assemble, locate
 from cosim.inputs.weather.cache import cached
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.inputs.weather.settings import SiteSettings, WeatherSettings
+from cosim.inputs.weather.solar import DEGREES_PER_HOUR
 
 __all__ = ["SiteSettings", "WeatherFeed", "WeatherSettings", "load_weather"]
 
@@ -23,13 +24,16 @@ def load_weather(
 ) -> WeatherFeed:
     """Only synthetic weather depends on `seed`, and only a table with no zone on `timezone`."""
     zone = ZoneInfo(timezone) if timezone else None
-    causes = [settings.model_dump_json(exclude={"file"}).encode(), site.model_dump_json().encode()]
+    key_parts = [
+        settings.model_dump_json(exclude={"file"}).encode(),
+        site.model_dump_json().encode(),
+    ]
     try:
         if settings.synthetic is not None:
-            return cached([*causes, str(seed).encode()], lambda: _generate(settings, site, seed))
+            return cached([*key_parts, str(seed).encode()], lambda: _generate(settings, site, seed))
         path = settings.file or _sample_path(str(settings.sample))
-        causes += [ascii((path.name, timezone)).encode(), read_bytes(path)]
-        return cached(causes, lambda: _read(path, settings, site, zone))
+        key_parts += [ascii((path.name, timezone)).encode(), read_bytes(path)]
+        return cached(key_parts, lambda: _read(path, settings, site, zone))
     except InputError as error:
         error.key = error.key or ("synthetic" if settings.synthetic is not None else "file",)
         raise
@@ -48,7 +52,7 @@ def _read(
     from cosim.inputs.weather.formats import read_file
 
     if zone is None and site.longitude is not None:
-        zone = dt.timezone(dt.timedelta(hours=round(site.longitude / 15.0)))
+        zone = dt.timezone(dt.timedelta(hours=round(site.longitude / DEGREES_PER_HOUR)))
     reading = read_file(path, settings, zone)
     return assemble(path.name, reading, settings, locate(path.name, reading.location, site))
 

@@ -15,13 +15,20 @@ from cosim.plain import Floats
 from cosim.site import Site
 from cosim.time import HOUR, MINUTE
 
+_DARK = np.sin(np.radians(-6.0))  # the end of civil twilight
+_ALBEDO = 0.2  # as PVGIS takes it
+_MINUTES_PER_DEGREE = 4.0  # of longitude
+
+# Our assumptions.
 _TOLERATED_OFFSET_MIN = 20.0
 _DAYS_TO_EVEN_OUT_CLOUDS = 14
-_DARK = np.sin(np.radians(-6.0))  # the end of civil twilight
 _NIGHT_NOISE_W_M2 = 20.0
 _STRAY_SHARE = 0.01  # of all sunshine: more at night is no fault of a few rows
-_DIMMEST = 0.1  # an overcast week lets more through
-_ALBEDO = 0.2  # as PVGIS takes it
+_DIMMEST = 0.1  # of the sunshine above the atmosphere; an overcast week lets more through
+CLEAREST = 0.85  # of the sunshine above the atmosphere
+_BRIGHTEST_W_M2 = 1500.0
+_LOWEST_BEAM_HEIGHT = 0.02  # the sine of an elevation; a lower sun would give a boundless beam
+_DULL_SKY_MARGIN = 1.5  # over the global irradiance that an even sky would need
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,7 @@ class Daylight:
         return self.above_w_m2 / self.sun.normal_w_m2 / np.maximum(self.lit_share, 1e-9)
 
 
-def follow_sun(timeline: Timeline, site: Site, later: int = 0) -> Daylight:
+def daylight_of(timeline: Timeline, site: Site, later: int = 0) -> Daylight:
     instants = timeline.slice_middles(timeline.numbers) + later
     sun = locate_sun(instants, site.latitude, site.longitude)
     lit = sun.up > 0.0
@@ -59,13 +66,13 @@ def offset_from_noon_min(timeline: Timeline, site: Site, ghi: Floats) -> float:
     return float(np.angle(np.sum(ghi * np.exp(1j * angle)))) / (2 * np.pi) * 24 * 60
 
 
-def darken_nights(rows: Rows, site: Site, ghi: Floats) -> Floats:
+def remove_night_sunshine(rows: Rows, site: Site, ghi: Floats) -> Floats:
     """Remove sunshine from rows that are dark even if the file's clock is wrong."""
     suspect = ghi > _NIGHT_NOISE_W_M2
     offset = round(offset_from_noon_min(rows.timeline, site, ghi) * MINUTE)
     for later in (0, -offset):
         if suspect.any():
-            suspect &= follow_sun(rows.timeline, site, later).highest < _DARK
+            suspect &= daylight_of(rows.timeline, site, later).highest < _DARK
     if suspect.any():
         lost_kwh_m2 = ghi[suspect].sum() * rows.timeline.step / HOUR / 1000
         much = ghi[suspect].sum() > _STRAY_SHARE * ghi.sum()
@@ -76,15 +83,21 @@ def darken_nights(rows: Rows, site: Site, ghi: Floats) -> Floats:
     return np.where(suspect, 0.0, ghi)
 
 
-def stand_in_site(rows: Rows) -> Site:
+def provisional_site(rows: Rows) -> Site:
     """A place on the equator whose noon is the data's, good enough to fill gaps by."""
     rows.warn("it does not say where it is from; a run needs site.latitude and site.longitude")
     light = [column.values for q, column in rows.columns.items() if q in IRRADIANCES]
-    ghi = np.clip(np.nan_to_num(light[0]), 0.0, 1500.0) if light else np.zeros(rows.timeline.rows)
-    return Site(0.0, -offset_from_noon_min(rows.timeline, Site(0.0, 0.0), ghi) / 4.0)
+    ghi = (
+        np.clip(np.nan_to_num(light[0]), 0.0, _BRIGHTEST_W_M2)
+        if light
+        else np.zeros(rows.timeline.rows)
+    )
+    return Site(
+        0.0, -offset_from_noon_min(rows.timeline, Site(0.0, 0.0), ghi) / _MINUTES_PER_DEGREE
+    )
 
 
-def report_oddities(
+def warn_of_implausible_sunshine(
     rows: Rows, ghi: Floats, day: Daylight, offset_min: float, shift_min: float
 ) -> None:
     if ghi.sum() < _DIMMEST * day.above_w_m2.sum():
@@ -153,17 +166,19 @@ def erbs_diffuse(ghi: Floats, day: Daylight) -> Floats:
 
 
 def _beam(ghi: Floats, dhi: Floats, day: Daylight) -> Floats:
-    return np.maximum(ghi - dhi, 0.0) / np.maximum(day.height, 0.02)
+    return np.maximum(ghi - dhi, 0.0) / np.maximum(day.height, _LOWEST_BEAM_HEIGHT)
 
 
 def _from_plane(in_plane: Floats, day: Daylight, normal: list[float]) -> Floats:
     """The global irradiance that gives `in_plane` on the plane, by bisection."""
-    sun, lit = day.sun, np.maximum(day.lit_share, 1e-9)
+    sun = day.sun
+    lit = np.maximum(day.lit_share, 1e-9)
     facing = np.maximum(normal[0] * sun.east + normal[1] * sun.north + normal[2] * sun.up, 0.0)
     sky_view = (1.0 + normal[2]) / 2.0
-    low, high = np.zeros_like(in_plane), np.maximum(0.85 * day.above_w_m2, in_plane)
+    low = np.zeros_like(in_plane)
+    high = np.maximum(CLEAREST * day.above_w_m2, in_plane)
     # With the sun behind the plane, a clear sky and a dull one look alike. Take the dull one.
-    high = np.where(facing > 0.0, high, np.minimum(high, 1.5 * in_plane / sky_view))
+    high = np.where(facing > 0.0, high, np.minimum(high, _DULL_SKY_MARGIN * in_plane / sky_view))
     for _ in range(20):
         ghi = (low + high) / 2.0
         dhi = erbs_diffuse(ghi, day)
@@ -172,5 +187,6 @@ def _from_plane(in_plane: Floats, day: Daylight, normal: list[float]) -> Floats:
         sky = circumsolar * facing + isotropic * sky_view + horizon * normal[3]
         even = np.where(day.lit_share > 0.0, sky * lit, dhi * sky_view)
         too_bright = dni * facing + even + _ALBEDO * ghi * (1.0 - sky_view) > in_plane
-        low, high = np.where(too_bright, low, ghi), np.where(too_bright, ghi, high)
+        low = np.where(too_bright, low, ghi)
+        high = np.where(too_bright, ghi, high)
     return low

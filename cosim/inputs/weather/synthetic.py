@@ -16,7 +16,8 @@ from cosim.inputs.weather import air
 from cosim.inputs.weather.assemble import locate
 from cosim.inputs.weather.reading import Column, Location, Quantity, Reading
 from cosim.inputs.weather.settings import MonthlyClimate, SiteSettings
-from cosim.inputs.weather.sunshine import Daylight, erbs_diffuse, follow_sun
+from cosim.inputs.weather.solar import DEGREES_PER_HOUR
+from cosim.inputs.weather.sunshine import CLEAREST, Daylight, daylight_of, erbs_diffuse
 from cosim.inputs.weather.timeline import Timeline
 from cosim.plain import Floats
 from cosim.site import Site
@@ -29,9 +30,28 @@ _MID_MONTHS = np.cumsum(_LENGTHS) - _LENGTHS / 2
 _MID_DAYS = np.arange(365) + 0.5
 _MID_HOURS = _MID_DAYS[:, None] + (np.arange(24) - 11.5) / 24  # hourly arrays have a line a day
 
-# Assumed for every site: how much a value resembles the one before.
-_WARMTH_BY_DAY, _CLEARNESS_BY_DAY, _CLEARNESS_BY_HOUR, _WIND_BY_HOUR = 0.7, 0.3, 0.7, 0.95
-_CLEAREST_MONTH = 0.85  # of the sunshine above the atmosphere
+# Haurwitz's clear sky (1945) is sin h · exp(-0.057 / sin h) at an elevation h, times a constant.
+_HAURWITZ_EXTINCTION = 0.057
+
+# The daily cycle of temperature by Erbs, Klein and Beckman, ASHRAE Journal 25 (1983): each
+# harmonic's amplitude, and its phase in radians.
+_DAILY_HARMONICS = ((0.4632, 3.805), (0.0984, 0.360), (0.0168, 0.822), (0.0138, 3.513))
+
+# All that follows is our assumption, for every site. First, how much a value resembles the last.
+_WARMTH_BY_DAY = 0.7
+_CLEARNESS_BY_DAY = 0.3
+_CLEARNESS_BY_HOUR = 0.7
+_WIND_BY_HOUR = 0.95
+
+_CLEAR_SKY_SHARE = 0.82  # Haurwitz's constant, as a share of the sunshine above the atmosphere
+_LOWEST_SUN_HEIGHT = 0.03  # the sine of an elevation
+_TWILIGHT_W_M2 = 2.0  # a month's mean that needs no sun
+_MONTH_SHARES = (0.01, 0.95)  # the least and the most of a clear sky's sunshine in a month
+_DAY_SHARES = (0.02, 0.999)  # the least and the most of it in a day
+_USUAL_SPREAD = 0.45  # of the days' shares, over the widest that their mean allows
+_SPREADS = (0.01, 0.8)  # the least and the most of that spread
+_WARMTH_PER_CLEARNESS = 0.4  # in midsummer, both in standard deviations
+_SPELL_CORRECTIONS = (0.5, 2.0)  # the least and the most by which one pass scales warm spells
 
 
 def generate(source: str | MonthlyClimate, stated: SiteSettings, seed: int) -> tuple[str, Reading]:
@@ -40,7 +60,7 @@ def generate(source: str | MonthlyClimate, stated: SiteSettings, seed: int) -> t
     site = locate(name, location, stated)
     offset = round(site.utc_offset_h) * HOUR
     timeline = Timeline(_NEW_YEAR_2025 * 24, 365 * 24, HOUR, offset)
-    day = follow_sun(timeline, site)
+    day = daylight_of(timeline, site)
     random = np.random.default_rng(list(f"{seed}/weather".encode()))
 
     clearness = _autoregressive(random, 365, _CLEARNESS_BY_DAY)
@@ -72,7 +92,8 @@ def _look_up(source: str | MonthlyClimate) -> tuple[str, Location, MonthlyClimat
     sites = json.loads((resources.files(__package__) / "climates.json").read_bytes())
     if (key := source.strip().lower()) not in sites:
         raise InputError(f"there are no monthly figures for '{source}'. {suggest(key, sites)}")
-    location, months = sites[key]["location"], sites[key]["months"]
+    location = sites[key]["location"]
+    months = sites[key]["months"]
     return f"synthetic {key}", Location(**location), MonthlyClimate(**months)
 
 
@@ -83,23 +104,25 @@ def _irradiance(
     above = day.above_w_m2.reshape(365, 24)
     wanted = np.array(climate.ghi_kwh_m2_day) * 1000 / 24
     _check_sunshine(wanted, _monthly(above))
-    # The shape of Haurwitz's clear sky (1945), raised where a month needs more.
-    clear = 0.82 * above * np.exp(-0.057 / np.maximum(day.height, 0.03)).reshape(365, 24)
+    # The shape of Haurwitz's clear sky, raised where a month needs more.
+    transmitted = np.exp(-_HAURWITZ_EXTINCTION / np.maximum(day.height, _LOWEST_SUN_HEIGHT))
+    clear = _CLEAR_SKY_SHARE * above * transmitted.reshape(365, 24)
+    dullest, sunniest = _MONTH_SHARES
     possible = np.maximum(_monthly(clear), 1e-9)
-    ceiling = np.maximum(wanted / 0.95, possible)
+    ceiling = np.maximum(wanted / sunniest, possible)
     clear *= (ceiling / possible)[_MONTH, None]
 
-    mean = np.clip(wanted / ceiling, 0.01, None)
+    mean = np.clip(wanted / ceiling, dullest, None)
     widest = np.sqrt(mean * (1 - mean))
-    spread = 0.45 * widest
+    spread = _USUAL_SPREAD * widest
     if climate.daily_ghi_sd_kwh_m2 is not None:
         spread = np.array(climate.daily_ghi_sd_kwh_m2) * 1000 / 24 / ceiling
-    weight = np.clip(spread / widest, 0.01, 0.8) ** -2 - 1
+    weight = np.clip(spread / widest, *_SPREADS) ** -2 - 1
     shares = stats.beta.ppf(
         _ranks(clearness), (mean * weight)[_MONTH], ((1 - mean) * weight)[_MONTH]
     )
     # Clouds of unit variance pull a day's share towards one half; the factor undoes that.
-    daily = np.sqrt(1 + np.pi / 8) * special.logit(np.clip(shares, 0.02, 0.999))[:, None]
+    daily = np.sqrt(1 + np.pi / 8) * special.logit(np.clip(shares, *_DAY_SHARES))[:, None]
 
     clouds = _autoregressive(random, 365 * 24, _CLEARNESS_BY_HOUR).reshape(365, 24)
     clouds = clouds - np.average(clouds, axis=1, weights=clear + 1e-9)[:, None]
@@ -111,8 +134,7 @@ def _irradiance(
 
 
 def _check_sunshine(wanted_w_m2: Floats, above_w_m2: Floats) -> None:
-    twilight_w_m2 = 2.0
-    if (too_much := wanted_w_m2 > _CLEAREST_MONTH * above_w_m2 + twilight_w_m2).any():
+    if (too_much := wanted_w_m2 > CLEAREST * above_w_m2 + _TWILIGHT_W_M2).any():
         month = int(too_much.argmax())
         wanted, above = (w_m2[month] * 24 / 1000 for w_m2 in (wanted_w_m2, above_w_m2))
         raise InputError(
@@ -133,7 +155,8 @@ def _temperature(
     means = np.array(climate.mean_temperature_c)
     season = _smooth(means)
     # Clear days are warm in summer and cold in winter.
-    coupling = 0.4 * (season.mean(axis=1) - means.mean()) / max(np.ptp(means) / 2, 1.0)
+    amplitude_k = max(np.ptp(means) / 2, 1.0)
+    coupling = _WARMTH_PER_CLEARNESS * (season.mean(axis=1) - means.mean()) / amplitude_k
     warmth = _autoregressive(random, 365, _WARMTH_BY_DAY) + coupling * clearness
     warmth -= _smooth(_monthly(warmth)).mean(axis=1)
     spells = np.interp(_MID_HOURS, _MID_DAYS, warmth, period=365)
@@ -141,7 +164,7 @@ def _temperature(
         daily = (season + spells).mean(axis=1)
         deviation = np.sqrt(_monthly((daily - _monthly(daily)[_MONTH]) ** 2))
         factor = np.array(climate.daily_mean_sd_k) / np.maximum(deviation, 1e-6)
-        spells *= _between_months(np.clip(factor, 0.5, 2.0))
+        spells *= _between_months(np.clip(factor, *_SPELL_CORRECTIONS))
     slow = season + spells
 
     sunniness = (ghi.mean(axis=1) + 1) / (_monthly(ghi)[_MONTH] + 1)
@@ -157,14 +180,11 @@ def _temperature(
 
 
 def _daily_cycle(site: Site) -> Floats:
-    """Coldest at dawn and warmest near 15:00 in solar time, with a range of about 1.
-
-    The series is that of Erbs, Klein and Beckman, ASHRAE Journal 25 (1983).
-    """
-    solar_h = np.arange(24) + 0.5 + site.longitude / 15 - site.utc_offset_h
+    """Coldest at dawn and warmest near 15:00 in solar time, with a range of about 1."""
+    solar_h = np.arange(24) + 0.5 + site.longitude / DEGREES_PER_HOUR - site.utc_offset_h
     angle = 2 * np.pi * (solar_h - 1) / 24
-    terms = ((0.4632, 3.805), (0.0984, 0.360), (0.0168, 0.822), (0.0138, 3.513))
-    waves = [size * np.cos(n * angle - phase) for n, (size, phase) in enumerate(terms, start=1)]
+    harmonics = enumerate(_DAILY_HARMONICS, start=1)
+    waves = [size * np.cos(n * angle - phase) for n, (size, phase) in harmonics]
     return np.asarray(np.sum(waves, axis=0))
 
 
@@ -219,5 +239,6 @@ def _solve(rising: Callable[[Floats], Floats], means: Floats, bound: float) -> F
     for _ in range(40):
         middle = (low + high) / 2
         over = _monthly(rising(middle)) > means
-        low, high = np.where(over, low, middle), np.where(over, middle, high)
+        low = np.where(over, low, middle)
+        high = np.where(over, middle, high)
     return low

@@ -75,28 +75,31 @@ class Timeline:
         zone = dt.timezone(dt.timedelta(microseconds=self.utc_offset))
         return to_local(number * self.step - self.utc_offset, zone)
 
-    def reach(self, numbers: Instants) -> Instants:
+    def unclamped_index(self, numbers: Instants) -> Instants:
         """The indices of row numbers; negative before the data, and `rows` or more after it."""
         if self.repeats:
-            return self._by_slot[self._slots(numbers)]
+            return self._by_calendar_row[self._calendar_rows(numbers)]
         return numbers - self.first
 
     def index(self, numbers: Instants) -> Instants:
         """The indices of row numbers. Beyond the data, the nearest day repeats."""
-        reach, day = self.reach(numbers), self.rows_per_day
-        after = self.rows - day + (reach - self.rows) % day
-        return np.where(reach < 0, reach % day, np.where(reach >= self.rows, after, reach))
+        index = self.unclamped_index(numbers)
+        day = self.rows_per_day
+        after = self.rows - day + (index - self.rows) % day
+        return np.where(index < 0, index % day, np.where(index >= self.rows, after, index))
 
-    def _slots(self, numbers: Instants) -> Instants:
+    def _calendar_rows(self, numbers: Instants) -> Instants:
         days, into_day = np.divmod(numbers, self.rows_per_day)
         return np.asarray(leap_calendar_day(days) * self.rows_per_day + into_day)
 
     @functools.cached_property
-    def _by_slot(self) -> Instants:
-        """`reach` for each row of a leap year. A missing 29 February repeats the 28th."""
-        day, held = self.rows_per_day, self._slots(self.numbers)
-        slots = np.arange(366 * day)
-        before, after = (held[0] - slots) % slots.size, (slots - held[-1]) % slots.size
+    def _by_calendar_row(self) -> Instants:
+        """`unclamped_index` for each row of a leap year. A missing 29 February repeats the 28th."""
+        day = self.rows_per_day
+        held = self._calendar_rows(self.numbers)
+        calendar = np.arange(366 * day)
+        before = (held[0] - calendar) % calendar.size
+        after = (calendar - held[-1]) % calendar.size
         table: Instants = np.where(before < after, -before, self.rows - 1 + after).astype(np.int64)
         table[held] = np.arange(self.rows)
         if not self.has_leap_day:

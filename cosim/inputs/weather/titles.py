@@ -34,7 +34,8 @@ def stated_site(table: Table) -> list[float | None]:
 
 
 def stated_clock(table: Table) -> Clock:
-    figures, text = _named_figures(table.notes), " ".join(table.notes)
+    figures = _named_figures(table.notes)
+    text = " ".join(table.notes)
     if "utc_offset_seconds" in figures:  # Open-Meteo, whose sunshine is of the hour before
         return Clock(_fixed_zone(figures["utc_offset_seconds"] / 3600), "end")
     if "NASA/POWER" in text:  # its "local solar time" is that of the nearest 15° meridian

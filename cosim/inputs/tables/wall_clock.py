@@ -23,7 +23,7 @@ _SPREADSHEET_1970 = 25569
 
 
 @dataclass(frozen=True)
-class WallTimes:
+class WallClockTimes:
     """Microseconds since 1970 on the file's own clock."""
 
     days: Instants  # midnight of the row's date
@@ -39,14 +39,14 @@ class WallTimes:
 
 
 @dataclass
-class WallReader:
+class WallClockReader:
     """Reads a table's time columns, and collects what it had to assume."""
 
     table: Table
     order: DateOrder | None
     warnings: list[str]
 
-    def read(self, columns: TimeColumns) -> WallTimes:
+    def read(self, columns: TimeColumns) -> WallClockTimes:
         if not columns.starts:
             return self._bare_year()
         wall = self._parts(columns) if columns.date is None else self._stamps(columns.date)
@@ -88,7 +88,7 @@ class WallReader:
             rows.append(match.groups())
         return dict(zip(pattern.groupindex, zip(*rows, strict=True), strict=True))
 
-    def _stamps(self, column: int) -> WallTimes:
+    def _stamps(self, column: int) -> WallClockTimes:
         cells = [tidy(cell) for cell in self.table.columns[column]]
         if not self.table.mostly(column, lambda cell: STAMP.fullmatch(tidy(cell))):
             return self._counts(column)
@@ -104,7 +104,7 @@ class WallReader:
             end_times = np.maximum(self._lookup(fields["time2"], dates.parse_time, column), 0)
             end_times += _between(offsets, self._offsets(fields["zone2"], column))
             ends = np.where(end_days == ABSENT, ends, end_days + end_times)
-        return WallTimes(days, times, offsets, ends)
+        return WallClockTimes(days, times, offsets, ends)
 
     def _offsets(self, texts: Sequence[str | None], column: int) -> Instants:
         for text in set(texts):
@@ -112,21 +112,23 @@ class WallReader:
                 raise self._refuse(texts.index(text), column, "in a known zone such as +01:00")
         return self._lookup(texts, dates.parse_offset, column)
 
-    def _counts(self, column: int) -> WallTimes:
+    def _counts(self, column: int) -> WallClockTimes:
         """A spreadsheet's days since 1900, or Unix time in seconds or milliseconds."""
         counts = read_numbers(self.table, column)
         typical = np.nanmedian(counts)
         if typical < 1e5:
-            seconds, offsets = (counts - _SPREADSHEET_1970) * (DAY / SECOND), self._absent()
+            seconds = (counts - _SPREADSHEET_1970) * (DAY / SECOND)
+            offsets = self._absent()
             # A spreadsheet shows five decimals, which is the nearest second at best.
             minutes = np.round(seconds / 60) * 60
             seconds = np.where(abs(seconds - minutes) < 5, minutes, seconds)
         else:
-            seconds, offsets = counts / (1000 if typical > 1e11 else 1), np.zeros_like(counts, int)
+            seconds = counts / (1000 if typical > 1e11 else 1)
+            offsets = np.zeros_like(counts, int)
         if len(wrong := np.flatnonzero(~((seconds > 0) & (seconds < 7e9)))):
             raise self._refuse(int(wrong[0]), column, "a time")
         times = np.round(seconds).astype(np.int64) * SECOND
-        return WallTimes(times - times % DAY, times % DAY, offsets, self._absent())
+        return WallClockTimes(times - times % DAY, times % DAY, offsets, self._absent())
 
     def _days(self, texts: Sequence[str | None], column: int) -> Instants:
         distinct = [text for text in dict.fromkeys(texts) if text]
@@ -173,20 +175,21 @@ class WallReader:
             raise self._refuse(int(valid.argmin()), column, f"a whole number up to {highest}")
         return numbers.astype(np.int64)
 
-    def _parts(self, columns: TimeColumns) -> WallTimes:
+    def _parts(self, columns: TimeColumns) -> WallClockTimes:
         assert columns.month is not None
         assert columns.day is not None
-        months, days = self._whole_numbers(columns.month, 12), self._whole_numbers(columns.day, 31)
+        months = self._whole_numbers(columns.month, 12)
+        days = self._whole_numbers(columns.day, 31)
         if columns.year is None:
             years = np.full(len(days), 2024 if ((months == 2) & (days == 29)).any() else 2023)
         else:
             years = self._whole_numbers(columns.year, dates.YEARS[-1])
         texts = [f"{y:04}-{m}-{d}" for y, m, d in zip(years, months, days, strict=True)]
         midnights = self._lookup(texts, lambda t: dates.parse_date(t, "year_first"), columns.day)
-        wall = WallTimes(midnights * DAY, 0 * midnights, self._absent(), self._absent())
+        wall = WallClockTimes(midnights * DAY, 0 * midnights, self._absent(), self._absent())
         return replace(wall, undated=columns.year is None)
 
-    def _bare_year(self) -> WallTimes:
+    def _bare_year(self) -> WallClockTimes:
         """With no times at all, only the count of rows can say what they are."""
         count = len(self.table.lines)
         for year, length in ((2023, 365), (2024, 366)):
@@ -198,7 +201,7 @@ class WallReader:
                 )
                 days, times = np.divmod(step * np.arange(count), DAY)
                 days = (days + (dates.day_number(year, 1, 1) or 0)) * DAY
-                return WallTimes(days, times, self._absent(), self._absent(), undated=True)
+                return WallClockTimes(days, times, self._absent(), self._absent(), undated=True)
         raise InputError(
             f"{self.table.place(0)}: no column holds dates, and {count} rows do not make a year. "
             "Add a column of times such as 2025-01-31 17:00."
@@ -210,7 +213,7 @@ class WallReader:
         ends = days + np.maximum(until, 0) + DAY * overnight
         return np.where(until == ABSENT, ABSENT, ends)
 
-    def _with_clock(self, wall: WallTimes, column: int) -> WallTimes:
+    def _with_clock(self, wall: WallClockTimes, column: int) -> WallClockTimes:
         fields = self._fields([tidy(cell) for cell in self.table.columns[column]], CLOCK, column)
         times = self._lookup(fields["time"], dates.parse_time, column)
         until = self._lookup(fields["until"], dates.parse_time, column)
@@ -219,7 +222,7 @@ class WallReader:
             wall, times=times, offsets=offsets, ends=self._until(wall.days, times, until)
         )
 
-    def _with_hours(self, wall: WallTimes, column: int, minute: int | None) -> WallTimes:
+    def _with_hours(self, wall: WallClockTimes, column: int, minute: int | None) -> WallClockTimes:
         numbers = self._whole_numbers(column, 100)
         if minute is not None:
             return replace(wall, times=numbers * HOUR + self._whole_numbers(minute, 60) * MINUTE)
@@ -228,7 +231,7 @@ class WallReader:
         length = HOUR if usual <= 25 else HOUR // 2 if usual <= 50 else HOUR // 4
         return replace(wall, times=(numbers - (numbers.min() > 0)) * length, numbered=length)
 
-    def _ends(self, wall: WallTimes, columns: TimeColumns) -> Instants:
+    def _ends(self, wall: WallClockTimes, columns: TimeColumns) -> Instants:
         """Ends from columns of their own. An open end, with an empty cell, stays absent."""
         finest = columns.end_date if columns.end_clock is None else columns.end_clock
         assert finest is not None
@@ -238,7 +241,7 @@ class WallReader:
         reader = replace(self, table=self.table.select(rows), warnings=[])
         if columns.end_date is None:
             days = wall.days[rows]
-            end = reader._with_clock(WallTimes(days, days, days, days), finest)
+            end = reader._with_clock(WallClockTimes(days, days, days, days), finest)
             stated = self._until(wall.days[rows], wall.times[rows], end.times)
         else:
             end = reader._stamps(columns.end_date)
