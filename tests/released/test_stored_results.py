@@ -9,6 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import cosim
+from support import ROOT
 from support.command import cosim as command
 
 LOGS = ["whole", "interrupted", "forked", "thinned", "scripted"]
@@ -53,6 +54,20 @@ def assert_whole_days(run, days, then):
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def stored_keys(checkout):
+    lines = (checkout / "tests/log/stored_fields.txt").read_text("utf-8").splitlines()
+    classes = (line.partition(":") for line in lines if not line.startswith("#"))
+    return {title: set(keys.replace("=", "").split()) for title, _, keys in classes}
+
+
+def test_every_stored_key_is_still_listed(release):
+    """A class may be renamed. tests/log/test_stored_fields.py holds the code to today's list."""
+    then = stored_keys(release.source)
+    today = stored_keys(ROOT).values()
+    assert then
+    assert [title for title, keys in then.items() if not any(keys <= kept for kept in today)] == []
 
 
 def test_the_results_are_the_releases_own(version, stored):
