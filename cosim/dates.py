@@ -65,7 +65,8 @@ def _index(word: str, names: tuple[str, ...]) -> int | None:
 def _span(text: str, names: tuple[str, ...]) -> list[int]:
     """The indices from one name to another, round the end if need be; empty if unreadable."""
     ends = [_index(word, names) for word in _THROUGH.split(text)]
-    first, last = ends[0], ends[-1]
+    first = ends[0]
+    last = ends[-1]
     if first is None or last is None or len(ends) > 2:
         return []
     return [(first + step) % len(names) for step in range((last - first) % len(names) + 1)]

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from cosim.errors import InputError
 
+__all__ = ["cache_folder", "replacing"]
+
 
 def refuse_existing(path: Path, force: bool) -> None:
     if os.path.lexists(path) and not force:
@@ -25,23 +27,40 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, which then takes the place of `path`. No reader sees half a file."""
-    draft = path.with_name(f"{path.name}.{os.urandom(4).hex()}.part")
+    """Write a file so that no reader sees half of it.
+
+    Args:
+        path: The file to make or replace.
+
+    Returns:
+        A context manager for a temporary path, which takes the file's place if the block succeeds.
+
+    Raises:
+        OSError: The file cannot be replaced.
+    """
+    temporary = path.with_name(f"{path.name}.{os.urandom(4).hex()}.part")
     try:
-        yield draft
-        draft.replace(path)
+        yield temporary
+        temporary.replace(path)
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
 def replace_text(path: Path, text: str) -> None:
-    with replacing(path) as draft:
-        draft.write_text(text, "utf-8")
+    with replacing(path) as temporary:
+        temporary.write_text(text, "utf-8")
 
 
 def cache_folder(name: str) -> Path:
-    """One of our folders in the user's cache. It need not exist."""
+    """Find a place for results that are slow to compute and safe to delete.
+
+    Args:
+        name: A folder's name within the user's cache for zeb-cosim.
+
+    Returns:
+        Its path, which need not exist.
+    """
     import platformdirs
 
     return platformdirs.user_cache_path("zeb-cosim", appauthor=False) / name

@@ -9,8 +9,10 @@ Key = tuple[str | int, ...]
 class InputError(Exception):
     """The user's input is wrong. The message names the place, the cause and the remedy.
 
-    Code that cannot know the file and line gives `key`, the setting at fault, relative to the
-    settings that it was handed. `Scenario.blame` turns that into a place.
+    Args:
+        message: The cause and the remedy.
+        key: The setting at fault, as a path from the settings that the code was given, such as
+            `("capacity_kwh",)`. The scenario's file and line are then put before the message.
     """
 
     def __init__(self, message: str, *, key: Key = ()) -> None:
@@ -23,7 +25,16 @@ class RunError(Exception):
 
 
 def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:
-    """A sentence that offers the nearest valid name, or else lists the valid names."""
+    """Word the remedy for a name that is not known.
+
+    Args:
+        word: The name that was given.
+        choices: The valid names.
+        most: How many of them to list at most.
+
+    Returns:
+        A sentence that offers the nearest valid name, or else lists the valid names.
+    """
     names = sorted(choices)
     if nearest := get_close_matches(word, names, n=1) or get_close_matches(word.lower(), names, 1):
         return f"Did you mean '{nearest[0]}'?"

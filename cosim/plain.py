@@ -17,7 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+"""The type of an array of numbers."""
 Instants = NDArray[np.int64]
+"""The type of an array of times."""
 
 T = TypeVar("T")
 
@@ -25,7 +27,14 @@ _SIMPLE = frozenset((type(None), bool, int, float, str))
 
 
 def stored_as(key: str) -> dict[str, str]:
-    """The `metadata` of a dataclass field that logs hold under another name."""
+    """Let a renamed field of a memory or a message keep its key, so that older logs still resume.
+
+    Args:
+        key: The name under which logs hold it.
+
+    Returns:
+        The `metadata` for `dataclasses.field`.
+    """
     return {"stored_as": key}
 
 
@@ -83,7 +92,8 @@ def _builder(kind: Any) -> _Builder:
 
 
 def _choose_builder(kind: Any) -> _Builder:
-    origin, arguments = typing.get_origin(kind) or kind, typing.get_args(kind)
+    origin = typing.get_origin(kind) or kind
+    arguments = typing.get_args(kind)
     if origin in (typing.Union, types.UnionType):
         return _union_builder([option for option in arguments if option is not types.NoneType])
     if origin is tuple and arguments and arguments[-1] is not Ellipsis:

@@ -8,9 +8,11 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from cosim.time import DAY, HOUR, MINUTE, SECOND
 
+__all__ = ["Duration", "Hours", "TimeOfDay"]
+
 
 class Settings(BaseModel):
-    """Frozen settings that reject unknown keys."""
+    """The base of scenario keys and of datasheets: a frozen pydantic model with no unknown keys."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, validate_default=True
@@ -35,7 +37,19 @@ def setting(
     lt: float | None = None,
     le: float | None = None,
 ) -> Any:
-    """Declare a scenario key, with its limits. A default of `...` makes the key required."""
+    """Declare a key of a `Settings` class.
+
+    Args:
+        default: Its value where none is given. `...` makes the key required.
+        description: What it means, for the reference and for editors.
+        gt: A number that the value must exceed.
+        ge: The least value allowed.
+        lt: A number that the value must stay under.
+        le: The greatest value allowed.
+
+    Returns:
+        A declaration, to assign in the class's body.
+    """
     return Field(default, description=description, gt=gt, ge=ge, lt=lt, le=le)
 
 
@@ -72,5 +86,10 @@ def parse_hours(text: object) -> tuple[int, int]:
 
 
 Duration = Annotated[int, BeforeValidator(parse_duration, json_schema_input_type=str)]
+"""The type of a key that is written as `90min`, and holds microseconds."""
+
 TimeOfDay = Annotated[int, BeforeValidator(parse_time_of_day, json_schema_input_type=str)]
+"""The type of a key that is written as `07:30`, and holds microseconds after midnight."""
+
 Hours = Annotated[tuple[int, int], BeforeValidator(parse_hours, json_schema_input_type=str)]
+"""The type of a key that is written as `22:00-07:00`, and holds two times of day."""

@@ -24,9 +24,19 @@ Folder = str | os.PathLike[str]
 
 
 def run(scenario: Source, out: Folder | None = None, *, force: bool = False) -> Run:
-    """Run what `cosim.load` takes or gives, into the folder `out` or a new one under results/.
+    """Run a scenario to its end, and write its log and its summary.
 
-    Raises `InputError` before the first step, and `RunError` after it.
+    Args:
+        scenario: What `load` takes or gives.
+        out: The result folder. By default, a new one under `results/`.
+        force: Replace a result that `out` already holds. Without it, that is refused.
+
+    Returns:
+        The results, as `open` gives them.
+
+    Raises:
+        InputError: The scenario, one of its files or the folder is wrong. Nothing has been written.
+        RunError: The run failed. The folder holds the steps before that.
     """
     with begin(scenario, out, force) as recorder:
         recorder.finish()
@@ -68,13 +78,21 @@ def _unlogged(scenario: Scenario) -> Recorder:
 class Simulation:
     """A scenario that a script steps: read signals, set commands, advance.
 
-    With `out`, the run and the script's commands are logged as `cosim run` would. The log is
-    finished at the last step or by `close`, which a `with` block calls.
+    The last step or `close` ends it, and so does leaving a `with` block.
+
+    Args:
+        scenario: What `load` takes or gives.
+        out: A result folder for the run and the script's commands. Without it, nothing is written.
+        force: Replace a result that `out` already holds. Without it, that is refused.
+
+    Raises:
+        InputError: The scenario, one of its files or the folder is wrong.
     """
 
     def __init__(self, scenario: Source, out: Folder | None = None, *, force: bool = False) -> None:
         recorder = _unlogged(_loaded(scenario)) if out is None else begin(scenario, out, force)
-        self._recorder, self._loop = recorder, recorder.loop
+        self._recorder = recorder
+        self._loop = recorder.loop
         self._engine = recorder.loop.engine
         self._finalise = weakref.finalize(self, recorder.close)
         self._indices = {s.name: index for index, s in enumerate(self._engine.wiring.signals)}
@@ -87,28 +105,63 @@ class Simulation:
         self.close()
 
     def __getitem__(self, signal: str) -> float:
-        """A signal as the last step logged it: a flow's mean over that step, or a state now."""
+        """Read a signal as the last step logged it.
+
+        Args:
+            signal: One of `signals`.
+
+        Returns:
+            A flow's mean over that step, or a state's value now.
+
+        Raises:
+            InputError: There is no such signal.
+        """
         if signal not in self._indices:
             raise InputError(f"there is no signal '{signal}'. {suggest(signal, self._indices)}")
         return self._last[self._indices[signal]]
 
     def __setitem__(self, command: str, value: float) -> None:
-        """Hold a command at a value, whatever the agents set, until `release`."""
+        """Hold a command at a value, whatever the agents set, until `release`.
+
+        Args:
+            command: One of `commands`.
+            value: A finite number, in the command's unit.
+
+        Raises:
+            InputError: That is no command, or no finite number.
+            RunError: The simulation has ended.
+        """
         try:
             number = float(value)
         except (TypeError, ValueError):
             number = math.nan
         if not math.isfinite(number):
             raise InputError(f"{command} cannot be {value!r}: give a finite number.")
-        self._obey(command, number)
+        self._hold(command, number)
 
     def release(self, command: str | None = None) -> None:
-        """Give a command back to the agents; by default, all of them."""
+        """Give a command back to the agents.
+
+        Args:
+            command: One of `commands`. By default, all that are held.
+
+        Raises:
+            InputError: That is no command.
+            RunError: The simulation has ended.
+        """
         for name in list(self._engine.commands.held) if command is None else [command]:
-            self._obey(name, None)
+            self._hold(name, None)
 
     def advance(self, length: int | str = 1) -> None:
-        """Run a number of steps, or a duration such as "1h", but no further than the run's end."""
+        """Run on, but no further than the run's end.
+
+        Args:
+            length: A number of steps, or a duration such as "1h".
+
+        Raises:
+            InputError: The length is no whole number of steps.
+            RunError: The simulation has ended, or a model or an agent fails, which ends it.
+        """
         self._check_open()
         loop = self._loop
         try:
@@ -123,7 +176,18 @@ class Simulation:
             self.close()
 
     def ahead(self, signal: str, length: int | str = 1) -> Floats:
-        """The true values of a weather, tariff or measured signal in the coming steps."""
+        """Look at the true future of an input series.
+
+        Args:
+            signal: A weather, tariff or measured signal.
+            length: A number of steps, or a duration such as "24h".
+
+        Returns:
+            Its mean in each of the coming steps.
+
+        Raises:
+            InputError: The signal is not known ahead, or the length is no whole number of steps.
+        """
         rows = self._engine.sample(self._steps_in(length))
         known = self.signals[: rows.shape[1]]
         if signal not in known:
@@ -131,10 +195,12 @@ class Simulation:
         return rows[:, known.index(signal)].copy()
 
     def close(self) -> None:
+        """End the simulation, and finish its log. It may be called twice."""
         self._finalise()
 
     @property
     def signals(self) -> list[str]:
+        """The names of the signals that can be read."""
         return list(self._indices)
 
     @property
@@ -150,25 +216,27 @@ class Simulation:
 
     @property
     def step_length(self) -> dt.timedelta:
+        """The length of one step."""
         return dt.timedelta(microseconds=self._loop.period.step)
 
     @property
     def done(self) -> bool:
+        """Whether the run has reached its end."""
         return self._loop.step == self._loop.period.steps
 
     @property
     def summary(self) -> dict[str, Any]:
-        """Of the steps so far."""
+        """The summary of the steps so far."""
         return self._recorder.summary()
 
-    def _obey(self, name: str, value: float | None) -> None:
+    def _hold(self, name: str, value: float | None) -> None:
         self._check_open()
         if name not in self._engine.wiring.commands:
             raise InputError(
                 f"'{name}' is not a command: a model's input that nothing else feeds. "
                 f"{suggest(name, self.commands, 30)}"
             )
-        self._loop.obey(ScriptCommand(name, value))
+        self._loop.apply(ScriptCommand(name, value))
 
     def _check_open(self) -> None:
         if not self._finalise.alive:
@@ -183,7 +251,8 @@ class Simulation:
                 else (divmod(length, 1))
             )
         except (TypeError, ValueError):
-            steps, left = 0, 0
+            steps = 0
+            left = 0
         if left or steps < 1:
             raise InputError(
                 f"{length!r} is not a whole number of steps of {step / 1e6:g} s. "

@@ -60,7 +60,8 @@ def conversion(source: str, target: str, difference: bool = False) -> tuple[floa
     """
     if source == target or not source or not target:
         return 1.0, 0.0
-    given, wanted = define(source), define(target)
+    given = define(source)
+    wanted = define(target)
     if not given.measures_like(wanted):
         raise InputError(f"{source} does not convert to {target}: they measure different things.")
     offset = 0.0 if difference else (given.offset - wanted.offset) / wanted.factor
@@ -84,7 +85,8 @@ def define(unit: str) -> Definition:
     match = _SCALED.fullmatch(unit.strip()) if len(unit) < 100 else None
     plain = _look_up(match[2]) if match else None
     if match and plain:
-        factor, offset = float(match[1] or 1) * plain.factor, float(match[3] or 0) * plain.factor
+        factor = float(match[1] or 1) * plain.factor
+        offset = float(match[3] or 0) * plain.factor
         if factor and math.isfinite(factor + offset):
             return replace(plain, factor=factor, offset=plain.offset + offset)
     raise InputError(

@@ -13,7 +13,7 @@ from cosim.cli.run import run_to_end
 from cosim.cli.terminal import warn
 from cosim.disk import refuse_existing, replace_text, writing
 from cosim.errors import InputError
-from cosim.log.folder import REPORT_NAME, Claim, check_free, fresh_folder, remove_run
+from cosim.log.folder import REPORT_NAME, FolderLock, check_free, fresh_folder, remove_run
 from cosim.log.text import printable
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ def _design(
     scenario = export(problem, front[number])
     result = as_json(solution) | {"chosen": number, "scenario_notes": scenario.notes}
     folder = out or fresh_folder(inputs.name)
-    claim = Claim(folder)
+    claim = FolderLock(folder)
     try:
         heading = f"Design {number}: {describe(problem, front[number])}."
         remove_run(folder / _RUN_NAME)  # it was of another design

@@ -72,8 +72,10 @@ def _result(*operands: Value) -> Scalar:
 
 
 def binary(operator: ast.operator, left: Value, right: Value, site: str) -> Value:
-    kind, which = _result(left, right), type(operator)
-    a, b = real(left), real(right)
+    kind = _result(left, right)
+    which = type(operator)
+    a = real(left)
+    b = real(right)
     if which is ast.Div:
         return Value(f"({a} / {b})" if right.constant else f"divide({site}, {a}, {b})", FLOAT)
     if which is ast.Pow:

@@ -28,7 +28,8 @@ class Library:
     def __init__(self, code: str, compiler: tuple[str, ...]) -> None:
         self.function: Callable[..., int] | None = None
         self._missed = 0  # steps that this process has interpreted for want of it
-        self._code, self._compiler = code, compiler
+        self._code = code
+        self._compiler = compiler
         self._is_tried = False
         with contextlib.suppress(OSError):
             self.function = _load_kept(self._place())
@@ -51,7 +52,8 @@ class Library:
 
     def _compile(self, kept: Path) -> Any:
         with tempfile.TemporaryDirectory(prefix="cosim-", ignore_cleanup_errors=True) as folder:
-            source, built = Path(folder, "step.c"), Path(folder, kept.name)
+            source = Path(folder, "step.c")
+            built = Path(folder, kept.name)
             source.write_text(self._code, encoding="utf-8")
             build_library(self._compiler, source, built)
             with contextlib.suppress(OSError):

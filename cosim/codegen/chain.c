@@ -23,17 +23,17 @@ typedef struct {
 typedef struct {
     Model *model; /* null where there are only sums */
     int32_t terms;
-} Stop;
+} ChainItem;
 
 typedef struct {
     double *signals;
     const Term *terms;
-    const Stop *stops;
+    const ChainItem *items;
     int32_t count;
     double dt;
 } Chain;
 
-/* Returns the number of stops done. A model that fails is left as it was. */
+/* Returns the number of items done. A model that fails is left as it was. */
 #ifdef _WIN32
 __declspec(dllexport)
 #endif
@@ -41,8 +41,8 @@ int cosim_step(const Chain *chain) {
     double *signals = chain->signals;
     const Term *term = chain->terms;
     for (int32_t done = 0; done < chain->count; done++) {
-        Model *model = chain->stops[done].model;
-        for (const Term *end = term + chain->stops[done].terms; term < end; term++) {
+        Model *model = chain->items[done].model;
+        for (const Term *end = term + chain->items[done].terms; term < end; term++) {
             double value = term->source < 0 ? term->factor : signals[term->source] * term->factor;
             signals[term->target] = term->adds ? signals[term->target] + value : value;
         }

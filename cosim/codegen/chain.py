@@ -14,7 +14,7 @@ class _Term(ctypes.Structure):
     )
 
 
-class _Stop(ctypes.Structure):
+class _Item(ctypes.Structure):
     _fields_ = (("model", ctypes.c_void_p), ("terms", ctypes.c_int32))
 
 
@@ -22,7 +22,7 @@ class _Chain(ctypes.Structure):
     _fields_ = (
         ("signals", ctypes.c_void_p),
         ("terms", ctypes.POINTER(_Term)),
-        ("stops", ctypes.POINTER(_Stop)),
+        ("items", ctypes.POINTER(_Item)),
         ("count", ctypes.c_int32),
         ("dt", ctypes.c_double),
     )
@@ -31,19 +31,19 @@ class _Chain(ctypes.Structure):
 def bind_chain(
     library: Library,
     values: SignalArray,
-    stops: Sequence[tuple[Sequence[Sum], ctypes.Structure | None]],
+    items: Sequence[tuple[Sequence[Sum], ctypes.Structure | None]],
     dt: float,
 ) -> Callable[[], int]:
-    """Each stop is some sums, and then the binding of a model or None."""
+    """Each item is some sums, and then the binding of a model or None."""
     terms: list[_Term] = []
-    ends: list[_Stop] = []
-    for sums, binding in stops:
+    ends: list[_Item] = []
+    for sums, binding in items:
         own = [term for each in sums for term in _terms(each, len(values))]
-        ends.append(_Stop(None if binding is None else ctypes.addressof(binding), len(own)))
+        ends.append(_Item(None if binding is None else ctypes.addressof(binding), len(own)))
         terms += own
-    arrays = (_Term * len(terms))(*terms), (_Stop * len(ends))(*ends)
+    arrays = (_Term * len(terms))(*terms), (_Item * len(ends))(*ends)
     chain = _Chain(values.buffer_info()[0], *arrays, len(ends), dt)
-    chain.held = memoryview(values), stops  # what it points to
+    chain.held = memoryview(values), items  # what it points to
     pointer = ctypes.byref(chain)
 
     def run() -> int:

@@ -11,7 +11,7 @@ from cosim.codegen.cache import Library, library_for
 from cosim.codegen.chain import bind_chain
 from cosim.codegen.compiler import system_compiler
 from cosim.codegen.translate import ENDLESS, FAULTS, Program, c_source, translate
-from cosim.kernel.component import Component, SignalArray, Step, Stop
+from cosim.kernel.component import ChainItem, Component, SignalArray, Step
 from cosim.kernel.model import Model
 from cosim.kernel.native import NativeComponent
 
@@ -23,7 +23,7 @@ def component_for(model: Model) -> Component:
         return NativeComponent(model)
     try:
         program = translate(model)
-    except Exception:  # whatever stops the translator, Python can still run the step
+    except Exception:  # whatever items the translator, Python can still run the step
         return NativeComponent(model)
     code = c_source("runtime.h") + program.code + c_source("binding.h")
     return CompiledComponent(model, program, _library(code, compiler))
@@ -43,10 +43,10 @@ def _library(code: str, compiler: list[str]) -> Library:
     return library
 
 
-def _chain(values: SignalArray, stops: Sequence[Stop], dt: float) -> Callable[[], int]:
+def _chain(values: SignalArray, items: Sequence[ChainItem], dt: float) -> Callable[[], int]:
     if (compiler := _compiler()) is None:
         return lambda: 0
-    bound = [(sums, c.binding if isinstance(c, CompiledComponent) else None) for sums, c in stops]
+    bound = [(sums, c.binding if isinstance(c, CompiledComponent) else None) for sums, c in items]
     return bind_chain(_library(c_source("chain.c"), compiler), values, bound, dt)
 
 
@@ -90,7 +90,8 @@ class CompiledComponent(Component):
         interpret = self._python.start(values, indices, time_s)
         self.binding = binding = self._bind(values, indices)
         # Ready-made arguments spare ctypes its conversions.
-        pointer, duration = ctypes.byref(binding), ctypes.c_double()
+        pointer = ctypes.byref(binding)
+        duration = ctypes.c_double()
         self._enter_c()
 
         def step(time_s: float, dt: float) -> None:
@@ -120,7 +121,9 @@ class CompiledComponent(Component):
     def _leave_c(self) -> None:
         if self.is_in_c:
             self._python.set_state(self.get_state())
-            self._call, self._library, self.binding.step = _not_in_c, None, None
+            self._call = _not_in_c
+            self._library = None
+            self.binding.step = None
 
     def _bind(self, values: SignalArray, indices: Mapping[str, int]) -> _Binding:
         memory = self._program.memory

@@ -112,7 +112,8 @@ class Expressions:
                 f".{name} of {noun(owner.type)} cannot be translated. Lists keep their size: "
                 "make them in setup, and assign their items"
             )
-        target, path = owner.type.target, f"{owner.type.path}.{name}"
+        target = owner.type.target
+        path = f"{owner.type.path}.{name}"
         classes = type(target).__mro__
         if isinstance(target, super):
             owner = known(self.scope.unit.model, "self")
@@ -187,7 +188,8 @@ class Expressions:
         if isinstance(function, MethodType):
             owner = function.__self__
             path = "self" if owner is self.scope.unit.model else self._owner_path(node.func)
-            function, arguments = function.__func__, [known(owner, path), *arguments]
+            function = function.__func__
+            arguments = [known(owner, path), *arguments]
         if isinstance(function, FunctionType):
             return self._call_function(function, arguments, keywords)
 
@@ -208,7 +210,8 @@ class Expressions:
         return kind.path.rpartition(".")[0] if isinstance(kind, Known) else ""
 
     def _super(self) -> Value:
-        model, owner = self.scope.unit.model, self.callee(ast.Name("__class__", lineno=0))
+        model = self.scope.unit.model
+        owner = self.callee(ast.Name("__class__", lineno=0))
         first = next(iter(self.scope.routine.parameters.values()), None)
         if not isinstance(owner, type) or first != known(model, "self").type:
             raise Untranslatable("super() works only in methods of the model. Name the class")

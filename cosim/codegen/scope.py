@@ -46,7 +46,8 @@ class Scope:
         return f"m, {self.unit.sites.setdefault(place, len(self.unit.sites))}"
 
     def load(self, name: str) -> Value:
-        function, routine = self.routine.function, self.routine
+        function = self.routine.function
+        routine = self.routine
         code = function.__code__
         if name in code.co_varnames or name in code.co_cellvars:
             variable = self.names.of(name)

@@ -60,7 +60,8 @@ class _Body:
         self.has_returned = False
 
     def function(self, node: ast.FunctionDef) -> str:
-        scope, routine = self.scope, self.scope.routine
+        scope = self.scope
+        routine = self.scope.routine
         if self._block(node.body):
             if routine.result in (UNKNOWN, NONE):
                 self._return(None, indent="    ")
@@ -148,10 +149,12 @@ class _Body:
         return True
 
     def _return(self, value: Value | None, indent: str = "") -> None:
-        routine, value = self.scope.routine, value or Value("0", NONE)
+        routine = self.scope.routine
+        value = value or Value("0", NONE)
         kind = join(routine.result, value.type)
         self.scope.widened |= self.has_returned and kind != routine.result
-        routine.result, self.has_returned = kind, True
+        routine.result = kind
+        self.has_returned = True
         self._emit(f"{indent}return {convert(value, kind)};")
 
     def _assign(self, target: ast.expr, value: Item) -> None:
@@ -172,7 +175,8 @@ class _Body:
                 scope.unit.note_write(path, 0, value)
                 self._write(scope.unit.identifier(path), value)
             case ast.Subscript(items, position):
-                sequence, index = self.expressions.value(items), self.expressions.value(position)
+                sequence = self.expressions.value(items)
+                index = self.expressions.value(position)
                 if value.writes or sequence.writes or index.writes:
                     value, sequence, index = map(self._hold, (value, sequence, index))
                 self._set_item(sequence, index, value)
@@ -185,7 +189,8 @@ class _Body:
         if isinstance(value, tuple):
             items = [i if isinstance(i, tuple) else self.scope.hold(i, steps) for i in value]
         elif isinstance(value.type, TupleType):
-            held, size = self.scope.hold(value, steps), len(value.type.items)
+            held = self.scope.hold(value, steps)
+            size = len(value.type.items)
             items = [self.expressions.subscript(held, literal(index)) for index in range(size)]
         else:
             series = Iteration(self.expressions, steps).items(value)
@@ -207,7 +212,8 @@ class _Body:
         self._emit(f"m->values[{place}] = {real(value)};")
 
     def _update(self, node: ast.AugAssign) -> None:
-        expressions, target = self.expressions, node.target
+        expressions = self.expressions
+        target = node.target
         if isinstance(target, ast.Subscript):
             sequence = self._hold(expressions.value(target.value))
             index = self._hold(expressions.value(target.slice))
@@ -219,7 +225,8 @@ class _Body:
             self._assign(target, expressions.binary(node.op, old, expressions.value(node.value)))
 
     def _branch(self, node: ast.If) -> bool:
-        scope, before = self.scope, self.scope.assigned
+        scope = self.scope
+        before = self.scope.assigned
         self._emit(f"if ({self.expressions.condition(node.test).code}) {{")
         outcomes = []
         for block in (node.body, node.orelse):
@@ -233,7 +240,8 @@ class _Body:
         return bool(outcomes)
 
     def _loop(self, node: ast.While | ast.For) -> None:
-        scope, before = self.scope, set(self.scope.assigned)
+        scope = self.scope
+        before = set(self.scope.assigned)
         if isinstance(node, ast.While):
             self._emit(f"while ({self.expressions.condition(node.test).code}) {{")
             self._emit(f"    turn({scope.site});")

@@ -65,7 +65,8 @@ def _translate_step(unit: Unit, step: FunctionType) -> Routine:
     """Start over whenever an assignment has widened the type of an attribute."""
     owner, duration = step.__code__.co_varnames[:2]
     while True:
-        unit.widened, unit.finished = False, []
+        unit.widened = False
+        unit.finished = []
         entry = translate_function(
             unit, step, {owner: known(unit.model, "self").type, duration: FLOAT}
         )

@@ -88,5 +88,6 @@ class MessageBus:
 
     def drain(self) -> list[Envelope]:
         """The messages sent since the last call."""
-        sent, self._sent = self._sent, []
+        sent = self._sent
+        self._sent = []
         return sent

@@ -34,10 +34,10 @@ class Sum(NamedTuple):
     offset: float | None
 
 
-Stop = tuple[Sequence[Sum], "Component | None"]
-Chainer = Callable[[SignalArray, Sequence[Stop], float], Callable[[], int]]
-"""Makes one call that does, stop by stop, some sums and then a started component's step of so many
-seconds. The call returns how many stops it has done, and the master does the rest."""
+ChainItem = tuple[Sequence[Sum], "Component | None"]
+Chainer = Callable[[SignalArray, Sequence[ChainItem], float], Callable[[], int]]
+"""Makes one call that does, item by item, some sums and then a started component's step of so many
+seconds. The call returns how many items it has done, and the master does the rest."""
 
 
 class Component(ABC):

@@ -10,7 +10,7 @@ from cosim.plain import Floats, Instants
 
 
 class Feed(Protocol):
-    """A dataclass of plain data, which the log stores whole so that a replay needs no files."""
+    """An input series: a dataclass of plain data, which the log stores whole so that a replay needs no files."""
 
     @property
     def ports(self) -> tuple[Port, ...]: ...

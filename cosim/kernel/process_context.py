@@ -107,7 +107,8 @@ class ProcessContext(Context):
             super().every(*turn)
         for subscription in self._subscriptions:
             super().subscribe(*subscription)
-        alarms, self.alarms = self.alarms, []
+        alarms = self.alarms
+        self.alarms = []
         for time, tag in alarms:
             self.alarm(time, tag)
         self.ratings_read = dict(new.ratings_read)

@@ -130,8 +130,8 @@ class StepWriter:
         if len(chainers) != 1 or (chainer := chainers.pop()) is None:
             return [line for lines in each for line in lines]
         name = f"chain_{len(self._scope)}"
-        stops = [(self._sums(piece.links), piece.component) for piece in pieces]
-        self._scope[name] = chainer(self._values, stops, tick / SECOND)
+        items = [(self._sums(piece.links), piece.component) for piece in pieces]
+        self._scope[name] = chainer(self._values, items, tick / SECOND)
         rest = [[f"if done <= {n}:", *_indent(lines)] for n, lines in enumerate(each) if lines]
         undone = _indent([line for lines in rest for line in lines])
         return [f"if (done := {name}()) < {len(pieces)}:", *undone]

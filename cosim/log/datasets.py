@@ -67,7 +67,8 @@ class Datasets:
     def _forget(self) -> None:
         if self._file is not None:
             self._file.close()
-        self._file, self._found = None, {}
+        self._file = None
+        self._found = {}
 
     def _dataset(self, path: str) -> h5py.Dataset:
         if path not in self._found:

@@ -11,7 +11,8 @@ import numpy as np
 
 from cosim.plain import stored_names, to_plain
 
-_ARRAY, _BYTES = "$array", "$bytes"
+_ARRAY = "$array"
+_BYTES = "$bytes"
 _NUMERIC = "biufc"  # the kinds of NumPy types that hold no objects
 
 
@@ -50,7 +51,8 @@ def decode(document: Document) -> Any:
 
     def convert(item: dict[str, Any]) -> Any:
         if _ARRAY in item and item.keys() == {_ARRAY, "shape", "offset"}:
-            kind, shape = np.dtype(str(item[_ARRAY])), item["shape"]
+            kind = np.dtype(str(item[_ARRAY]))
+            shape = item["shape"]
             if kind.kind not in _NUMERIC:
                 raise ValueError(f"an array of {kind}")
             return np.frombuffer(data, kind, math.prod(shape), item["offset"]).reshape(shape).copy()

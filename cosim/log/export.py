@@ -10,7 +10,8 @@ from cosim.log.text import csv_text
 
 def write_csv(log: LogFile, stream: TextIO, names: Sequence[str]) -> int:
     """Numbers read back exactly, and a signal that is absent is empty. Returns the rows written."""
-    period, length = log.period, log.header.row_steps * log.period.step
+    period = log.period
+    length = log.header.row_steps * log.period.step
     columns = [log.header.columns.index(name) for name in names]
     csv.writer(stream, lineterminator="\n").writerow(["time", *map(csv_text, names)])
     count = 0

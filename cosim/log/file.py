@@ -170,7 +170,8 @@ class LogFile:
             )
 
     def _check_outline(self, count: int) -> None:
-        header, every = self.header, self.header.commit_steps
+        header = self.header
+        every = self.header.commit_steps
         numbers = (header.step, every, header.row_steps, self.period.steps)
         if not all(type(n) is int and n > 0 for n in numbers) or every % header.row_steps:
             raise ValueError("its clock makes no sense")
@@ -214,5 +215,7 @@ def _open(path: Path) -> Datasets:
 
 
 def _event(item: dict[str, Any]) -> Event:
-    turn, sender, topic = str(item["turn"]), str(item["sender"]), str(item["topic"])
+    turn = str(item["turn"])
+    sender = str(item["sender"])
+    topic = str(item["topic"])
     return Event(int(item["time"]), int(item["phase"]), turn, sender, topic, {**item["payload"]})

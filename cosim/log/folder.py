@@ -44,7 +44,7 @@ def fresh_folder(name: str) -> Path:
     return folder
 
 
-class Claim:
+class FolderLock:
     """The sole right to write to a folder. It ends with the process, however that ends."""
 
     def __init__(self, folder: Path) -> None:
@@ -99,7 +99,7 @@ def remove_run(folder: Path) -> None:
     if folder.is_symlink():
         folder.unlink()
     elif folder.is_dir():
-        claim = Claim(folder)
+        claim = FolderLock(folder)
         try:
             claim.clear_derived()
             (folder / LOG_NAME).unlink(missing_ok=True)

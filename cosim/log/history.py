@@ -26,8 +26,10 @@ Terms = dict[str, float]
 def load_history(settings: EarlierLog) -> History:
     """The log's last year, or as much of it as follows its last fork."""
     with LogFile(settings.file) as log:
-        header, segment = log.header, log.header.segments[-1]
-        row, path = header.row_steps * header.step, log.path
+        header = log.header
+        segment = log.header.segments[-1]
+        row = header.row_steps * header.step
+        path = log.path
         if row > _LONGEST_ROW:
             raise InputError(
                 f"{path} has a row every {row / HOUR:g} h. Learn from a run with one every hour."
@@ -77,10 +79,8 @@ def _input(segment: Segment, key: str) -> Terms:
     port = next((p for p in ports if p.name == variable and p.kind == "input"), None)
     if port is None:
         return {}
-    name, units = (
-        f"{owner}.{variable}",
-        {signal.name: signal.port.unit for signal in segment.signals},
-    )
+    name = f"{owner}.{variable}"
+    units = {signal.name: signal.port.unit for signal in segment.signals}
     if name in units:
         return {name: 1.0}
     for connection in segment.scenario.get("connections", ()):

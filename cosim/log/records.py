@@ -24,7 +24,10 @@ PHASES = {10: "inputs", 20: "events", 30: "plan", 40: "manage", 50: "control", 6
 PHASES |= {70: "balance", 80: "storage", 90: "after"}
 
 # The topics whose payloads a reader looks into.
-PLAN, FALLBACK, CORRECTION, SCRIPT_COMMAND = "plan", "fallback", "correction", "script_command"
+PLAN = "plan"
+FALLBACK = "fallback"
+CORRECTION = "correction"
+SCRIPT_COMMAND = "script_command"
 
 R = TypeVar("R")
 
@@ -200,7 +203,8 @@ def as_record(kind: type[R], data: Any) -> R:
 
 
 def _known(kind: Any, data: Any) -> Any:
-    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    origin = typing.get_origin(kind)
+    parts = typing.get_args(kind)
     if is_dataclass(kind):
         hints = _hints(kind)
         names = stored_names(kind)

@@ -30,7 +30,8 @@ class StagedFile(io.RawIOBase):
         return size
 
     def write(self, data: Any) -> int:
-        data, start = bytes(data), self._position
+        data = bytes(data)
+        start = self._position
         self._position += len(data)
         inside = max(min(self._stored - start, len(data)), 0)
         if inside:
@@ -43,11 +44,13 @@ class StagedFile(io.RawIOBase):
         return len(data)
 
     def readinto(self, buffer: Any) -> int:
-        start, size = self._position, len(buffer)
+        start = self._position
+        size = len(buffer)
         self._disk.seek(start)
         found = bytearray(self._disk.read(size).ljust(size, b"\0"))
         for offset, data in [*self._patches, (self._stored, self._tail)]:
-            first, end = max(offset, start), min(offset + len(data), start + size)
+            first = max(offset, start)
+            end = min(offset + len(data), start + size)
             if first < end:
                 found[first - start : end - start] = data[first - offset : end - offset]
         memoryview(buffer).cast("B")[:] = found
@@ -65,7 +68,8 @@ class StagedFile(io.RawIOBase):
         for offset, data in self._patches:
             self._put(offset, data)
         self._stored += len(self._tail)
-        self._tail, self._patches = bytearray(), []
+        self._tail = bytearray()
+        self._patches = []
 
     def sync(self) -> None:
         os.fsync(self._disk.fileno())

@@ -26,14 +26,15 @@ class LogWriter:
     """The log grows in a draft beside `path`, which stays as it is until `publish`."""
 
     def __init__(self, path: Path, header: Header) -> None:
-        self._path, self._draft = path, _draft_of(path)
-        self._draft.unlink(missing_ok=True)
-        self._staged = StagedFile(self._draft)
+        self._path = path
+        self._temporary = _temporary_of(path)
+        self._temporary.unlink(missing_ok=True)
+        self._staged = StagedFile(self._temporary)
         # The oldest superblock has no "open for writing" flag for a kill to leave set. The chunk
         # index of HDF5 1.10 only ever grows at its end, where the older B-tree moves entries.
         h5py.File(self._staged, "w", libver=("earliest", "v110")).close()
         self._file = h5py.File(self._staged, "r+", libver=("v110", "v110"))
-        self.close = weakref.finalize(self, _close, self._file, self._staged, self._draft)
+        self.close = weakref.finalize(self, _close, self._file, self._staged, self._temporary)
         self._rows = self._bytes = self._count = 0
         try:
             self._lay_out(header)
@@ -71,7 +72,8 @@ class LogWriter:
         self._staged.commit()
 
     def _lay_out(self, header: Header) -> None:
-        file, width = self._file, 1 + 3 * len(PARTS)
+        file = self._file
+        width = 1 + 3 * len(PARTS)
         file.attrs["format"] = np.bytes_(FORMAT_NAME)
         file.attrs["format_version"] = FORMAT_VERSION
         file["scenario"] = np.bytes_(
@@ -88,7 +90,8 @@ class LogWriter:
         file["header"] = np.array(self._append_documents([encode(header)]), "<i8")
 
     def _lay_out_signals(self, header: Header) -> None:
-        group, signals = self._file.create_group("signals"), header.signals
+        group = self._file.create_group("signals")
+        signals = header.signals
         group.attrs["start_us"] = header.start
         group.attrs["row_us"] = header.step * header.row_steps
         group["names"] = _texts(header.columns)
@@ -131,7 +134,7 @@ class LogWriter:
         return places
 
 
-def _draft_of(path: Path) -> Path:
+def _temporary_of(path: Path) -> Path:
     return path.with_name(path.name + ".part")
 
 

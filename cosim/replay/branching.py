@@ -35,7 +35,7 @@ def resume(log: LogFile, trusted: TrustedFiles) -> Recorder:
             f"{log.path} plays agents back from another log, and lacks what they did next. "
             "Repeat the `cosim replay --play` command with --force."
         )
-    with _caught_up(log, log.header.segments, [], log.steps, trusted) as (recorder, past):
+    with _at_last_checkpoint(log, log.header.segments, [], log.steps, trusted) as (recorder, past):
         if difference := other_versions(log):
             recorder.loop.engine.warnings.append(f"resumed: {difference}")
         recorder.open(log.path.parent, log.header, True, past)
@@ -65,7 +65,7 @@ def fork(
     # With nothing to change there is no new segment, and so no snapshot that the original lacks.
     same = (setup.data, setup.files) == (segment.scenario, segment.files)
     added = [] if same and not logged_script(log, 0, step) else [setup]
-    with _caught_up(log, segments, added, step, trusted) as (recorder, past):
+    with _at_last_checkpoint(log, segments, added, step, trusted) as (recorder, past):
         loop = recorder.loop
         loop.advance_to(step)
         Verifier(log, setup.scenario.settings.record).check_opening(step, loop.since_checkpoint())
@@ -103,39 +103,39 @@ def play_back(
 def _begin(setups: list[SegmentSetup], script: Script, out: Path | None, force: bool) -> Recorder:
     every = commit_steps(setups[0].boundary.period.step)
     with _kept_if_ready(Recorder(RunLoop(setups, every, None, script))) as recorder:
-        segments = recorder.loop.segments + [_outline(setup) for setup in setups[1:]]
+        segments = recorder.loop.segments + [_record_ahead(setup) for setup in setups[1:]]
         header = header_of(recorder.loop, segments)
         recorder.open(out or fresh_folder(setups[-1].scenario.name), header, force)
     return recorder
 
 
-def _outline(setup: SegmentSetup) -> Segment:
-    """The record of a setup that is still to come, whose initial values are not known yet."""
+def _record_ahead(setup: SegmentSetup) -> Segment:
+    """The record of a segment that is still to come, whose initial values are not known yet."""
     with closing(setup.assemble(setup.first_step)) as engine:
         return replace(setup.describe(engine), initial={})
 
 
 @contextmanager
-def _caught_up(
+def _at_last_checkpoint(
     log: LogFile,
     segments: list[Segment],
     added: list[SegmentSetup],
     step: int,
     trusted: TrustedFiles,
 ) -> Iterator[tuple[Recorder, Past]]:
-    """A loop at the last checkpoint up to `step`, and the commits before it."""
+    """A run at the last checkpoint up to `step`, and the commits before it."""
     commits = step // log.header.commit_steps
     if commits and log.checkpoint(commits - 1) is None:  # stopped just as it was due
         commits -= 1
-    reach = partial(_reach, log, segments, added, step, trusted, commits)
+    recompute = partial(_recompute, log, segments, added, step, trusted, commits)
     recorder = None
-    starts = _trial_starts(log, segments, commits)
+    starts = _starting_points(log, segments, commits)
     for start in starts:
         with suppress(Mismatch):
-            recorder = reach(start)
+            recorder = recompute(start)
             break
     if recorder is None:
-        recorder = reach(commits)
+        recorder = recompute(commits)
         if starts:
             recorder.loop.engine.warnings.append(
                 "the past could not be computed again exactly, so the run goes on from its "
@@ -145,7 +145,7 @@ def _caught_up(
         yield recorder, Past(log, commits)
 
 
-def _trial_starts(log: LogFile, segments: list[Segment], commits: int) -> list[int]:
+def _starting_points(log: LogFile, segments: list[Segment], commits: int) -> list[int]:
     """A user's class may keep state where no checkpoint sees it.
 
     If the run noticed such state, the whole past is computed again. Otherwise the last commit
@@ -159,7 +159,7 @@ def _trial_starts(log: LogFile, segments: list[Segment], commits: int) -> list[i
     return []
 
 
-def _reach(
+def _recompute(
     log: LogFile,
     segments: list[Segment],
     added: list[SegmentSetup],
@@ -207,7 +207,8 @@ def _step_at(log: LogFile, time: int) -> int:
     period = log.period
     step, left = divmod(time - period.start, period.step)
     if left:
-        before, after = period.label(time - left), period.label(time - left + period.step)
+        before = period.label(time - left)
+        after = period.label(time - left + period.step)
         raise InputError(f"a fork starts with a step. Choose {before} or {after}.")
     return step
 

@@ -29,7 +29,8 @@ class LoggedScenario:
     """A logged scenario whose every path leads to a supplied file, or else nowhere."""
 
     def __init__(self, segment: Segment, trusted: TrustedFiles) -> None:
-        self._leg, self._trusted = segment, trusted
+        self._segment = segment
+        self._trusted = trusted
         self._logged: dict[str, str] = {}  # each path as the log has it, by its stand-in
         try:
             self.data: dict[str, Any] = map_paths(
@@ -50,14 +51,14 @@ class LoggedScenario:
 
         def restore(path: str, key: Key) -> str:
             logged = self._logged.get(path)
-            digest = fingerprint(path) if logged is None else self._leg.files.get(logged, "")
+            digest = fingerprint(path) if logged is None else self._segment.files.get(logged, "")
             files[logged or path] = digest
             return logged or path
 
         return map_paths(data, restore), files
 
     def _stand_in(self, path: str, key: Key) -> str:
-        digest = str(self._leg.files.get(path))
+        digest = str(self._segment.files.get(path))
         unique = hashlib.sha256(path.encode(errors="replace")).hexdigest()
         nowhere = os.path.join(os.devnull, f"{unique}.py" if path.endswith(".py") else unique)
         stand_in = self._trusted.by_hash.get(digest, nowhere)
@@ -65,15 +66,16 @@ class LoggedScenario:
         return stand_in
 
     def _missing(self, path: str, key: Key) -> str:
-        name, digest = _name_of(path), str(self._leg.files.get(path))
+        name = _name_of(path)
+        digest = str(self._segment.files.get(path))
         for other, given in self._trusted.by_hash.items():
             if _name_of(given) == name:
                 return (
                     f"{given} is not the file that the run used for {dotted(key)}: its SHA-256 "
                     f"starts {other[:12]}, not {digest[:12]}. Supply the original."
                 )
-        code = [p for p, where in paths_in(self._leg.scenario).items() if where[-1] != "file"]
-        wanted = [p for p in code if self._leg.files.get(p) not in self._trusted.by_hash]
+        code = [p for p, where in paths_in(self._segment.scenario).items() if where[-1] != "file"]
+        wanted = [p for p in code if self._segment.files.get(p) not in self._trusted.by_hash]
         options = " ".join(f"--with {_name_of(p)}" for p in dict.fromkeys([path, *wanted]))
         return (
             f"{dotted(key)} needs {path}, and a log is not trusted to open files. "

@@ -27,7 +27,8 @@ def parse_moment(text: str, period: Period, option: str) -> int:
 def logged_moment(text: str, log: LogFile, option: str, end_too: bool = False) -> int:
     """A moment that the log covers."""
     period = log.period
-    time, end = parse_moment(text, period, option), period.start + log.steps * period.step
+    time = parse_moment(text, period, option)
+    end = period.start + log.steps * period.step
     if not period.start <= time < end + end_too:
         raise InputError(
             f"{option} {text} is outside the log. Choose a time from "

@@ -83,7 +83,7 @@ def rerunning(log: LogFile) -> Iterator[None]:
 def live_scenario(
     document: Document, stored: LoggedScenario, segment: Segment, played: Collection[str]
 ) -> Scenario:
-    """Validate a stored scenario, less the agents that are played back and so need no code."""
+    """Validate a logged scenario, less the agents that are played back and so need no code."""
     data = dict(document.data)
     if isinstance(data.get("agents"), dict):
         data["agents"] = {name: own for name, own in data["agents"].items() if name not in played}
@@ -139,11 +139,16 @@ class _Inputs:
         changed: dict[str, Any],
         old: BoundaryConditions,
     ) -> None:
-        self._scenario, self._stored, self._changed, self._old = scenario, stored, changed, old
+        self._scenario = scenario
+        self._stored = stored
+        self._changed = changed
+        self._old = old
 
     def revise(self) -> BoundaryConditions:
-        scenario, old = self._scenario, self._old
-        settings, document = scenario.settings, scenario.document
+        scenario = self._scenario
+        old = self._old
+        settings = scenario.settings
+        document = scenario.document
         offset = to_local(old.period.start, old.period.zone).utcoffset()
         with blame(document, "time"):
             period = settings.time.period(offset.total_seconds() * 1e6 / HOUR if offset else 0.0)
@@ -154,7 +159,8 @@ class _Inputs:
         site = replace(Site(), **settings.site.model_dump(exclude_none=True))
         if weather := self._weather():
             with blame(document, "weather"):
-                feeds["weather"], site = weather.for_period(period), weather.site
+                feeds["weather"] = weather.for_period(period)
+                site = weather.site
         if settings.tariff and covered and self._same("tariff"):
             feeds["tariff"] = old.feeds["tariff"]
         elif settings.tariff:
@@ -179,7 +185,8 @@ class _Inputs:
         return BoundaryConditions(period, site, feeds)
 
     def _weather(self) -> WeatherFeed | None:
-        settings, logged = self._scenario.settings, self._old.feeds.get("weather")
+        settings = self._scenario.settings
+        logged = self._old.feeds.get("weather")
         if settings.weather is None:
             return None
         same = self._same("weather") and self._same("site")
@@ -199,5 +206,6 @@ class _Inputs:
         before: Any = self._stored.data
         after: Any = self._changed
         for name in key:
-            before, after = (before or {}).get(name), (after or {}).get(name)
+            before = (before or {}).get(name)
+            after = (after or {}).get(name)
         return bool(before == after)

@@ -28,7 +28,8 @@ class Mismatch(RunError):
 def verify(log: LogFile, trusted: TrustedFiles, progress: Progress | None = None) -> None:
     """Raises a `Mismatch` that names the first difference."""
     setups = [logged_setup(log, segment, trusted) for segment in log.header.segments]
-    every, script = log.header.commit_steps, logged_script(log, 0, log.steps)
+    every = log.header.commit_steps
+    script = logged_script(log, 0, log.steps)
     with closing(RunLoop(setups, every, None, script)) as loop:
         loop.on_commit = Verifier(log, setups[0].scenario.settings.record).check
         for commit in range(log.count):
@@ -40,7 +41,8 @@ def verify(log: LogFile, trusted: TrustedFiles, progress: Progress | None = None
 
 def logged_script(log: LogFile, first: int, end: int) -> Script:
     """The commands that a script gave before the steps from `first` up to `end`."""
-    period, script = log.period, dict[int, list[ScriptCommand]]()
+    period = log.period
+    script = dict[int, list[ScriptCommand]]()
     for commit in log.commits_between(*(period.start + n * period.step for n in (first, end))):
         for event in log.events(commit, ScriptCommand.topic):
             if first <= (step := (event.time - period.start) // period.step) < end:
@@ -50,10 +52,11 @@ def logged_script(log: LogFile, first: int, end: int) -> Script:
 
 
 class Verifier:
-    """Compares what a loop computes with what the log says."""
+    """Compares what a run loop computes with what the log says."""
 
     def __init__(self, log: LogFile, record: RecordSettings) -> None:
-        self._log, self._record = log, record
+        self._log = log
+        self._record = record
         self._thinner = Thinner(log.header)
         here = versions().get("zeb-cosim")
         self._other_release = any(
@@ -87,7 +90,8 @@ class Verifier:
             self._check_rows(commit, self._thinner.rows(tables)[: steps // header.row_steps])
 
     def _check_rows(self, commit: int, rows: Floats) -> None:
-        header, period = self._log.header, self._log.period
+        header = self._log.header
+        period = self._log.period
         logged = self._log.rows(commit)[: len(rows)]
         unequal = (logged != rows) & ~(np.isnan(logged) & np.isnan(rows))
         if unequal.any():
@@ -138,11 +142,13 @@ def _difference(logged: Any, computed: Any, place: str, may_add: bool) -> str:
     if isinstance(logged, np.ndarray) and isinstance(computed, np.ndarray):
         if np.array_equal(logged, computed, equal_nan=True):
             return ""
-        logged, computed = logged.tolist(), computed.tolist()
+        logged = logged.tolist()
+        computed = computed.tolist()
     if isinstance(logged, bytes) and isinstance(computed, bytes):
         return ""  # an FMU's saved state may hold addresses
     if isinstance(logged, list) and isinstance(computed, list) and len(logged) == len(computed):
-        logged, computed = dict(enumerate(logged)), dict(enumerate(computed))
+        logged = dict(enumerate(logged))
+        computed = dict(enumerate(computed))
     if isinstance(logged, dict) and isinstance(computed, dict):
         if lost := [key for key in logged if key not in computed]:
             return f"{place}.{lost[0]} is only in the log"

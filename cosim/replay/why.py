@@ -38,7 +38,8 @@ class Explanation:
 
 
 def explain(log: LogFile, time: int) -> Explanation:
-    period, length = log.period, log.header.row_steps * log.period.step
+    period = log.period
+    length = log.header.row_steps * log.period.step
     row_start = time - (time - period.start) % length
     hour = max(min(row_start + length - HOUR, row_start), period.start), row_start + length
     found = Explanation(time, "No plan had been made: the agents followed their rules.", hour)
@@ -67,7 +68,8 @@ def _latest(log: LogFile, time: int, topics: tuple[str, ...]) -> Event | None:
 
 
 def _weigh(order: Event, log: LogFile, found: Explanation) -> None:
-    plan, label = order.payload, log.period.label
+    plan = order.payload
+    label = log.period.label
     made = f"at {label(order.time)} ({plan['reason']})"
     if order.topic == FALLBACK:
         found.verdict = f"{order.sender} gave up planning {made}: the agents followed their rules."
@@ -101,12 +103,14 @@ def _derived(log: LogFile, time: int, actual: dict[str, float]) -> dict[str, flo
 
 def _actual(log: LogFile, start: int, end: int) -> dict[str, float]:
     """Each signal from `start` to `end`, as far as the log goes."""
-    header, commits = log.header, log.commits_between(start, end)
+    header = log.header
+    commits = log.commits_between(start, end)
     rows = np.vstack([log.rows(commit) for commit in commits])
     origin = header.start + commits[0] * header.commit_steps * header.step
     edges = origin + header.row_steps * header.step * np.arange(len(rows) + 1)
     weights = np.diff(np.clip(edges, start, end)).astype(float)
-    rows, weights = rows[weights > 0], weights[weights > 0]
+    rows = rows[weights > 0]
+    weights = weights[weights > 0]
     means = weights @ rows / weights.sum()
     return {
         signal.name: float(rows[-1, n] if signal.port.kind == "state" else means[n])

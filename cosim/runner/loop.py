@@ -98,7 +98,7 @@ class RunLoop:
         while self.step < end:
             self.enter_segments()
             for command in self._script.pop(self.step, ()):
-                self.obey(command)
+                self.apply(command)
             boundary = (self.step // self.commit_steps + 1) * self.commit_steps
             stops = [end, boundary, *(setup.first_step for setup in self._to_come)]
             if self._script:
@@ -111,7 +111,7 @@ class RunLoop:
     def enter_segments(self) -> None:
         """Change to each segment that begins at this step."""
         while self._to_come and self._to_come[0].first_step == self.step:
-            self._settle()
+            self._collect_batches()
             setup = self._to_come.pop(0)
             old = Assembled(self.setup, self.engine, self._untracked)
             snapshot = old.engine.snapshot()
@@ -128,7 +128,7 @@ class RunLoop:
             self._indicators.set_state(totals)
             self.segments.append(setup.describe(self.engine))
 
-    def obey(self, command: ScriptCommand) -> None:
+    def apply(self, command: ScriptCommand) -> None:
         """Hold or release a command from the next step on."""
         engine = self.engine
         is_new = engine.commands.held.get(command.signal) != command.value
@@ -176,10 +176,11 @@ class RunLoop:
                 self.last_row = batch.rows[-1]
                 self.step = batch.first_step + len(batch.rows)
 
-    def _settle(self) -> None:
+    def _collect_batches(self) -> None:
         """Add up the steps since the last checkpoint or change of segment."""
         if self._batches:
-            batch, self._batches = _joined(self._batches), []
+            batch = _joined(self._batches)
+            self._batches = []
             self._indicators.add(batch)
             self._tables.append((_names(self.engine), batch.rows))
             self._events += map(self._event_of, batch.messages)
@@ -190,10 +191,12 @@ class RunLoop:
         return Event(sent.time, sent.phase, turn, sent.sender, topic, payload_of(sent.message))
 
     def _commit(self, with_checkpoint: bool) -> None:
-        self._settle()
+        self._collect_batches()
         checkpoint = self._checkpoint() if with_checkpoint else None
-        tables, self._tables = self._tables, []
-        events, self._events = self._events, []
+        tables = self._tables
+        self._tables = []
+        events = self._events
+        self._events = []
         if self.on_commit:
             totals = None if checkpoint else self._indicators.get_state()
             summary = self.summary()

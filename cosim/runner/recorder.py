@@ -1,4 +1,4 @@
-"""A loop that writes itself into a result folder."""
+"""The recorder, which writes a run into a result folder."""
 
 import contextlib
 import time
@@ -12,7 +12,7 @@ from cosim.inputs.tables.zones import zone_name
 from cosim.log import thinning
 from cosim.log.documents import encode
 from cosim.log.file import LogFile
-from cosim.log.folder import LOG_NAME, Claim, check_free, write_summary
+from cosim.log.folder import LOG_NAME, FolderLock, check_free, write_summary
 from cosim.log.records import PARTS, Commit, Header, Segment
 from cosim.log.writer import LogWriter
 from cosim.runner.interrupts import uninterrupted
@@ -33,7 +33,8 @@ class Past:
 
 
 def header_of(loop: RunLoop, segments: list[Segment]) -> Header:
-    scenario, period = loop.setup.scenario, loop.period
+    scenario = loop.setup.scenario
+    period = loop.period
     names = list(dict.fromkeys(signal.name for segment in segments for signal in segment.signals))
     with blame(scenario.document):
         rows = thinning.row_steps(scenario.settings.record, period.step)
@@ -43,7 +44,7 @@ def header_of(loop: RunLoop, segments: list[Segment]) -> Header:
 
 
 class Recorder:
-    """Owns a loop. Until `open` gives it a folder, nothing is written."""
+    """Owns a run loop. Until `open` gives it a folder, nothing is written."""
 
     def __init__(self, loop: RunLoop) -> None:
         self.loop = loop
@@ -51,7 +52,7 @@ class Recorder:
         self._began = time.perf_counter(), time.process_time()
         self._spent = 0.0, 0.0
         self._writer: LogWriter | None = None
-        self._claim: Claim | None = None
+        self._lock: FolderLock | None = None
         self._summary: dict[str, Any] | None = None
 
     def __enter__(self) -> Self:
@@ -62,7 +63,7 @@ class Recorder:
 
     def open(self, folder: Path, header: Header, force: bool, past: Past | None = None) -> None:
         """Begin a log, with the commits of `past`. What was there stays until that is done."""
-        self._claim = Claim(folder)
+        self._lock = FolderLock(folder)
         check_free(folder, force)
         self._thinner = thinning.Thinner(header)
         self.folder = folder
@@ -77,7 +78,7 @@ class Recorder:
             with uninterrupted():
                 writer.publish()
                 self._writer = writer
-                self._claim.clear_derived()
+                self._lock.clear_derived()
         except BaseException as error:
             writer.close()
             if isinstance(error, OSError):
@@ -89,7 +90,7 @@ class Recorder:
         return self.loop.summary() | {"timing": self._timing()}
 
     def finish(self, progress: Progress | None = None, speed: float | None = None) -> None:
-        """Run to the end: flat out, or `speed` times as fast as real time."""
+        """Run to the end: at full speed, or `speed` times as fast as real time."""
         loop = self.loop
         for end in _paced(loop, speed) if speed else _by_commits(loop):
             loop.advance_to(end)
@@ -100,15 +101,16 @@ class Recorder:
         """Keep what has been computed. It may be called twice."""
         with uninterrupted(), contextlib.ExitStack() as stack:
             stack.callback(self.loop.close)
-            if self._claim:
-                stack.callback(self._claim.release)
+            if self._lock:
+                stack.callback(self._lock.release)
             if writer := self._writer:
                 stack.callback(writer.close)
                 stack.callback(self._conclude, writer)
                 self.loop.stop()
 
     def _conclude(self, writer: LogWriter) -> None:
-        failed, self._writer = self._writer is None, None
+        failed = self._writer is None
+        self._writer = None
         if self.folder and not failed:
             try:
                 writer.sync()
@@ -146,7 +148,8 @@ class Recorder:
                 raise self._cannot_write(error, RunError) from error
             self._blame_messages(pending)
             raise
-        self._writer, self._summary = writer, summary
+        self._writer = writer
+        self._summary = summary
 
     def _blame_messages(self, pending: PendingCommit) -> None:
         for event in pending.events:
@@ -171,7 +174,8 @@ class Recorder:
 
 
 def _by_commits(loop: RunLoop) -> Iterator[int]:
-    every, steps = loop.commit_steps, loop.period.steps
+    every = loop.commit_steps
+    steps = loop.period.steps
     while loop.step < steps:
         yield min((loop.step // every + 1) * every, steps)
 
@@ -179,7 +183,9 @@ def _by_commits(loop: RunLoop) -> Iterator[int]:
 def _paced(loop: RunLoop, speed: float) -> Iterator[int]:
     """A step is computed once its start is due, and the run lasts until its end is."""
     step_s = loop.period.step / SECOND / speed
-    began, first, steps = time.monotonic(), loop.step, loop.period.steps
+    began = time.monotonic()
+    first = loop.step
+    steps = loop.period.steps
     while loop.step < steps:
         due = first + int((time.monotonic() - began) / step_s) + 1
         yield min(max(due, loop.step + 1), loop.step + loop.commit_steps, steps)

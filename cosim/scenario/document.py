@@ -39,7 +39,8 @@ class Document:
 
 
 def read_document(path: Path, label: str | None = None) -> Document:
-    data, label = read_bytes(path), label or str(path)
+    data = read_bytes(path)
+    label = label or str(path)
     text = decode(data, label)
     if _is_in_code_page(data):
         for number, line in enumerate(text.split("\n"), 1):
@@ -150,7 +151,8 @@ class _Builder:
         return merged | own
 
     def _scalar(self, node: Node) -> Any:
-        text, kind = node.value, str(node.tag).removeprefix(_YAML_TAG)
+        text = node.value
+        kind = str(node.tag).removeprefix(_YAML_TAG)
         if kind == "null":
             return None
         if kind == "bool":

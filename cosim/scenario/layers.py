@@ -30,7 +30,8 @@ def bundled() -> dict[str, Path]:
 
 def locate(source: str | os.PathLike[str], folder: Path) -> Path:
     """The file that a path or a bundled name stands for."""
-    path, names = _resolve_path(str(source), folder), bundled()
+    path = _resolve_path(str(source), folder)
+    names = bundled()
     if path.is_file():
         return path
     if str(source) in names:
@@ -111,7 +112,8 @@ def _into_lists(key: Key, value: Any, base: Document, layer: Document) -> tuple[
         found = _lookup(layer.data, key[:depth]) or _lookup(base.data, key[:depth])
         if isinstance(found, list):
             whole: Any = copy.deepcopy(found)
-            level, steps = whole, key[depth:]
+            level = whole
+            steps = key[depth:]
             try:
                 for step in steps[:-1]:
                     level = level[int(step) if isinstance(level, list) else step]
@@ -165,7 +167,8 @@ def anchor_paths(data: Any, folder: Path, name: object = None) -> Any:
 
 def merge(base: Document, top: Document) -> Document:
     for section, known in (("models", plugins.model_names), ("agents", plugins.agent_names)):
-        inherited, given = base.data.get(section) or {}, top.data.get(section)
+        inherited = base.data.get(section) or {}
+        given = top.data.get(section)
         for name, entry in given.items() if isinstance(given, dict) else ():
             if entry is None and name not in inherited and name not in known():
                 raise InputError(

@@ -24,9 +24,13 @@ _FMU_KEYS = {*FmuOptions.model_fields, *PartOptions.model_fields}
 class ModelOptions(Settings):
     """The keys that any model takes besides its own parameters."""
 
-    type: str | None = setting(None, "A model type or my_file.py:MyModel; by default the name")
-    step: Duration | None = setting(None, "The model's own step", gt=0)
-    inputs: dict[str, float] = setting({}, "Constant values for inputs")
+    type: str | None = setting(
+        None, "A model type, or my_file.py:MyModel; by default the model's name"
+    )
+    step: Duration | None = setting(
+        None, "The model's own time step; by default the scenario's", gt=0
+    )
+    inputs: dict[str, float] = setting({}, "Constant values for the model's inputs, by name")
 
 
 @dataclass(frozen=True)
@@ -158,7 +162,8 @@ def _read_native(name: str, data: dict[str, Any], document: Document, key: Key) 
 
 def _read_fmu(name: str, host: str, document: Document) -> FmuEntry:
     models = without_nulls(document.data["models"])
-    data, key = models[host], ("models", host)
+    data = models[host]
+    key = ("models", host)
     stand_in = None
     if "stands_for" in data or "type" in data or _is_house_model(host, document):
         named = {"type": data["type"]} if "type" in data else {}
@@ -190,7 +195,8 @@ def _read_part(name: str, data: dict[str, Any], document: Document) -> Share:
 
 def _host_of(name: str, document: Document) -> str:
     models = without_nulls(document.data["models"])
-    host, fmus = str(models[name]["part_of"]), [n for n in models if "fmu" in models[n]]
+    host = str(models[name]["part_of"])
+    fmus = [n for n in models if "fmu" in models[n]]
     if host not in fmus:
         with blame(document, "models", name, "part_of"):
             raise InputError(f"'{host}' is not a model with an `fmu`. {suggest(host, fmus)}")

@@ -34,14 +34,14 @@ class ScenarioSettings(Settings):
 
     format: int = setting(1, "Version of the scenario format", ge=1)
     name: str | None = setting(None, "Title of the results")
-    time: TimeSettings = setting({}, "The period and the step")
-    seed: int = setting(1, "Of all random streams", ge=0, lt=2**63)
+    time: TimeSettings = setting({}, "The simulated period and its time step")
+    seed: int = setting(1, "Seed of all random streams", ge=0, lt=2**63)
     site: SiteSettings = setting({}, "Where the building stands, if not where the weather says")
     weather: WeatherSettings | None = setting(None, "The source of the weather")
     tariff: TariffSettings | None = setting(None, "Prices and CO₂ intensity")
-    models: dict[str, dict[str, Any]] = setting({}, "The plant, by name")
+    models: dict[str, dict[str, Any]] = setting({}, "The models of the plant, by name")
     agents: dict[str, dict[str, Any]] = setting({}, "The agents, by name")
-    connections: list[Connection] = setting([], "What differs from the standard wiring")
+    connections: list[Connection] = setting([], "Connections that differ from the standard wiring")
     indicators: IndicatorSettings = setting({}, "Warm-up, weights and factors of the indicators")
     economics: EconomicSettings | None = setting(None, "Prices of the plant, and how to discount")
     record: RecordSettings = setting({}, "What the log keeps")
@@ -68,17 +68,27 @@ Source = str | os.PathLike[str] | dict[str, Any] | Scenario
 
 
 def load(scenario: Source, overrides: Overrides | None = None) -> Scenario:
-    """Read and validate a scenario: a YAML file, a bundled name, or a dict of the same keys.
+    """Read and validate a scenario. Its weather, price and meter files are read when it is run.
 
-    `overrides` maps dotted keys to values, as `--set` does. Raises `InputError`.
+    Args:
+        scenario: A YAML file, a bundled name, a dict of the same keys, or a loaded scenario.
+        overrides: Values by dotted key, as `--set` takes them. None as a value removes the key.
+
+    Returns:
+        The scenario, for `run` or `Simulation`.
+
+    Raises:
+        InputError: A key or a value is wrong. The message names the file, the line and the remedy.
     """
     name = "scenario"
     if isinstance(scenario, Scenario):
-        name, document = scenario.name, scenario.document
+        name = scenario.name
+        document = scenario.document
     elif isinstance(scenario, dict):
         document = with_bases(Document(scenario), Path.cwd())
     else:
-        name, document = Path(scenario).stem, read_layers(scenario)
+        name = Path(scenario).stem
+        document = read_layers(scenario)
     return check_document(apply_overrides(document, overrides or {}), name)
 
 

@@ -49,7 +49,8 @@ def _scenario_schema() -> Schema:
     own |= {f"model.{name}": _only(keys(kind, ModelOptions)) for name, kind in models.items()}
     type_key = {"type": keys(ModelOptions)["type"]}
     own |= {f"agent.{name}": _only(keys(kind) | type_key) for name, kind in agents.items()}
-    top["models"], top["agents"] = _section("model", list(models)), _section("agent", list(agents))
+    top["models"] = _section("model", list(models))
+    top["agents"] = _section("agent", list(agents))
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "zeb-cosim scenario",

@@ -14,10 +14,18 @@ _MAX_STEPS = 100_000_000
 
 
 class TimeSettings(Settings):
-    start: dt.datetime = setting("2025-01-01", "A date, or a date and a time, on the local clock")
-    days: int | None = setting(None, "Local calendar days; 365 by default", ge=1, le=36_600)
-    duration: Duration | None = setting(None, "Elapsed time, in place of `days`", gt=0)
-    step: Duration = setting("5min", "Of the agents, the log, and models with none", gt=0)
+    start: dt.datetime = setting(
+        "2025-01-01", "Start of the run: a date, or a date and a time, on the local clock"
+    )
+    days: int | None = setting(
+        None, "Length of the run in local calendar days; 365 by default", ge=1, le=36_600
+    )
+    duration: Duration | None = setting(
+        None, "Length of the run as elapsed time, in place of `days`", gt=0
+    )
+    step: Duration = setting(
+        "5min", "Time step of the agents, the log, and models that state none", gt=0
+    )
     timezone: str | None = setting(
         None, "Clock of schedules and tariffs; by default the site's standard time, or UTC"
     )
@@ -49,7 +57,7 @@ class TimeSettings(Settings):
         return self
 
     def period(self, utc_offset_h: float = 0.0) -> Period:
-        """The run's grid, at a site whose standard time is `utc_offset_h` ahead of UTC."""
+        """The run's steps, at a site whose standard time is `utc_offset_h` ahead of UTC."""
         zone: dt.tzinfo = dt.timezone(dt.timedelta(hours=utc_offset_h))
         if self.timezone:
             zone = parse_zone(self.timezone)

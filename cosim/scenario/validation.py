@@ -81,7 +81,8 @@ def _explain(
 ) -> str:
     name = dotted(key) or subject
     if error["type"] == "extra_forbidden":
-        word, parent = str(key[-1]), dotted(key[:-1]) or subject
+        word = str(key[-1])
+        parent = dotted(key[:-1]) or subject
         hint = suggest(word, _keys_at(kind, error["loc"][:-1]), 30)
         if ":" in word or "=" in word:
             hint = "Write `key: value`, with a space after the colon."
@@ -99,7 +100,8 @@ def _explain(
 
 def _remedy(error: ErrorDetails, key: Key) -> str:
     """For the usual reasons why a number is out of range."""
-    value, bounds = error["input"], error.get("ctx", {})
+    value = error["input"]
+    bounds = error.get("ctx", {})
     bound = next((bounds[kind] for kind in ("gt", "ge", "lt", "le") if kind in bounds), None)
     if bound is None or not isinstance(value, int | float) or not key:
         return ""

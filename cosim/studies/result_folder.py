@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from cosim.errors import InputError, RunError
-from cosim.log.folder import REPORT_NAME, Claim, check_free
+from cosim.log.folder import REPORT_NAME, FolderLock, check_free
 from cosim.studies.jobs import Outcome
 
 TABLE_NAME = "results.csv"
@@ -44,7 +44,7 @@ class ResultFolder:
         self._study = study
         self._existing = existing
         self._path = folder / _DATABASE_NAME
-        self._claim = Claim(folder)
+        self._claim = FolderLock(folder)
         self._database: sqlite3.Connection | None = None
         try:
             self._open_earlier()
