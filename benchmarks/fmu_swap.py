@@ -16,7 +16,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import cosim
 from cosim.fmi.export.archive import export_fmu
-from cosim.fmi.own import OWN_DESCRIPTION
+from cosim.fmi.metadata import METADATA_PATH
 from cosim.scenario.assembly import read_boundary_conditions
 from cosim.simulation import summarise
 
@@ -48,7 +48,7 @@ def export(scenario, name, out, version=2):
 def make_opaque(fmu, out):
     """A copy with nothing but what FMI defines: no role, wiring or ratings."""
     with zipfile.ZipFile(fmu) as source, zipfile.ZipFile(out, "w") as copy:
-        for name in set(source.namelist()) - {OWN_DESCRIPTION}:
+        for name in set(source.namelist()) - {METADATA_PATH}:
             copy.writestr(name, source.read(name))
     return str(out)
 

@@ -61,9 +61,9 @@ def inspect_fmu(fmu: Fmu, everything: bool, load: bool) -> Iterator[str]:
 def _obstacle(fmu: Fmu, load: bool) -> str | None:
     """Why it cannot run here. To `load` it runs its code, in a worker process."""
     try:
-        plan = fmu.plan("inspected", None)
+        spec = fmu.spec("inspected", None)
         if load:
-            with closing(FmuComponent(Description(()), fmu.path, plan, (), _TIMEOUT_S)) as trial:
+            with closing(FmuComponent(Description(()), fmu.path, spec, (), _TIMEOUT_S)) as trial:
                 trial.open()
     except InputError as error:
         return str(error)
@@ -106,13 +106,15 @@ def _scenario(fmu: Fmu) -> Iterator[str]:
     """Lines of YAML. One of our exports takes its place in `house`; any other FMU runs alone."""
     yield "# A scenario to paste into a file, for `cosim run`"
     path = _quoted(fmu.path.absolute().as_posix())
-    role = BUNDLED_ROLES.get(fmu.own.role) if fmu.own else None
+    role = BUNDLED_ROLES.get(fmu.exported_from.role) if fmu.exported_from else None
     if role and role.datasheet:
         yield from ("extends: house", "time: {days: 7}", "models:")
         yield f"  {_place_in_house(fmu, role.name)}: {{fmu: {path}}}"
         return
     yield f"time: {{{_time(fmu)}}}"
-    if fmu.own and any(s.startswith("weather.") for port in fmu.own.ports for s in port.sources):
+    if fmu.exported_from and any(
+        s.startswith("weather.") for port in fmu.exported_from.ports for s in port.sources
+    ):
         yield "weather: {sample: greensboro}"
     yield from ("models:", f"  {_name(fmu)}:", f"    fmu: {path}")
     for key, causality in (("inputs", "input"), ("parameters", "parameter")):
@@ -142,8 +144,8 @@ def _time(fmu: Fmu) -> str:
     length = length if 0 < length <= 3650 * DAY else DAY
     usual = 5 * MINUTE if length == DAY else length // _USUAL_STEPS
     step = min(max(round((step_s or 0) * SECOND) or usual, 1), length)
-    grain = next((interface.grain for interface in fmu.interfaces.values()), 1)
-    step = -(-step // grain) * grain
+    multiple = next((interface.step_multiple for interface in fmu.interfaces.values()), 1)
+    step = -(-step // multiple) * multiple
     steps = min(max(round(length / step), 1), _MOST_STEPS)
     text = f"duration: {_duration(steps * step)}, step: {_duration(step)}"
     if start_s and 0 < start_s < 365 * DAY / SECOND:

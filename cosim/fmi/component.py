@@ -14,8 +14,8 @@ from typing import Any
 from cosim.errors import InputError, RunError
 from cosim.fmi.archive import open_archive
 from cosim.fmi.instance import open_instance
-from cosim.fmi.plan import Access, Plan, Runner
-from cosim.fmi.worker import Worker
+from cosim.fmi.spec import Access, FmuInstance, InstanceSpec
+from cosim.fmi.worker import WorkerInstance
 from cosim.kernel.component import Component, SignalArray, Step
 from cosim.kernel.ports import Description
 
@@ -24,7 +24,7 @@ _HOTTEST_C = 150.0  # nothing in a house starts above this, and every kelvin val
 
 @dataclass(frozen=True)
 class Wire:
-    """Between an index and one element of a variable: `to = factor × from + offset`."""
+    """Between a signal and one element of a variable: `to = factor × from + offset`."""
 
     key: str  # in the `indices` given to `start`
     access: Access
@@ -46,30 +46,35 @@ class FmuComponent(Component):
         self,
         description: Description,
         file: Path,
-        plan: Plan,
+        spec: InstanceSpec,
         wires: Sequence[Wire],
         timeout_s: float | None,
     ) -> None:
         self.description = description
-        self._file, self._plan, self._wires, self._timeout_s = file, plan, wires, timeout_s
-        self._runner: Runner | None = None
+        self._file = file
+        self._spec = spec
+        self._wires = wires
+        self._timeout_s = timeout_s
+        self._instance: FmuInstance | None = None
         self._remove: Any = lambda: None
 
-    def open(self) -> Runner:
+    def open(self) -> FmuInstance:
         """Unpack, load, instantiate and set the parameters, unless that is done."""
-        if self._runner is None:
+        if self._instance is None:
             folder = _fresh_folder()
             self._remove = weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
             try:
-                self._runner = self._instantiate(folder)
+                self._instance = self._instantiate(folder)
             except BaseException:
                 self.close()
                 raise
-        return self._runner
+        return self._instance
 
     def start(self, values: SignalArray, indices: Mapping[str, int], time_s: float) -> Step:
-        runner = self.open()
-        inputs, outputs = _positions(self._plan.inputs), _positions(self._plan.outputs)
+        """Initialise the FMU. Its step is generated source, which looks up no wire or index."""
+        instance = self.open()
+        inputs = _positions(self._spec.inputs)
+        outputs = _positions(self._spec.outputs)
         reads = sorted(
             (inputs[wire.access] + wire.index, wire.scaled(f"values[{indices[wire.key]}]"))
             for wire in self._wires
@@ -81,15 +86,16 @@ class FmuComponent(Component):
             for w in self._wires
             if not w.is_input
         ]
-        scope: dict[str, Any] = {"values": values, "advance": runner.step, "runner": runner}
-        scope |= {"RunError": RunError, "blame": self._blame, "time_s": time_s}
-        fail = "except RunError as error: raise blame(error) from None"
-        exec(
-            "\n".join([f"try: out = runner.initialise(time_s, ({arguments}))", fail, *writes]),
-            scope,
-        )
+        scope: dict[str, Any] = {"values": values, "advance": instance.step, "instance": instance}
+        scope |= {"RunError": RunError, "with_file_name": self._with_file_name, "time_s": time_s}
+
+        def source(call: str) -> list[str]:
+            handler = "except RunError as error: raise with_file_name(error) from None"
+            return [f"try: out = {call}", handler, *writes]
+
+        exec("\n".join(source(f"instance.initialise(time_s, ({arguments}))")), scope)
         self._check_celsius(values, indices)
-        body = [f"try: out = advance(time_s, dt, ({arguments}))", fail, *writes]
+        body = source(f"advance(time_s, dt, ({arguments}))")
         exec("\n ".join(["def step(time_s, dt):", *body]), scope)
         step: Step = scope["step"]
         return step
@@ -98,15 +104,19 @@ class FmuComponent(Component):
         try:
             return self.open().save()
         except RunError as error:
-            raise RunError(f"{self._plan.name} failed to save: {self._blame(error)}") from None
+            raise RunError(
+                f"{self._spec.name} failed to save: {self._with_file_name(error)}"
+            ) from None
 
     def set_state(self, state: Any) -> None:
         if not isinstance(state, bytes):
-            raise InputError(f"{self._plan.name}: the log holds no saved state of this FMU.")
+            raise InputError(f"{self._spec.name}: the log holds no saved state of this FMU.")
         try:
             self.open().load(state)
         except RunError as error:
-            raise RunError(f"{self._plan.name} failed to resume: {self._blame(error)}") from None
+            raise RunError(
+                f"{self._spec.name} failed to resume: {self._with_file_name(error)}"
+            ) from None
 
     def mark(self) -> None:
         self.open().mark()
@@ -115,24 +125,25 @@ class FmuComponent(Component):
         self.open().rewind()
 
     def close(self) -> None:
-        runner, self._runner = self._runner, None
+        instance = self._instance
+        self._instance = None
         try:
-            if runner:
-                runner.close()
+            if instance:
+                instance.close()
         finally:
             self._remove()
 
-    def _instantiate(self, folder: Path) -> Runner:
+    def _instantiate(self, folder: Path) -> FmuInstance:
         with open_archive(self._file) as archive:
             archive.unpack(folder)
         try:
             if self._timeout_s is None:
-                return open_instance(self._plan, folder)
-            return Worker(self._plan, folder, self._timeout_s)
+                return open_instance(self._spec, folder)
+            return WorkerInstance(self._spec, folder, self._timeout_s)
         except RunError as error:
             raise InputError(f"{self._file} cannot run: {error}") from None
 
-    def _blame(self, error: RunError) -> RunError:
+    def _with_file_name(self, error: RunError) -> RunError:
         return RunError(f"{self._file.name}: {error}")
 
     def _check_celsius(self, values: SignalArray, indices: Mapping[str, int]) -> None:
@@ -145,12 +156,12 @@ class FmuComponent(Component):
                 )
 
 
-class Part(Component):
+class PartComponent(Component):
     """A model that another's FMU computes."""
 
-    def __init__(self, description: Description, whole: Component) -> None:
+    def __init__(self, description: Description, host: Component) -> None:
         self.description = description
-        self._whole = whole
+        self._host = host
 
     def start(self, values: SignalArray, indices: Mapping[str, int], time_s: float) -> Step:
         raise TypeError("a part starts with its host")
@@ -162,7 +173,7 @@ class Part(Component):
         """Its host's state holds all."""
 
     def close(self) -> None:
-        self._whole.close()
+        self._host.close()
 
 
 def _fresh_folder() -> Path:
@@ -177,7 +188,9 @@ def _fresh_folder() -> Path:
 
 def _positions(accesses: Sequence[Access]) -> dict[Access, int]:
     """Where each variable's elements begin in the flat list of values."""
-    positions, size = {}, 0
+    positions = {}
+    size = 0
     for access in accesses:
-        positions[access], size = size, size + access.size
+        positions[access] = size
+        size = size + access.size
     return positions

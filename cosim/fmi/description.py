@@ -1,5 +1,6 @@
-"""What an FMU says about itself, read without loading any of its code."""
+"""What an FMU says about itself in `modelDescription.xml`, read without loading any of its code."""
 
+import codecs
 import functools
 import io
 import math
@@ -14,16 +15,17 @@ from lxml import etree
 
 from cosim.errors import InputError
 from cosim.fmi.archive import Archive, open_archive
-from cosim.fmi.own import OWN_DESCRIPTION, read_own_description
-from cosim.fmi.plan import Kind, Plan
+from cosim.fmi.metadata import METADATA_PATH, read_metadata
+from cosim.fmi.spec import InstanceSpec, Kind
 from cosim.fmi.variables import Variable
-from cosim.fmi.xml import read_xml
 from cosim.kernel.ports import Description
 from cosim.time import SECOND
 from cosim.units import SI_UNITS, Definition, define
 
 _XML = "modelDescription.xml"
 _TRUE = ("true", "1")
+_DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding=.([\w-]+)")
+_PARAMETERS = ("parameter", "calculatedParameter")
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Interface:
     fixed_step_s: float | None
 
     @property
-    def grain(self) -> int:
+    def step_multiple(self) -> int:
         """Microseconds, of which a step must be a multiple."""
         exact = (self.fixed_step_s or 0) * SECOND
         return round(exact) if exact >= 1 and abs(exact - round(exact)) < 1e-6 * exact else 1
@@ -45,28 +47,45 @@ class Interface:
 
 @dataclass(frozen=True)
 class Fmu:
+    """An FMU's file as it describes itself.
+
+    Attributes:
+        token: Its GUID in FMI 2, and its instantiation token in FMI 3.
+        interfaces: The ways to run it that it offers, the preferred one first.
+        binaries: The paths of its libraries in the archive.
+        definitions: Its units in terms of SI's, by name.
+        experiment: Its default start, stop and step, in seconds.
+        states: The number of its continuous states.
+        indicators: The number of its event indicators.
+        exported_from: If zeb-cosim exported it, the description of that model.
+    """
+
     path: Path
     version: int
     name: str
     tool: str
     token: str
     interfaces: dict[Kind, Interface]
-    binaries: list[str]  # paths in the archive
+    binaries: list[str]
     has_sources: bool
     has_clocks: bool
     variables: dict[str, Variable]
-    definitions: dict[str, Definition]  # of its units
-    experiment: tuple[float | None, ...]  # its default start, stop and step, in seconds
+    definitions: dict[str, Definition]
+    experiment: tuple[float | None, ...]
     states: int
     indicators: int
-    own: Description | None  # of an FMU that we exported
+    exported_from: Description | None
 
     @property
     def platforms(self) -> list[str]:
         return sorted({binary.split("/")[1] for binary in self.binaries})
 
-    def plan(self, name: str, kind: Kind | None) -> Plan:
-        """For an instance with no inputs or outputs. Refuses an FMU that cannot run here."""
+    def spec(self, name: str, kind: Kind | None) -> InstanceSpec:
+        """How to run an instance called `name`, as yet with no inputs or outputs.
+
+        Raises:
+            InputError: It cannot run on this machine, or not as `kind`.
+        """
         if self.has_clocks or not self.interfaces:
             raise InputError(
                 f"{self.path} needs {'clocks' if self.has_clocks else 'Scheduled Execution'}, "
@@ -79,15 +98,16 @@ class Fmu:
             raise InputError(f"{self.path} offers only {only}. Leave `kind` out.", key=("kind",))
         interface = self.interfaces[kind]
         library = self._library(interface.identifier)
-        plan = Plan(name, self.version, kind, interface.identifier, self.token, library)
+        spec = InstanceSpec(name, self.version, kind, interface.identifier, self.token, library)
         return replace(
-            plan, serialises=interface.serialises, states=self.states, indicators=self.indicators
+            spec, serialises=interface.serialises, states=self.states, indicators=self.indicators
         )
 
     def unit_of(self, variable: Variable) -> str:
         """Its unit's name, unless the FMU defines that name as something else."""
-        name, declared = variable.unit, self.definitions.get(variable.unit)
-        if declared is None or self.own:
+        name = variable.unit
+        declared = self.definitions.get(variable.unit)
+        if declared is None or self.exported_from:
             return name
         try:
             known = define(name)
@@ -120,10 +140,14 @@ class Fmu:
 
 
 def read_fmu(path: Path) -> Fmu:
-    """Raises `InputError` for a file that is no FMU of FMI 2 or 3."""
+    """Read an FMU's description.
+
+    Raises:
+        InputError: The file is no FMU of FMI 2 or 3, or is damaged.
+    """
     with open_archive(path) as archive:
-        if _XML not in archive.members:
-            if inner := [name for name in archive.members if name.endswith(f"/{_XML}")]:
+        if _XML not in archive.files:
+            if inner := [name for name in archive.files if name.endswith(f"/{_XML}")]:
                 raise InputError(
                     f"{path} is not an FMU: its files are inside the folder "
                     f"'{inner[0].rpartition('/')[0]}'. Zip that folder's contents instead."
@@ -143,20 +167,20 @@ def read_fmu(path: Path) -> Fmu:
 
 
 def _with_contents(fmu: Fmu, archive: Archive) -> Fmu:
-    own = None
-    if OWN_DESCRIPTION in archive.members:
-        own = read_own_description(archive.read(OWN_DESCRIPTION), fmu.variables, fmu.path)
+    exported_from = None
+    if METADATA_PATH in archive.files:
+        exported_from = read_metadata(archive.read(METADATA_PATH), fmu.variables, fmu.path)
     return replace(
         fmu,
-        binaries=[name for name in archive.members if re.match("binaries/.+/", name)],
-        has_sources=any(name.startswith("sources/") for name in archive.members),
-        own=own,
+        binaries=[name for name in archive.files if re.match("binaries/.+/", name)],
+        has_sources=any(name.startswith("sources/") for name in archive.files),
+        exported_from=exported_from,
     )
 
 
 @functools.lru_cache(maxsize=4)  # a trial or a sweep reads the same large description again
 def _parse(path: Path, xml: bytes) -> Fmu:
-    root = read_xml(xml)
+    root = _read_xml(xml)
     if not (version := root.attrib["fmiVersion"]).startswith(("2.", "3.")):
         raise InputError(f"{path} is for FMI {version}. Export it for FMI 2 or 3.")
     with zipfile.ZipFile(alone := io.BytesIO(), "w") as file:
@@ -184,7 +208,7 @@ def _parse(path: Path, xml: bytes) -> Fmu:
         experiment=tuple(float(t) if t and abs(float(t)) < 1e12 else None for t in times),
         states=model.numberOfContinuousStates,
         indicators=model.numberOfEventIndicators,
-        own=None,
+        exported_from=None,
     )
 
 
@@ -212,7 +236,7 @@ def _variables(model: Any, root: Any) -> dict[str, Variable]:
         element.get("name"): {key: text for e in (element, *element) for key, text in e.items()}
         for element in root.iterfind("ModelVariables/*")
     }
-    follows = {
+    dependencies = {
         output.variable.name: frozenset(variable.name for variable in output.dependencies)
         for output in model.outputs
         if output.dependencies is not None
@@ -222,14 +246,14 @@ def _variables(model: Any, root: Any) -> dict[str, Variable]:
         name = (declared.alias or declared).name
         if declared.name in variables:
             raise ValueError(f"two variables are called '{declared.name}'")
-        variable = _variable(declared, attributes[name], model.fmiVersion, follows.get(name))
+        variable = _variable(declared, attributes[name], model.fmiVersion, dependencies.get(name))
         is_alias = declared.alias is not None  # readable, but no second input or output
         variables[declared.name] = replace(variable, causality="local") if is_alias else variable
     return variables
 
 
 def _variable(
-    declared: Any, attributes: dict[str, str], version: str, follows: frozenset[str] | None
+    declared: Any, attributes: dict[str, str], version: str, dependencies: frozenset[str] | None
 ) -> Variable:
     kind = declared.declaredType
 
@@ -253,5 +277,47 @@ def _variable(
         items={item.name: int(item.value) for item in kind.items} if kind else {},
         shape=declared.shape,
         sized_by=tuple(d.variable and d.variable.name for d in declared.dimensions),
-        follows=follows,
+        dependencies=dependencies,
     )
+
+
+def _read_xml(xml: bytes) -> Any:
+    """The root element, made into what fmpy reads. Raises `ValueError` or lxml's own error."""
+    xml = xml.removeprefix(codecs.BOM_UTF8).lstrip()
+    parser = etree.XMLParser(
+        encoding="cp1252" if _is_mislabelled(xml) else None,
+        resolve_entities=False,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    root = etree.fromstring(xml, parser)
+    if root.getroottree().docinfo.doctype:
+        raise ValueError("it has a DOCTYPE, which FMI does not allow")
+    if root.tag != "fmiModelDescription" or root.get("fmiVersion") is None:
+        raise ValueError("its root is no fmiModelDescription with an fmiVersion")
+    if root.get("fmiVersion").startswith("2."):
+        root.set("fmiVersion", "2.0")  # fmpy refuses the 2.0.4 that some tools write
+    for variable in root.iterfind("ModelVariables/*"):
+        _mend(variable)
+    return root
+
+
+def _is_mislabelled(xml: bytes) -> bool:
+    """Windows tools write a ° or an ä in their own code page, and call it UTF-8."""
+    declared = _DECLARED_ENCODING.match(xml)
+    if b"\0" in xml[:4] or (declared and declared[1].lower() != b"utf-8"):
+        return False
+    try:
+        xml.decode()
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
+def _mend(variable: Any) -> None:
+    if not 0 <= int(variable.get("valueReference", 0)) < 2**32:
+        raise ValueError(f"the valueReference of '{variable.get('name')}' is out of range")
+    if variable.get("causality") in _PARAMETERS and variable.get("variability") is None:
+        variable.set("variability", "fixed")  # FMI 2's default, continuous, suits no parameter
+    if variable.tag == "Clock":
+        variable.attrib.pop("declaredType", None)  # fmpy reads no ClockType

@@ -13,9 +13,12 @@ import fmpy
 from fmpy import fmi2, fmi3
 
 from cosim.errors import RunError
-from cosim.fmi.plan import Access, Plan
+from cosim.fmi.spec import Access, InstanceSpec
 
-WARNING, DISCARD, ERROR, FATAL = 1, 2, 3, 4
+WARNING = 1
+DISCARD = 2
+ERROR = 3
+FATAL = 4
 
 _STATUSES = {DISCARD: "discard", ERROR: "error", FATAL: "fatal"}
 _C_TYPES: dict[str, Any] = {
@@ -44,15 +47,15 @@ _LOGGER = fmi2.fmi2CallbackLoggerTYPE(_log)
 class Library:
     """Loads and instantiates. Functions go by their names without `fmi2` or `fmi3`."""
 
-    def __init__(self, plan: Plan, folder: Path) -> None:
-        self.version = plan.version
+    def __init__(self, spec: InstanceSpec, folder: Path) -> None:
+        self.version = spec.version
         self.worst = 0
-        self.boolean: Any = ctypes.c_int if plan.version == 2 else ctypes.c_bool
-        self._name = plan.name.encode()
-        self._fmu = _load(plan, folder)
+        self.boolean: Any = ctypes.c_int if spec.version == 2 else ctypes.c_bool
+        self._name = spec.name.encode()
+        self._fmu = _load(spec, folder)
         _messages[self._name] = deque(maxlen=3)
         try:
-            if plan.version == 2:
+            if spec.version == 2:
                 self._fmu.instantiate(callbacks=_callbacks())
             else:
                 self._fmu.instantiate(logMessage=lambda _, *entry: _log(None, self._name, *entry))
@@ -87,7 +90,8 @@ class Library:
 
     def transfer(self, verb: str, accesses: Sequence[Access]) -> tuple[Callable[[], int], Any]:
         """A ready call that gets or sets variables of one type, and the array that it uses."""
-        kind, size = accesses[0].type, sum(access.size for access in accesses)
+        kind = accesses[0].type
+        size = sum(access.size for access in accesses)
         references = (ctypes.c_uint * len(accesses))(*(access.reference for access in accesses))
         values = ((self.boolean if kind == "Boolean" else _C_TYPES[kind]) * size)()
         count = [ctypes.c_size_t(size)] if self.version == 3 else []
@@ -97,7 +101,8 @@ class Library:
     def set_binary(self, access: Access, values: Sequence[Any]) -> None:
         sizes = (ctypes.c_size_t * len(values))(*map(len, values))
         data = (ctypes.c_char_p * len(values))(*values)
-        reference, one = ctypes.byref(ctypes.c_uint(access.reference)), ctypes.c_size_t(1)
+        reference = ctypes.byref(ctypes.c_uint(access.reference))
+        one = ctypes.c_size_t(1)
         self.call("SetBinary", reference, one, sizes, data, ctypes.c_size_t(len(values)))
 
     def get_state(self) -> Any:
@@ -112,7 +117,8 @@ class Library:
         self.call(self._spelt("FreeFMUState"), ctypes.byref(state))
 
     def serialise(self) -> bytes:
-        state, size = self.get_state(), ctypes.c_size_t()
+        state = self.get_state()
+        size = ctypes.c_size_t()
         self.call(self._spelt("SerializedFMUStateSize"), state, ctypes.byref(size))
         data = ctypes.create_string_buffer(size.value)
         self.call(self._spelt("SerializeFMUState"), state, data, size)
@@ -120,7 +126,8 @@ class Library:
         return data.raw
 
     def deserialise(self, data: bytes) -> None:
-        state, size = ctypes.c_void_p(), ctypes.c_size_t(len(data))
+        state = ctypes.c_void_p()
+        size = ctypes.c_size_t(len(data))
         self.call(self._spelt("DeserializeFMUState"), data, size, ctypes.byref(state))
         self.set_state(state)
         self.free_state(state)
@@ -140,7 +147,7 @@ class Library:
         return function.replace("FMUState", "FMUstate").replace("Deserialize", "DeSerialize")
 
 
-def _load(plan: Plan, folder: Path) -> Any:
+def _load(spec: InstanceSpec, folder: Path) -> Any:
     kinds = {
         (2, "co-simulation"): fmi2.FMU2Slave,
         (2, "model-exchange"): fmi2.FMU2Model,
@@ -149,12 +156,12 @@ def _load(plan: Plan, folder: Path) -> Any:
     }
     before = os.getcwd()
     try:
-        return _lenient(kinds[plan.version, plan.kind])(
-            guid=plan.token,
-            modelIdentifier=plan.identifier,
+        return _lenient(kinds[spec.version, spec.kind])(
+            guid=spec.token,
+            modelIdentifier=spec.identifier,
             unzipDirectory=str(folder),
-            instanceName=plan.name,
-            libraryPath=str(folder / plan.library),
+            instanceName=spec.name,
+            libraryPath=str(folder / spec.library),
         )
     except Exception as error:  # fmpy raises no narrower type
         cause = str(error.__context__ or error).replace(f"{folder}{os.sep}", "")
@@ -184,7 +191,8 @@ def _lenient(base: Any) -> Any:
     """fmpy refuses a library that lacks any function, even one that is never called."""
 
     def load_functions(self: Any) -> None:
-        dll, self.dll = self.dll, _Symbols(self.dll)
+        dll = self.dll
+        self.dll = _Symbols(self.dll)
         base._loadFunctions(self)
         self.dll = dll
 

@@ -22,7 +22,9 @@ class Equations:
     """An FMU's continuous part. Solvers count time from `origin_s`, which keeps their precision."""
 
     def __init__(self, library: Library, states: int, indicators: int) -> None:
-        self.library, self.states, self.indicators = library, states, indicators
+        self.library = library
+        self.states = states
+        self.indicators = indicators
         self.origin_s = 0.0
         rates = "GetDerivatives" if library.version == 2 else "GetContinuousStateDerivatives"
         self.get_rates = self._vector(rates)
@@ -56,6 +58,7 @@ def _fetch(getter: Callable[[Any, int], None], size: int) -> Floats:
 
 
 def make_solver(equations: Equations, tolerance: float) -> Solver:
+    """A solver for an FMU's equations, with a relative `tolerance`."""
     if not equations.states and not equations.indicators:
         return lambda span: None
     try:
@@ -74,7 +77,8 @@ class _Cvode:
         guard = self._guard
 
         class Guarded(CVodeSolver):  # type: ignore[misc]
-            f, g = guard(CVodeSolver.f), guard(CVodeSolver.g)
+            f = guard(CVodeSolver.f)
+            g = guard(CVodeSolver.g)
 
         self._solver = Guarded(
             equations.states,
@@ -140,7 +144,9 @@ def solve_with_scipy(equations: Equations, tolerance: float, span: float) -> flo
             raise equations.library.failure(f"its equations could not be integrated ({message})")
         place(solver.t, solver.y)
         if equations.sides() != sides:
-            before, after, path = solver.t_old, float(solver.t), solver.dense_output()
+            before = solver.t_old
+            after = float(solver.t)
+            path = solver.dense_output()
             while before < (middle := (before + after) / 2) < after:
                 place(middle, path(middle))
                 before, after = (middle, after) if equations.sides() == sides else (before, middle)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cosim.errors import InputError, suggest
-from cosim.fmi.plan import FLOATS, INTEGER_RANGES, Access, Value
+from cosim.fmi.spec import FLOATS, INTEGER_RANGES, Access, Value
 from cosim.units import read_quantity
 
 _MAX_ELEMENTS = 1_000_000
@@ -15,6 +15,8 @@ _MAX_ELEMENTS = 1_000_000
 
 @dataclass(frozen=True)
 class Variable:
+    """A variable as `modelDescription.xml` declares it."""
+
     name: str
     reference: int
     type: str  # as the getters call it: an enumeration is an Integer or an Int64
@@ -29,7 +31,7 @@ class Variable:
     items: Mapping[str, int]  # of an enumeration
     shape: tuple[int, ...]
     sized_by: tuple[str | None, ...]  # the structural parameter behind each dimension
-    follows: frozenset[str] | None  # the variables that an output depends on, if declared
+    dependencies: frozenset[str] | None  # the variables that an output depends on, if declared
 
     @property
     def numeric(self) -> bool:
@@ -69,6 +71,7 @@ def read_values(variable: Variable, given: Any) -> list[Value]:
 
 
 def read_value(variable: Variable, given: Any) -> Value:
+    """One value from a scenario. Raises `InputError` if its type, unit or range does not fit."""
     if not variable.numeric:
         return _read_text(variable, given)
     if variable.type == "Boolean":
@@ -81,7 +84,8 @@ def read_value(variable: Variable, given: Any) -> Value:
         return variable.items[given] if isinstance(given, str) else int(given)
     number = read_number(given, variable.unit, variable.difference)
     low, high = INTEGER_RANGES.get(variable.type, (-math.inf, math.inf))
-    low, high = max(low, variable.limits[0]), min(high, variable.limits[1])
+    low = max(low, variable.limits[0])
+    high = min(high, variable.limits[1])
     if not low <= number <= high:
         span = f"{low:g} to {high:g} {variable.unit}".strip()
         raise InputError(f"{number} is outside the range of '{variable.name}', {span}.")

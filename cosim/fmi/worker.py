@@ -16,17 +16,17 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from cosim.errors import RunError
-from cosim.fmi.plan import Plan
+from cosim.fmi.spec import InstanceSpec
 
 _TICK_S = 0.1
 _START_S = 300.0  # for Python itself, on a busy machine
 _CLOSE_S = 5.0
 
 
-class Worker:
-    """A `Runner` whose every call must return within `timeout_s`."""
+class WorkerInstance:
+    """An `FmuInstance` whose every call must return within `timeout_s`."""
 
-    def __init__(self, plan: Plan, folder: Path, timeout_s: float) -> None:
+    def __init__(self, spec: InstanceSpec, folder: Path, timeout_s: float) -> None:
         # Not multiprocessing: that would run the user's script again, and fail in a pool's worker.
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
@@ -36,12 +36,14 @@ class Worker:
         )
         assert process.stdin
         assert process.stdout
-        self._requests, self._answers = process.stdin, process.stdout
-        self._timeout_s, self._left_s = _START_S, _START_S
+        self._requests = process.stdin
+        self._answers = process.stdout
+        self._timeout_s = _START_S
+        self._left_s = _START_S
         self._busy = self._hung = False
         threading.Thread(target=self._watch, daemon=True).start()
         try:
-            self._ask(plan, folder)
+            self._ask(spec, folder)
             self._timeout_s = timeout_s
             self._ask("open")
         except BaseException:
@@ -81,7 +83,8 @@ class Worker:
                 pipe.close()
 
     def _ask(self, *request: Any) -> Any:
-        self._left_s, self._busy = self._timeout_s, True
+        self._left_s = self._timeout_s
+        self._busy = True
         try:
             self._requests.write(pickle.dumps(request))
             self._requests.flush()
@@ -113,7 +116,7 @@ class Worker:
         return f"its process crashed ({how})."
 
 
-def _serve(requests: BinaryIO, answers: BinaryIO, plan: Plan, folder: Path) -> None:
+def _serve(requests: BinaryIO, answers: BinaryIO, spec: InstanceSpec, folder: Path) -> None:
     from cosim.fmi.instance import open_instance
 
     instance = None
@@ -124,7 +127,8 @@ def _serve(requests: BinaryIO, answers: BinaryIO, plan: Plan, folder: Path) -> N
         method, *arguments = pickle.load(requests)
         try:
             if method == "open":
-                instance, reply = open_instance(plan, folder), (None, None)
+                instance = open_instance(spec, folder)
+                reply = (None, None)
             else:
                 reply = (None, getattr(instance, method)(*arguments))
         except Exception as error:
@@ -145,13 +149,14 @@ def _follow(parent: int, folder: Path) -> None:
 
 def _main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run decides how to stop
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what the FMU prints goes to standard error
-    plan, folder = pickle.load(requests)
+    spec, folder = pickle.load(requests)
     threading.Thread(target=_follow, args=(os.getppid(), folder), daemon=True).start()
     with suppress(EOFError, OSError):
-        _serve(requests, answers, plan, folder)
+        _serve(requests, answers, spec, folder)
     _leave(folder)
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from cosim.codegen.compiled import component_for
 from cosim.errors import InputError, Key, suggest
-from cosim.fmi.roles import rated
-from cosim.fmi.settings import FmuOptions, PartOptions, Ties
-from cosim.house.roles import Role
+from cosim.fmi.roles import with_ratings
+from cosim.fmi.settings import BindingOptions, FmuOptions, PartOptions
+from cosim.house.roles import BUNDLED_ROLES, Role
 from cosim.kernel.failure import explain
 from cosim.kernel.model import Model, describe
 from cosim.kernel.ports import Description
@@ -66,25 +66,33 @@ class NativeEntry:
 
 
 @dataclass(frozen=True)
-class Share:
+class ContainedModel:
     """One of the models in an FMU."""
 
     name: str
-    ties: Ties
+    binding: BindingOptions
     stand_in: NativeEntry | None  # the model whose role, wiring and ratings it takes
 
-    def template(self, site: Site, own: Description | None) -> Description | None:
-        """An export's own description, unless it is to play another role."""
-        template = own
-        if self.stand_in and not (own and own.role == str(self.stand_in.kind.role)):
-            if own and own.role and self.stand_in.kind.role and not self.ties.map:
+    def template(self, site: Site, exported_from: Description | None) -> Description | None:
+        """The description that it takes: that in an export, unless it is to play another role."""
+        template = exported_from
+        if self.stand_in and not (template and template.role == str(self.stand_in.role)):
+            if template and template.role and self.stand_in.role and not self.binding.map:
                 raise InputError(
-                    f"this FMU was exported from a {own.role}, and cannot stand for a "
-                    f"{self.stand_in.kind.role} without a `map`. Check the file's name.",
+                    f"this FMU was exported from a {template.role}, and cannot stand for a "
+                    f"{self.stand_in.role} without a `map`. Check the file's name.",
                     key=("fmu",),
                 )
             template = describe(self.stand_in.make_model(site))
-        return rated(template, self.ties.ratings) if self.ties.ratings else template
+        if self.binding.ratings:
+            return with_ratings(template, self.role_of(template), self.binding.ratings)
+        return template
+
+    def role_of(self, template: Description | None) -> Role | None:
+        """The record of the role in its template: the plug-in's that it stands for, or ours."""
+        if self.stand_in and isinstance(self.stand_in.role, Role):
+            return self.stand_in.role
+        return BUNDLED_ROLES.get(template.role) if template else None
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,7 @@ class FmuEntry:
 
     name: str
     options: FmuOptions
-    shares: tuple[Share, ...]  # the one that names the file comes first
+    contained: tuple[ContainedModel, ...]  # the one that names the file comes first
     read: tuple[str, ...]  # the variables that connections name
     written: tuple[str, ...]
     leftovers: dict[str, Any]  # settings of the built-in model, still standing beside `fmu`
@@ -113,25 +121,25 @@ class FmuEntry:
 
     @property
     def _stand_in(self) -> NativeEntry | None:
-        return next(share.stand_in for share in self.shares if share.name == self.name)
+        return next(model.stand_in for model in self.contained if model.name == self.name)
 
     def make_instance(self, site: Site) -> ModelInstance:
-        from cosim.fmi import models as fmu_models
-        from cosim.fmi.binding import Face, at
+        from cosim.fmi.assembly import ConnectedVariables, check_leftovers, in_entry, make_instances
+        from cosim.fmi.binding import BoundModel, under_key
         from cosim.fmi.description import read_fmu
 
-        host = self.shares[0]
-        with fmu_models.within(host.name, self.name):
-            with at("fmu"):
+        host = self.contained[0]
+        with in_entry(host.name, self.name):
+            with under_key("fmu"):
                 fmu = read_fmu(self.options.fmu)
-            fmu_models.check_leftovers(fmu, self.leftovers)
-        faces = []
-        for share in self.shares:
-            with fmu_models.within(share.name, self.name):
-                template = share.template(site, fmu.own if share is host else None)
-            faces.append(Face(share.name, share.ties, template))
-        usage = fmu_models.Usage(self.read, self.written)
-        return fmu_models.make_instances(fmu, self.options, faces, usage, self.name)[self.name]
+            check_leftovers(fmu, self.leftovers)
+        models = []
+        for model in self.contained:
+            with in_entry(model.name, self.name):
+                template = model.template(site, fmu.exported_from if model is host else None)
+            models.append(BoundModel(model.name, model.binding, template, model.role_of(template)))
+        connected = ConnectedVariables(self.read, self.written)
+        return make_instances(fmu, self.options, models, connected, self.name)[self.name]
 
 
 ModelEntry = NativeEntry | FmuEntry
@@ -173,12 +181,15 @@ def _read_fmu(name: str, host: str, document: Document) -> FmuEntry:
     given = {k: value for k, value in data.items() if k != "type" and k not in leftovers}
     options = validate(FmuOptions, given, document, key)
     parts = sorted(n for n, entry in models.items() if entry.get("part_of") == host)
-    shares = (Share(host, options, stand_in), *(_read_part(n, models[n], document) for n in parts))
+    contained = (
+        ContainedModel(host, options, stand_in),
+        *(_read_part(n, models[n], document) for n in parts),
+    )
     ends = (_connected(host, end, document) for end in ("from", "to"))
-    return FmuEntry(name, options, shares, next(ends), next(ends), leftovers)
+    return FmuEntry(name, options, contained, next(ends), next(ends), leftovers)
 
 
-def _read_part(name: str, data: dict[str, Any], document: Document) -> Share:
+def _read_part(name: str, data: dict[str, Any], document: Document) -> ContainedModel:
     """A part keeps its type and its settings, which are then only ratings for the agents."""
     key = ("models", name)
     if misplaced := sorted(data.keys() & _FMU_KEYS - PartOptions.model_fields.keys()):
@@ -186,11 +197,13 @@ def _read_part(name: str, data: dict[str, Any], document: Document) -> Share:
             f"{document.place((*key, misplaced[0]))}: models.{name} is a part of "
             f"{data['part_of']}, so `{misplaced[0]}` belongs there. Move it, or remove it."
         )
-    ties = {k: value for k, value in data.items() if k in PartOptions.model_fields}
-    options = validate(PartOptions, ties, document, key)
-    ratings = _stands_for(data) | {k: value for k, value in data.items() if k not in ties}
+    binding = {k: value for k, value in data.items() if k in PartOptions.model_fields}
+    options = validate(PartOptions, binding, document, key)
+    ratings = _stands_for(data) | {k: value for k, value in data.items() if k not in binding}
     known = ratings or name in plugins.model_names()
-    return Share(name, options, _read_native(name, ratings, document, key) if known else None)
+    return ContainedModel(
+        name, options, _read_native(name, ratings, document, key) if known else None
+    )
 
 
 def _host_of(name: str, document: Document) -> str:

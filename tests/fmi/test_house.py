@@ -9,7 +9,7 @@ import pytest
 import cosim
 from cosim.cli.main import main
 from cosim.fmi.export.archive import export_fmu
-from cosim.fmi.own import OWN_DESCRIPTION
+from cosim.fmi.metadata import METADATA_PATH
 from cosim.scenario.assembly import read_boundary_conditions
 from cosim.simulation import summarise
 from support.probe import make_probe, write_zip
@@ -49,7 +49,7 @@ def earlier(example, tmp_path_factory):
 
 def opaque(fmu, out):
     with zipfile.ZipFile(fmu) as archive:
-        members = {n: archive.read(n) for n in archive.namelist() if n != OWN_DESCRIPTION}
+        members = {n: archive.read(n) for n in archive.namelist() if n != METADATA_PATH}
     return write_zip(out, members)
 
 

@@ -46,7 +46,8 @@ class Contents:
 def scalar_parameters(settings: Settings, prefix: str = "parameters") -> Iterator[Port]:
     """The numbers among the settings, by dotted name, each with its value as its start."""
     for key, field in type(settings).model_fields.items():
-        value, name = getattr(settings, key), f"{prefix}.{key}"
+        value = getattr(settings, key)
+        name = f"{prefix}.{key}"
         # Durations and times of day are held in microseconds, which their names do not say.
         is_parsed = any(isinstance(mark, BeforeValidator) for mark in field.metadata)
         if isinstance(value, Settings):

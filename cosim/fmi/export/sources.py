@@ -20,9 +20,9 @@ def c_files(
     identity = repr((program.code, data, [port.name for port, _ in program.ports]))
     token = f"{{{uuid.uuid5(uuid.NAMESPACE_OID, ascii(identity))}}}"
     heading = f'/* The model after set-up. */\n\n#define TOKEN "{token}"'
-    own = resources.files(__package__)
+    package = resources.files(__package__)
     files = {
-        **{name: (own / name).read_text("utf-8") for name in (f"fmi{version}.c", "instance.h")},
+        **{name: (package / name).read_text("utf-8") for name in (f"fmi{version}.c", "instance.h")},
         "runtime.h": c_source("runtime.h"),
         "step.h": f"/* Translated from the model's Python step. */\n\n{program.code}",
         "data.h": "\n".join([heading, data, _texts(program)]),

@@ -12,17 +12,27 @@ from cosim.fmi.variables import Variable
 from cosim.house.roles import BUNDLED_ROLES
 from cosim.kernel.ports import Description
 
-OWN_DESCRIPTION = "extra/zeb-cosim/description.json"
+METADATA_PATH = "extra/zeb-cosim/description.json"
 
 
-def read_own_description(text: bytes, variables: Mapping[str, Variable], path: Path) -> Description:
+def read_metadata(text: bytes, variables: Mapping[str, Variable], path: Path) -> Description:
+    """The description of the model that an FMU was exported from.
+
+    Args:
+        text: The content of `METADATA_PATH` in the archive.
+        variables: The FMU's variables, with which it must agree.
+        path: The FMU's file, for errors.
+
+    Raises:
+        InputError: It is broken.
+    """
     try:
         description = _adapter().validate_json(text, strict=True)
         _check(description, variables)
     except ValueError as error:
         cause = " ".join(str(error).splitlines()[:3])[:200]
         raise InputError(
-            f"{OWN_DESCRIPTION} in {path} is broken ({cause}). Export the FMU again."
+            f"{METADATA_PATH} in {path} is broken ({cause}). Export the FMU again."
         ) from None
     return description
 
