@@ -39,12 +39,12 @@ class HouseholdMilp:
             name: self._add_decision(name, options) for name, options in decisions.items()
         }
         for alternatives in self._alternatives.values():
-            solver.constrain(solver.sum(taken for _, taken in alternatives), 1.0, 1.0)
+            solver.equate(solver.sum(taken for _, taken in alternatives), 1.0)
         roof = self._total("size", "pv") + self._total("size", "collector")
         solver.constrain(roof, problem.inputs.household.roof_m2 + _SLACK)
 
-        bought, solar = self._serve()
-        bought[ELECTRICITY], generated = self._supply(bought[ELECTRICITY])
+        bought, solar = self._add_services()
+        bought[ELECTRICITY], generated = self._add_supply(bought[ELECTRICITY])
         fuels = problem.catalogue.fuels
         measure = problem.measure
         investment, capital = solver.capital(self._alternatives.values(), measure)
@@ -95,10 +95,9 @@ class HouseholdMilp:
             *smaller, largest = group
             if decision in _EVENLY_SIZED and len(smaller) >= MANY_SIZES:
                 small, large = solver.continuous(), solver.continuous()
-                solver.constrain(small + large - solver.binary(), 0.0, 0.0)
-                solver.constrain(
-                    (len(smaller) - 1) * large - solver.integer(len(smaller) - 1), 0.0, 0.0
-                )
+                solver.equate(small + large - solver.binary(), 0.0)
+                steps = len(smaller) - 1
+                solver.equate(steps * large - solver.integer(steps), 0.0)
                 alternatives += [(smaller[0], small), (smaller[-1], large)]
             else:
                 alternatives += [(option, solver.binary()) for option in smaller]
@@ -113,7 +112,7 @@ class HouseholdMilp:
             getattr(o, quantity) * taken for o, taken in self._alternatives[decision]
         )
 
-    def _serve(self) -> tuple[dict[str, Expression], Expression]:
+    def _add_services(self) -> tuple[dict[str, Expression], Expression]:
         """The use of each fuel, and the solar heat. A device gives what the collector leaves."""
         solver = self._solver
         uses = defaultdict[str, list[Expression]](list)
@@ -128,21 +127,21 @@ class HouseholdMilp:
                 displaced.append(solver.continuous())
                 solver.constrain(displaced[-1] - most_kwh * taken, 0.0)
                 uses[option.fuel].append(option.fuel_per_kwh * (need_kwh * taken - displaced[-1]))
-            solver.constrain(solver.sum(displaced) - collected, 0.0, 0.0)
+            solver.equate(solver.sum(displaced) - collected, 0.0)
             solar.append(collected)
         for alternatives in self._alternatives.values():
             for option, taken in alternatives:
                 uses[option.fuel].append(option.fuel_kwh * taken)
         return {fuel: solver.sum(terms) for fuel, terms in uses.items()}, solver.sum(solar)
 
-    def _supply(self, load: Expression) -> tuple[Expression, Expression]:
+    def _add_supply(self, load: Expression) -> tuple[Expression, Expression]:
         """The electricity from the grid, and that from PV and wind. Nothing is exported."""
         solver = self._solver
-        (direct, most) = self._problem.self_sufficiency
+        direct, most = self._problem.self_sufficiency
         grid = solver.continuous()
         pv = solver.continuous()
         wind = solver.continuous()
-        solver.constrain(grid + pv + wind - load, 0.0, 0.0)
+        solver.equate(grid + pv + wind - load, 0.0)
         solver.constrain(wind - self._total("electric_kwh", "wind"), 0.0)
         solver.constrain(pv - self._total("electric_kwh", "pv"), 0.0)
         solver.constrain(pv - direct * (load - wind) - self._total("electric_kwh", "battery"), 0.0)

@@ -117,7 +117,7 @@ def _mix(problem: Problem, service: str, share: float, aim: Literal["energy", "c
         solver.constrain(
             parts[-1][1] - option.solar_kwh.get(service, need_kwh) / need_kwh * taken, 0.0
         )
-    solver.constrain(solver.sum(part for _, part in parts), 1.0, 1.0)
+    solver.equate(solver.sum(part for _, part in parts), 1.0)
     renewable = solver.sum(
         (1 if o.solar_kwh else fuels[o.fuel].renewable_share) * x for o, x in parts
     )

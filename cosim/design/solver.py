@@ -59,6 +59,10 @@ class Solver:
         self._highs.addRow(lower, most, len(columns), columns, values)
         return int(self._highs.getNumRow()) - 1
 
+    def equate(self, expression: Expression, value: float) -> None:
+        """Hold an expression at a value."""
+        self.constrain(expression, value, value)
+
     def set_upper_bound(self, row: int, most: float) -> None:
         """Replace the bounds of a constraint by an upper one."""
         self._highs.changeRowBounds(row, -highspy.kHighsInf, most)

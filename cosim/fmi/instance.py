@@ -30,7 +30,8 @@ class LocalInstance:
 
     def __init__(self, spec: InstanceSpec, folder: Path) -> None:
         self.spec = spec
-        self.library = library = Library(spec, folder)
+        library = Library(spec, folder)
+        self.library = library
         self._initialised = False
         self._mark: Any = None
         try:

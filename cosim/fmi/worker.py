@@ -28,19 +28,21 @@ class WorkerInstance:
 
     def __init__(self, spec: InstanceSpec, folder: Path, timeout_s: float) -> None:
         # Not multiprocessing: that would run the user's script again, and fail in a pool's worker.
-        self._process = process = subprocess.Popen(
+        process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
         )
+        self._process = process
         assert process.stdin
         assert process.stdout
         self._requests = process.stdin
         self._answers = process.stdout
         self._timeout_s = _START_S
         self._left_s = _START_S
-        self._busy = self._hung = False
+        self._busy = False
+        self._hung = False
         threading.Thread(target=self._watch, daemon=True).start()
         try:
             self._ask(spec, folder)

@@ -78,8 +78,10 @@ class Sizing:
     """
 
     def __init__(self, source: str | os.PathLike[str], overrides: Sequence[str] = ()) -> None:
-        self.file = file = StudyFile(source, overrides)
-        self.settings = settings = file.read("sizing", SizingSettings)
+        file = StudyFile(source, overrides)
+        self.file = file
+        settings = file.read("sizing", SizingSettings)
+        self.settings = settings
         self.name = settings.name or file.path.stem
         self.axes = read_axes(file, "vary", step_optional=True)
         if not self.axes:

@@ -97,12 +97,7 @@ class SizingSearch:
     ) -> SizingResult:
         """Search, and write the tables however the search ends.
 
-        Args:
-            folder: Where the results go.
-            pool: The workers.
-            listener: Is told of progress and warnings.
-            existing: What to do with an earlier study in the folder.
-            logs: Whether to keep the log of each run.
+        The arguments are those of `SweepRunner.run`.
 
         Raises:
             InputError: A sample design is invalid, or the folder holds other results.

@@ -73,7 +73,8 @@ class Sweep:
     """
 
     def __init__(self, source: str | os.PathLike[str], overrides: Sequence[str] = ()) -> None:
-        self.file = file = StudyFile(source, overrides)
+        file = StudyFile(source, overrides)
+        self.file = file
         self.settings = file.read("sweep", SweepSettings)
         self.name = self.settings.name or file.path.stem
         groups = read_axes(file, "groups")

@@ -107,7 +107,7 @@ def _once_each(column: Column) -> Column:
 
 def _clash(column: Column, first: int) -> InputError:
     table = column.table
-    (one, other) = column.rows[first : first + 2]
+    one, other = column.rows[first : first + 2]
     remedy = "Delete one of them, or set 'timezone' if the clocks went back then."
     if names := series_names(table, one, other):
         remedy = f"To read one series, set 'column' to its name, such as '{names[0]}'."

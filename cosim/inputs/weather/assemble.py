@@ -37,7 +37,8 @@ def assemble(
     rows.accepted = tuple(settings.accept)
     read_at = _read_at(reading, rows.timeline.step)
     lag = rows.timeline.lag + round(settings.shift_min * MINUTE)
-    timeline = rows.timeline = dataclasses.replace(rows.timeline, lag=lag)
+    timeline = dataclasses.replace(rows.timeline, lag=lag)
+    rows.timeline = timeline
 
     site = known or sunshine.provisional_site(rows)
     if known:
