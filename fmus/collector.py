@@ -9,14 +9,25 @@ from cosim import Input, Output, Settings, Site, State, setting
 from cosim.house.datasheets import CollectorSheet, Plane
 from cosim.house.sun import SunlitModel, plane
 
+from .constants import ALBEDO, J_PER_KWH, SECONDS_PER_HOUR
 from .optics import facing_deg, incidence_modifier
 
+# Indices of the tanks.
 _NO_TANK = -1
 _HOT_WATER = 0
 _BUFFER = 1
+
+# Our assumptions, for a domestic pump station and its controller.
 _CONTROL_PERIOD_S = 60.0
 _RESTART_K = 2.0  # by which a full tank must cool before it is charged again
+_PUMP_BASE_KW = 0.02
+_PUMP_KW_PER_M2 = 0.0025
 _TYPICAL_EXCESS_K = 40.0  # of the fluid over the air, where the datasheet's loss is linearised
+
+
+def loss_coefficient_w_m2k(a1: float, a2: float, excess_k: float) -> float:
+    """ISO 9806's loss a1 ΔT + a2 ΔT², per kelvin of the fluid's excess ΔT over the air."""
+    return a1 + a2 * abs(excess_k)
 
 
 class Collector(SunlitModel):
@@ -29,27 +40,46 @@ class Collector(SunlitModel):
     role = "collector"
 
     class Parameters(Settings):
-        area_m2: float = setting(4.0, "Area to which the efficiency curve refers", ge=0)
-        tilt_deg: float = setting(45.0, "From the horizontal", ge=0, le=90)
+        """The defaults are our assumptions, for glazed flat plates on a house's roof."""
+
+        area_m2: float = setting(4.0, "Collector area to which the efficiency curve refers", ge=0)
+        tilt_deg: float = setting(45.0, "Tilt of the collector from the horizontal", ge=0, le=90)
         azimuth_deg: float | None = setting(
-            None, "Clockwise from north; by default facing the equator", ge=0, le=360
+            None,
+            "Direction that the collector faces, clockwise from north; by default the equator",
+            ge=0,
+            le=360,
         )
-        albedo: float = setting(0.2, "Share of light that the ground reflects", ge=0, le=1)
-        optical_efficiency: float = setting(0.78, "η0: with no heat loss", gt=0, le=1)
-        loss_w_m2k: float = setting(3.5, "a1: loss per kelvin of fluid over the air", gt=0)
-        loss_w_m2k2: float = setting(0.015, "a2: loss per square of that difference", ge=0, le=1)
+        albedo: float = setting(ALBEDO, "Share of light that the ground reflects", ge=0, le=1)
+        optical_efficiency: float = setting(0.78, "Efficiency with no heat loss, η0", gt=0, le=1)
+        loss_w_m2k: float = setting(
+            3.5, "Heat loss per m² and kelvin of fluid over the air, a1", gt=0
+        )
+        loss_w_m2k2: float = setting(
+            0.015, "Heat loss per m² and square kelvin of fluid over the air, a2", ge=0, le=1
+        )
         reflection: float = setting(
-            0.1, "Coefficient b0 of the loss of oblique light; 0 for none", ge=0, le=1
+            0.1, "Coefficient b0 of the reflection of oblique sunlight; 0 for none", ge=0, le=1
         )
-        heat_capacity_kj_m2k: float = setting(7.0, "Of the collector and its fluid", ge=1)
+        heat_capacity_kj_m2k: float = setting(
+            7.0, "Heat capacity of the collector and its fluid, per m²", ge=1
+        )
         exchanger_w_m2k: float = setting(
-            50.0, "Heat per m² of collector and kelvin of its fluid over the tank", gt=0
+            50.0,
+            "Heat passed to the tank per m² of collector and kelvin of fluid over the tank",
+            gt=0,
         )
-        start_k: float = setting(7.0, "Excess over the tank at which the pump starts", ge=0)
-        stop_k: float = setting(2.0, "Excess at which it stops", ge=0)
-        boiling_c: float = setting(130.0, "Above this the pump cannot start", gt=0)
+        start_k: float = setting(
+            7.0, "Excess of the fluid over the tank at which the pump starts", ge=0
+        )
+        stop_k: float = setting(
+            2.0, "Excess of the fluid over the tank at which the pump stops", ge=0
+        )
+        boiling_c: float = setting(
+            130.0, "Fluid temperature above which the pump cannot start", gt=0
+        )
         pump_kw: float | None = setting(
-            None, "Electricity while pumping; by default 20 W and 2.5 W per m²", ge=0
+            None, "Electricity used while the pump runs; by default 20 W and 2.5 W per m²", ge=0
         )
 
         @model_validator(mode="after")
@@ -62,64 +92,85 @@ class Collector(SunlitModel):
             return self
 
     air_temperature_c: float = Input(
-        "Outdoor air", source="weather.air_temperature_c", default=20.0
+        "Temperature of the outdoor air", source="weather.air_temperature_c", default=20.0
     )
-    buffer_first: float = Input("Which tank has priority: 0 hot water, 1 the buffer")
+    buffer_first: float = Input("Tank that has priority: 0 the hot-water tank, 1 the buffer tank")
     hot_water_c: float = Input(
-        "Water around that tank's solar coil", source="hot_water.solar_temperature_c", delayed=True
+        "Temperature of the water around the hot-water tank's solar coil",
+        source="hot_water.solar_temperature_c",
+        delayed=True,
     )
     hot_water_headroom_kwh: float = Input(
-        "Heat that it can take; 0 without the tank", source="hot_water.headroom_kwh", delayed=True
+        "Heat that the hot-water tank can take; 0 without that tank",
+        source="hot_water.headroom_kwh",
+        delayed=True,
     )
     hot_water_kwh_per_k: float = Input(
-        "Its heat capacity", source="hot_water.heat_capacity_kwh_per_k", delayed=True
+        "Heat capacity of the hot-water tank",
+        source="hot_water.heat_capacity_kwh_per_k",
+        delayed=True,
     )
     hot_water_other_kw: float = Input(
-        "Heat that it gets from others", source=("heat_pump.hot_water_kw", "heater.hot_water_kw")
+        "Heat that the hot-water tank gets from other sources",
+        source=("heat_pump.hot_water_kw", "heater.hot_water_kw"),
     )
     buffer_c: float = Input(
-        "Water around that tank's solar coil", source="buffer.solar_temperature_c", delayed=True
+        "Temperature of the water around the buffer tank's solar coil",
+        source="buffer.solar_temperature_c",
+        delayed=True,
     )
     buffer_headroom_kwh: float = Input(
-        "Heat that it can take; 0 without the tank", source="buffer.headroom_kwh", delayed=True
+        "Heat that the buffer tank can take; 0 without that tank",
+        source="buffer.headroom_kwh",
+        delayed=True,
     )
     buffer_kwh_per_k: float = Input(
-        "Its heat capacity", source="buffer.heat_capacity_kwh_per_k", delayed=True
+        "Heat capacity of the buffer tank", source="buffer.heat_capacity_kwh_per_k", delayed=True
     )
-    buffer_other_kw: float = Input("Heat that it gets from others", source="heat_pump.buffer_kw")
+    buffer_other_kw: float = Input(
+        "Heat that the buffer tank gets from other sources", source="heat_pump.buffer_kw"
+    )
     hot_water_kw: float = Output("Heat to the hot-water tank")
-    buffer_kw: float = Output("Heat to the buffer")
-    electric_kw: float = Output("Electricity for the pump", bus="load")
-    temperature_c: float = State("Mean of the fluid in the collector")
-    serving: int = State("The tank that the pump charges, if any", hidden=True)
-    tank_c: list[float] = State("Each tank's coil, as it warms within a step", hidden=True)
-    room_kwh: list[float] = State("What each tank can still take in this step", hidden=True)
+    buffer_kw: float = Output("Heat to the buffer tank")
+    electric_kw: float = Output("Electricity used by the collector's pump", bus="load")
+    temperature_c: float = State("Mean temperature of the fluid in the collector")
+    serving: int = State("Index of the tank that the pump charges; -1 for none", hidden=True)
+    tank_c: list[float] = State(
+        "Temperature at each tank's solar coil, as it warms within a step", hidden=True
+    )
+    room_kwh: list[float] = State("Heat that each tank can still take in this step", hidden=True)
     tank_kwh_per_k: list[float] = State("Each tank's heat capacity", hidden=True)
 
     def setup(self, parameters: Parameters, site: Site) -> None:
-        self.area_m2, pump_kw = parameters.area_m2, parameters.pump_kw
+        self.area_m2 = parameters.area_m2
         azimuth_deg = facing_deg(parameters.azimuth_deg, site)
         self.normal = plane(parameters.tilt_deg, azimuth_deg)
-        self.albedo, self.reflection = parameters.albedo, parameters.reflection
+        self.albedo = parameters.albedo
+        self.reflection = parameters.reflection
         self.optical_efficiency = parameters.optical_efficiency
-        self.a1, self.a2 = parameters.loss_w_m2k, parameters.loss_w_m2k2
+        self.a1 = parameters.loss_w_m2k
+        self.a2 = parameters.loss_w_m2k2
         self.capacity_j_m2k = 1000.0 * parameters.heat_capacity_kj_m2k
         self.exchanger_w_m2k = parameters.exchanger_w_m2k
-        self.start_k, self.stop_k = parameters.start_k, parameters.stop_k
+        self.start_k = parameters.start_k
+        self.stop_k = parameters.stop_k
         self.boiling_c = parameters.boiling_c
-        self.pump_kw = 0.02 + 0.0025 * self.area_m2 if pump_kw is None else pump_kw
+        usual_pump_kw = _PUMP_BASE_KW + _PUMP_KW_PER_M2 * self.area_m2
+        self.pump_kw = usual_pump_kw if parameters.pump_kw is None else parameters.pump_kw
         self.temperature_c = site.mean_temperature_c
         self.serving = _NO_TANK
-        self.tank_c, self.room_kwh, self.tank_kwh_per_k = [0.0, 0.0], [0.0, 0.0], [0.0, 0.0]
+        self.tank_c = [0.0, 0.0]
+        self.room_kwh = [0.0, 0.0]
+        self.tank_kwh_per_k = [0.0, 0.0]
         self.datasheet = CollectorSheet(
             plane=Plane(size=self.area_m2, tilt_deg=parameters.tilt_deg, azimuth_deg=azimuth_deg),
             optical_efficiency=self.optical_efficiency,
-            loss_w_m2k=self.a1 + self.a2 * _TYPICAL_EXCESS_K,
+            loss_w_m2k=loss_coefficient_w_m2k(self.a1, self.a2, _TYPICAL_EXCESS_K),
         )
 
     def step(self, dt: float) -> None:
         absorbed_w_m2 = self.absorbed_w_m2()
-        hours = dt / 3600.0
+        hours = dt / SECONDS_PER_HOUR
         self.read_tanks(hours)
         self.hot_water_kw = 0.0
         self.buffer_kw = 0.0
@@ -145,7 +196,10 @@ class Collector(SunlitModel):
         self.electric_kw = self.pump_kw * pumped_s / dt
 
     def absorbed_w_m2(self) -> float:
-        """Scattered light counts as arriving at 60°, where the modifier is 1 - b0."""
+        """The sunshine that the fluid gains: η0 × incidence modifier × irradiance.
+
+        We assume that scattered light arrives at 60°, where the modifier is 1 - b0.
+        """
         cosine = self.cos_incidence(self.normal)
         beam_w_m2 = (self.dni_w_m2 + self.circumsolar_w_m2) * cosine
         passed_w_m2 = beam_w_m2 * incidence_modifier(cosine, self.reflection)
@@ -153,6 +207,7 @@ class Collector(SunlitModel):
         return self.optical_efficiency * passed_w_m2
 
     def read_tanks(self, hours: float) -> None:
+        """Note each tank's state, and its headroom after what others give it in these hours."""
         self.tank_c[_HOT_WATER] = self.hot_water_c
         self.room_kwh[_HOT_WATER] = self.hot_water_headroom_kwh - self.hot_water_other_kw * hours
         self.tank_kwh_per_k[_HOT_WATER] = self.hot_water_kwh_per_k
@@ -173,7 +228,9 @@ class Collector(SunlitModel):
         elif self.tank_c[other] < self.tank_c[tank] and self.has_room(other):
             # The first tank yields only if this sun could not keep the pump running for it.
             excess_k = self.tank_c[tank] + self.stop_k - self.air_temperature_c
-            gain_w_m2 = absorbed_w_m2 - (self.a1 + self.a2 * abs(excess_k)) * excess_k
+            gain_w_m2 = (
+                absorbed_w_m2 - loss_coefficient_w_m2k(self.a1, self.a2, excess_k) * excess_k
+            )
             if gain_w_m2 < self.exchanger_w_m2k * self.stop_k:
                 tank = other
         needed_k = self.stop_k if tank == self.serving else self.start_k
@@ -182,14 +239,16 @@ class Collector(SunlitModel):
         return _NO_TANK
 
     def has_room(self, tank: int) -> bool:
+        """Whether a tank can take heat. One that is not being charged needs a margin."""
         margin_k = 0.0 if tank == self.serving else _RESTART_K
         return self.room_kwh[tank] > margin_k * self.tank_kwh_per_k[tank]
 
     def pump(self, span_s: float, absorbed_w_m2: float) -> float:
         """Charge the tank being served. Returns the kWh that it took; the fluid keeps the rest."""
         tank = self.serving
-        kwh_per_j_m2 = self.area_m2 / 3.6e6
-        start_c, tank_c = self.temperature_c, self.tank_c[tank]
+        kwh_per_j_m2 = self.area_m2 / J_PER_KWH
+        start_c = self.temperature_c
+        tank_c = self.tank_c[tank]
         mean_c = self.advance(span_s, absorbed_w_m2, self.exchanger_w_m2k, tank_c)
         offered_kwh = self.exchanger_w_m2k * (mean_c - tank_c) * span_s * kwh_per_j_m2
         taken_kwh = min(max(offered_kwh, 0.0), self.room_kwh[tank])
@@ -203,8 +262,21 @@ class Collector(SunlitModel):
     def advance(
         self, span_s: float, absorbed_w_m2: float, exchanger_w_m2k: float, tank_c: float
     ) -> float:
-        """Solve the fluid's balance with the loss coefficient held. Returns its mean °C."""
-        loss_w_m2k = self.a1 + self.a2 * abs(self.temperature_c - self.air_temperature_c)
+        """Solve the fluid's heat balance exactly, with the loss coefficient held.
+
+        Per m²: C dT/dt = absorbed - loss × (T - air) - exchanger × (T - tank).
+
+        Args:
+            span_s: The time by which to advance.
+            absorbed_w_m2: The sunshine that the fluid gains.
+            exchanger_w_m2k: The conductance to the tank; 0 while the pump is off.
+            tank_c: The temperature of the water around the tank's coil.
+
+        Returns:
+            The fluid's mean temperature over that time.
+        """
+        excess_k = self.temperature_c - self.air_temperature_c
+        loss_w_m2k = loss_coefficient_w_m2k(self.a1, self.a2, excess_k)
         total_w_m2k = loss_w_m2k + exchanger_w_m2k
         drive_w_m2 = absorbed_w_m2 + loss_w_m2k * self.air_temperature_c + exchanger_w_m2k * tank_c
         steady_c = drive_w_m2 / total_w_m2k

@@ -9,9 +9,11 @@ from cosim import BUS, Balance, Input, Output, Site, State, setting
 from cosim.house.datasheets import EvSheet
 
 from .cells import CellParameters, Cells, given_or
+from .constants import SECONDS_PER_HOUR, UNSET_LIMIT_KW
 
-_POWER_WHEN_FULL = 0.2  # share of the charger's power at which the taper ends
-_SIX_AMPERES_KW = 1.38  # the least that a charger may signal, on one phase of 230 V
+_POWER_WHEN_FULL = 0.2  # share of the charger's power at which the taper ends; our assumption
+_RESERVE_SHARE = 0.3  # of the capacity, which vehicle-to-home leaves for driving; our assumption
+_SIX_AMPERES_KW = 1.38  # 6 A, the least that a charger may signal, on a single-phase 230 V supply
 
 
 class Ev(Cells):
@@ -22,21 +24,29 @@ class Ev(Cells):
     balances = (Balance("energy_kwh", ("power_kw",), ("loss_kw", "driven_kw")),)
 
     class Parameters(CellParameters):
-        capacity_kwh: float = setting(60.0, "Usable content of the car's battery", gt=0)
+        """The defaults are our assumptions, for a family car on a wall box of 32 A at 230 V."""
+
+        capacity_kwh: float = setting(60.0, "Usable capacity of the car's battery", gt=0)
         min_kwh: float | None = setting(
-            None, "Vehicle-to-home stops here; by default at 30 % of the capacity", ge=0
+            None,
+            "Reserve: the content at which vehicle-to-home stops; by default 30 % of the capacity",
+            ge=0,
         )
-        charge_kw: float = setting(7.4, "AC limit of the charger", ge=0)
+        charge_kw: float = setting(7.4, "Most AC power of the charger", ge=0)
         min_charge_kw: float | None = setting(
-            None, "Under this set point the charger stays off; by default 1.38 (6 A)", ge=0
+            None, "Least power at which the charger runs; by default 1.38 (6 A)", ge=0
         )
-        discharge_kw: float = setting(0.0, "AC limit of vehicle-to-home; 0 for none", ge=0)
-        charge_efficiency: float = setting(0.9, "From AC to the store", gt=0, le=1)
-        discharge_efficiency: float = setting(0.9, "From the store to AC", gt=0, le=1)
+        discharge_kw: float = setting(0.0, "Most AC power of vehicle-to-home; 0 for none", ge=0)
+        charge_efficiency: float = setting(0.9, "Energy stored per unit of AC taken", gt=0, le=1)
+        discharge_efficiency: float = setting(
+            0.9, "AC given per unit of energy drawn from the car's battery", gt=0, le=1
+        )
         taper_share: float = setting(
             0.9, "Share of the capacity above which charging slows; 1 for no taper", ge=0, le=1
         )
-        cycle_life: float = setting(3000.0, "Full cycles that the cells last", ge=1)
+        cycle_life: float = setting(
+            3000.0, "Number of full cycles that the cells last, which prices their wear", ge=1
+        )
 
         @model_validator(mode="after")
         def _check_charger(self) -> Self:
@@ -47,18 +57,22 @@ class Ev(Cells):
                 )
             return self
 
-    bus_kw: float = Input("Net demand of the other loads", source=BUS)
-    setpoint_kw: float = Input("AC power wanted while plugged in; negative feeds the house")
-    plugged_share: float = Input("Share of the step for which it is plugged in", default=1.0)
-    driving_kw: float = Input("Drain on the store from driving")
-    bus_limit_kw: float = Input("Most that it and the other loads may draw together", default=1e9)
-    power_kw: float = Output("AC power, charging positive", bus="load")
-    loss_kw: float = Output("Conversion losses")
-    driven_kw: float = Output("What the store could give for driving")
+    bus_kw: float = Input("Net demand of the other loads on the electric bus", source=BUS)
+    setpoint_kw: float = Input(
+        "AC power wanted while the car is plugged in; negative feeds the house"
+    )
+    plugged_share: float = Input("Share of the step for which the car is plugged in", default=1.0)
+    driving_kw: float = Input("Drain on the car's battery from driving")
+    bus_limit_kw: float = Input(
+        "Most that the charger and the other loads may draw together", default=UNSET_LIMIT_KW
+    )
+    power_kw: float = Output("AC power of the charger, charging positive", bus="load")
+    loss_kw: float = Output("Conversion losses between AC and the car's battery")
+    driven_kw: float = Output("Part of driving_kw that the car's battery could supply")
     at_home: float = State("1 if the last step ended plugged in", hidden=True)
 
     def setup(self, parameters: Parameters, site: Site) -> None:
-        sheet = self.rate(parameters, 0.3, parameters.charge_kw, parameters.discharge_kw)
+        sheet = self.rate(parameters, _RESERVE_SHARE, parameters.charge_kw, parameters.discharge_kw)
         usual_kw = min(_SIX_AMPERES_KW, self.charge_kw)
         self.min_charge_kw = given_or(parameters.min_charge_kw, usual_kw)
         taper_kwh = parameters.taper_share * parameters.capacity_kwh
@@ -74,7 +88,7 @@ class Ev(Cells):
         )
 
     def step(self, dt: float) -> None:
-        hours = dt / 3600.0
+        hours = dt / SECONDS_PER_HOUR
         share = min(max(self.plugged_share, 0.0), 1.0)
         # In a step that has both, a car that was at home charges first and one that was out last.
         if self.at_home > 0.0:
@@ -88,23 +102,28 @@ class Ev(Cells):
         self.loss_kw = self.conversion_loss_kw(self.power_kw)
 
     def drive(self, hours: float) -> None:
+        """Drain the battery for some hours of `driving_kw`, as far as its content lasts."""
         self.driven_kw = min(max(self.driving_kw, 0.0), self.energy_kwh / hours)
         self.energy_kwh = max(self.energy_kwh - self.driven_kw * hours, 0.0)
 
     def exchange(self, hours: float) -> float:
-        """Follow the set point while plugged in. Returns the mean AC power of that time."""
+        """Follow the set point for the hours plugged in. Returns their mean AC power."""
         if hours <= 0.0:
             return 0.0
         if self.setpoint_kw < 0.0:
             wanted_kw = min(-self.setpoint_kw, self.discharge_kw, max(self.bus_kw, 0.0))
-            return 0.0 - self.discharge(wanted_kw, hours)
+            return 0.0 - self.discharge(wanted_kw, hours)  # a bare minus could give -0.0
         offered_kw = min(self.setpoint_kw, self.charge_kw, self.bus_limit_kw - self.bus_kw)
         if offered_kw <= 0.0 or offered_kw < self.min_charge_kw - 1e-9:
             return 0.0
         return self.charge(self.accepted_kw(offered_kw, hours), hours, self.max_kwh)
 
     def accepted_kw(self, offered_kw: float, hours: float) -> float:
-        """Mean power under the taper: all that is offered up to a knee, then an exponential."""
+        """The mean AC power that the car accepts over some hours, under the charging taper.
+
+        It takes all of `offered_kw` up to the content at which the taper falls below that.
+        From there the content nears `asymptote_kwh` exponentially.
+        """
         if self.taper_per_h == 0.0:
             return offered_kw
         knee_kwh = max(self.asymptote_kwh - offered_kw / self.taper_per_h, self.energy_kwh)

@@ -3,7 +3,7 @@
 from cosim import BUS, Input, Model, Output, Settings, Site, setting
 from cosim.house.datasheets import GridSheet
 
-_NO_LIMIT_KW = 1e12
+from .constants import NO_LIMIT_KW
 
 
 class Grid(Model):
@@ -17,18 +17,23 @@ class Grid(Model):
     bus_order = 100
 
     class Parameters(Settings):
-        import_limit_kw: float | None = setting(None, "Most that may be drawn", gt=0)
-        export_limit_kw: float | None = setting(None, "Most that may be fed in", ge=0)
+        import_limit_kw: float | None = setting(
+            None, "Most power that may be drawn from the grid; by default there is no limit", gt=0
+        )
+        export_limit_kw: float | None = setting(
+            None, "Most power that may be fed into the grid; by default there is no limit", ge=0
+        )
 
-    bus_kw: float = Input("Net demand of everything else", source=BUS)
+    bus_kw: float = Input("Net demand of everything else on the electric bus", source=BUS)
     power_kw: float = Output("Power at the meter, import positive", bus="grid")
-    over_limit_kw: float = Output("Import or export beyond its limit")
+    over_limit_kw: float = Output("Power imported or exported beyond the connection's limits")
 
     def setup(self, parameters: Parameters, site: Site) -> None:
-        drawn, fed = parameters.import_limit_kw, parameters.export_limit_kw
-        self.highest_kw = _NO_LIMIT_KW if drawn is None else drawn
-        self.lowest_kw = -_NO_LIMIT_KW if fed is None else -fed
-        self.datasheet = GridSheet(import_limit_kw=drawn, export_limit_kw=fed)
+        import_kw = parameters.import_limit_kw
+        export_kw = parameters.export_limit_kw
+        self.highest_kw = NO_LIMIT_KW if import_kw is None else import_kw
+        self.lowest_kw = -NO_LIMIT_KW if export_kw is None else -export_kw
+        self.datasheet = GridSheet(import_limit_kw=import_kw, export_limit_kw=export_kw)
 
     def step(self, dt: float) -> None:
         self.power_kw = self.bus_kw

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from cosim import Input, Model, Output, Settings, Site, setting
 from cosim.house.datasheets import HeaterSheet
 
-_FADE_K = 5.0  # a thermostat turns the heat down over this band below its limit
+_THERMOSTAT_BAND_K = 5.0  # the heat falls to nothing over this band under the limit; our assumption
 
 
 class _Heater(Model):
@@ -18,7 +18,7 @@ class _Heater(Model):
     space_demand_kw: float = Input("Heat wanted for the building")
     hot_water_demand_kw: float = Input("Heat wanted for the hot-water tank")
     emitter_temperature_c: float = Input(
-        "Water in the building's emitter",
+        "Temperature of the water in the building's emitter",
         source=("building.water_temperature_c", "heat_demand.water_temperature_c"),
         delayed=True,
         default=35.0,
@@ -33,7 +33,7 @@ class _Heater(Model):
     hot_water_kw: float = Output("Heat to the hot-water tank")
 
     def share_heat(self) -> float:
-        """Set both heats and return their sum."""
+        """Set `hot_water_kw` and `space_kw`. Returns their sum."""
         self.hot_water_kw = 0.0
         self.space_kw = 0.0
         if self.hot_water_demand_kw > 0.0:
@@ -46,18 +46,26 @@ class _Heater(Model):
         return self.space_kw + self.hot_water_kw
 
     def allowed_kw(self, water_c: float) -> float:
-        return self.capacity_kw * min(max((self.max_water_c - water_c) / _FADE_K, 0.0), 1.0)
+        """The heat that the high-limit thermostat allows into water at `water_c`."""
+        open_share = (self.max_water_c - water_c) / _THERMOSTAT_BAND_K
+        return self.capacity_kw * min(max(open_share, 0.0), 1.0)
 
 
 class BackupHeater(_Heater):
     """An electric resistance heater for the building and the hot-water tank."""
 
     class Parameters(Settings):
-        capacity_kw: float = setting(3.0, "Heat output, to both uses together", ge=0)
-        efficiency: float = setting(1.0, "Heat per unit of electricity", gt=0, le=1)
-        max_water_c: float = setting(80.0, "Water temperature at which it cuts out", gt=20, le=100)
+        """The defaults are our assumptions, for a detached house."""
 
-    electric_kw: float = Output("Electricity used", bus="load")
+        capacity_kw: float = setting(
+            3.0, "Most heat output, to the building and the hot water together", ge=0
+        )
+        efficiency: float = setting(1.0, "Heat per unit of electricity", gt=0, le=1)
+        max_water_c: float = setting(
+            80.0, "Water temperature at which the heater cuts out", gt=20, le=100
+        )
+
+    electric_kw: float = Output("Electricity used by the heater", bus="load")
 
     def setup(self, parameters: Parameters, site: Site) -> None:
         self.capacity_kw = parameters.capacity_kw
@@ -75,17 +83,24 @@ class _Fuel(NamedTuple):
     co2_kg_per_kwh: float
 
 
-# Typical of a condensing gas boiler and a pellet boiler, on the gross calorific value.
-# Burning gas gives 0.18 kg/kWh; the figure for biomass is its supply chain alone.
-_FUELS = {"gas": _Fuel(0.90, 0.10, 0.18), "biomass": _Fuel(0.80, 0.07, 0.02)}
+# Our assumptions, for a condensing gas boiler and a pellet boiler, on the gross calorific value.
+# The CO2 of gas is that of burning it; the figure for biomass is its supply chain alone.
+_FUELS = {
+    "gas": _Fuel(efficiency=0.90, price_per_kwh=0.10, co2_kg_per_kwh=0.18),
+    "biomass": _Fuel(efficiency=0.80, price_per_kwh=0.07, co2_kg_per_kwh=0.02),
+}
 
 
 class Boiler(_Heater):
     """A gas or biomass boiler with a constant seasonal efficiency."""
 
     class Parameters(Settings):
-        capacity_kw: float = setting(15.0, "Heat output, to both uses together", ge=0)
-        fuel: Literal["gas", "biomass"] = setting("gas", "What it burns")
+        """The defaults are our assumptions, for a detached house."""
+
+        capacity_kw: float = setting(
+            15.0, "Most heat output, to the building and the hot water together", ge=0
+        )
+        fuel: Literal["gas", "biomass"] = setting("gas", "Fuel that the boiler burns")
         efficiency: float | None = setting(
             None, "Heat per unit of fuel; by default 0.9 for gas, 0.8 for biomass", gt=0, le=1.11
         )
@@ -95,13 +110,16 @@ class Boiler(_Heater):
         fuel_co2_kg_per_kwh: float | None = setting(
             None, "Emissions of the fuel; by default 0.18 for gas, 0.02 for biomass", ge=0
         )
-        max_water_c: float = setting(80.0, "Water temperature at which it cuts out", gt=20, le=100)
+        max_water_c: float = setting(
+            80.0, "Water temperature at which the boiler cuts out", gt=20, le=100
+        )
 
-    fuel_kw: float = Output("Fuel burnt")
+    fuel_kw: float = Output("Fuel burnt by the boiler")
 
     def setup(self, parameters: Parameters, site: Site) -> None:
         typical = _FUELS[parameters.fuel]
-        price, co2 = parameters.fuel_price_per_kwh, parameters.fuel_co2_kg_per_kwh
+        price = parameters.fuel_price_per_kwh
+        co2 = parameters.fuel_co2_kg_per_kwh
         self.capacity_kw = parameters.capacity_kw
         self.efficiency = parameters.efficiency or typical.efficiency
         self.max_water_c = parameters.max_water_c

@@ -32,14 +32,14 @@ def mix_inversions(layers_c: list[float]) -> None:
 
 def add_heat(layers_c: list[float], layer: int, heat_k: float, limit_c: float) -> None:
     """Heat one layer and, once mixed, those above it. What passes `limit_c` goes further down."""
-    room_k = 0.0
+    headroom_k = 0.0
     for i in range(layer + 1, len(layers_c)):
-        room_k += max(limit_c - layers_c[i], 0.0)
+        headroom_k += max(limit_c - layers_c[i], 0.0)
     while layer > 0 and heat_k > 0.0:
-        taken_k = min(heat_k, room_k + max(limit_c - layers_c[layer], 0.0))
+        taken_k = min(heat_k, headroom_k + max(limit_c - layers_c[layer], 0.0))
         layers_c[layer] += taken_k
         heat_k -= taken_k
-        room_k = 0.0
+        headroom_k = 0.0
         layer -= 1
     layers_c[0] += heat_k
 
@@ -53,8 +53,20 @@ def displace(layers_c: list[float], share: float, inlet_c: float) -> None:
         below_c = here_c
 
 
-def relax(layers_c: list[float], room_c: float, cooling: float, conduction: float) -> float:
-    """Close shares of each layer's gap to the room and to its neighbours. Returns the heat lost."""
+def cool_and_conduct(
+    layers_c: list[float], room_c: float, cooling: float, conduction: float
+) -> float:
+    """Apply the standing loss and the conduction between layers.
+
+    Args:
+        layers_c: The layers' temperatures, which are changed in place.
+        room_c: The temperature of the air around the tank.
+        cooling: The share of its excess over the room that each layer loses.
+        conduction: The share of their difference that passes between neighbouring layers.
+
+    Returns:
+        The heat lost to the room, in kelvins of one layer.
+    """
     lost_k = cooling * (layers_c[0] - room_c)
     below_c = layers_c[0] - lost_k
     layers_c[0] = below_c
@@ -70,7 +82,7 @@ def relax(layers_c: list[float], room_c: float, cooling: float, conduction: floa
 
 
 def mean_c(layers_c: list[float], start: int, end: int) -> float:
-    """Of the layers from `start` up to, but without, `end`."""
+    """The mean temperature of the layers from `start` up to, but without, `end`."""
     total = 0.0
     for i in range(start, end):
         total += layers_c[i]

@@ -13,8 +13,8 @@ class MeasuredLoad(Model):
     role = "household"
     Parameters = LoadFile
 
-    measured_kw: float = Input("Power in the meter's file")
-    power_kw: float = Output("Electricity used", bus="load")
+    measured_kw: float = Input("Household's load, as read from the meter's file")
+    power_kw: float = Output("Electricity used by the household", bus="load")
 
     def step(self, dt: float) -> None:
         self.power_kw = self.measured_kw
@@ -27,7 +27,7 @@ class MeasuredPv(Generator):
     bus_order = 20
     Parameters = MeterFile
 
-    measured_kw: float = Input("Power in the meter's file")
+    measured_kw: float = Input("PV output, as read from the meter's file")
 
     def setup(self, parameters: MeterFile, site: Site) -> None:
         self.datasheet = PvSheet()
@@ -42,16 +42,18 @@ class MeasuredHeat(Model):
     role = "heat_demand"
 
     class Parameters(MeterFile):
+        """The default water temperature is our assumption, for low-temperature emitters."""
+
         water_c: float = setting(35.0, "Mean water temperature in the emitters", ge=15, le=90)
 
-    measured_kw: float = Input("Heat in the meter's file")
+    measured_kw: float = Input("Heat demand, as read from the meter's file")
     heating_kw: float = Input(
         "Heat into the emitters",
         source=("heat_pump.space_kw", "buffer.supply_kw", "heater.space_kw"),
     )
-    space_heating_kw: float = Output("Heat received")
-    unmet_kw: float = Output("Demand that was not met")
-    water_temperature_c: float = State("Mean in the emitters")
+    space_heating_kw: float = Output("Space heating received")
+    unmet_kw: float = Output("Heat demand that was not met")
+    water_temperature_c: float = State("Mean water temperature in the emitters")
 
     def setup(self, parameters: Parameters, site: Site) -> None:
         self.water_temperature_c = parameters.water_c

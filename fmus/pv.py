@@ -8,17 +8,52 @@ from cosim import Input, Settings, Site, State, setting
 from cosim.house.datasheets import Plane, PvSheet
 from cosim.house.sun import SunlitModel, plane
 
+from .constants import ALBEDO, DAYS_PER_YEAR, NO_LIMIT_KW, SECONDS_PER_DAY
 from .generation import Generator
 from .optics import facing_deg, incidence_modifier
 
+# Standard test conditions, at which a module is rated.
+_STC_W_M2 = 1000.0
+_STC_CELL_C = 25.0
+# The conditions that define the nominal operating cell temperature (NOCT), with 1 m/s of wind.
+_NOCT_W_M2 = 800.0
+_NOCT_AIR_C = 20.0
 _ROOF_WIND_SHARE = 0.51  # of the wind at 10 m, on a low building (Gilman, NREL/TP-6A20-64102)
+# The inverter of PVWatts (Dobos, NREL/TP-6A20-62641).
 _NOMINAL_EFFICIENCY = 0.96
+_REFERENCE_EFFICIENCY = 0.9637  # of the inverter that its part-load curve was fitted to
+
+
+def wind_cooling_factor(wind_m_s: float) -> float:
+    """The cells' excess over the air in a wind at 10 m, over that at NOCT's 1 m/s.
+
+    It follows McAdams' convection, 5.7 + 3.8 v W/(m² K), which is 9.5 at 1 m/s.
+    """
+    return 9.5 / (5.7 + 3.8 * _ROOF_WIND_SHARE * max(wind_m_s, 0.0))
+
+
+def part_load_kw(dc_kw: float, rated_dc_kw: float) -> float:
+    """DC power times the inverter's efficiency at that load over its nominal efficiency.
+
+    PVWatts gives that ratio as (0.9858 - 0.0162 ζ - 0.0059 / ζ) / 0.9637 at a load ζ.
+    """
+    load = min(dc_kw / rated_dc_kw, 1.0)
+    return ((0.9858 - 0.0162 * load) * dc_kw - 0.0059 * rated_dc_kw) / _REFERENCE_EFFICIENCY
 
 
 class Array(Settings):
-    share: float = setting(..., "Of peak_kw; the shares add up to 1", ge=0, le=1)
-    tilt_deg: float | None = setting(None, "By default the system's", ge=0, le=90)
-    azimuth_deg: float | None = setting(None, "By default the system's", ge=0, le=360)
+    """A part of a PV system that faces its own way."""
+
+    share: float = setting(..., "Array's share of peak_kw; the shares add up to 1", ge=0, le=1)
+    tilt_deg: float | None = setting(
+        None, "Array's tilt from the horizontal; by default the system's", ge=0, le=90
+    )
+    azimuth_deg: float | None = setting(
+        None,
+        "Direction that the array faces, clockwise from north; by default the system's",
+        ge=0,
+        le=360,
+    )
 
 
 class Pv(Generator, SunlitModel):
@@ -33,28 +68,53 @@ class Pv(Generator, SunlitModel):
     variables = Generator.variables | SunlitModel.variables
 
     class Parameters(Settings):
+        """The default `reflection` is pvlib's.
+
+        The other defaults are our assumptions, for crystalline silicon on a house's roof.
+        """
+
         peak_kw: float = setting(6.0, "DC rating of all the arrays together", ge=0)
-        tilt_deg: float = setting(30.0, "From the horizontal", ge=0, le=90)
+        tilt_deg: float = setting(30.0, "Tilt of the modules from the horizontal", ge=0, le=90)
         azimuth_deg: float | None = setting(
-            None, "Clockwise from north; by default facing the equator", ge=0, le=360
+            None,
+            "Direction that the modules face, clockwise from north; by default the equator",
+            ge=0,
+            le=360,
         )
-        arrays: list[Array] = setting([], "Parts of peak_kw that face different ways")
+        arrays: list[Array] = setting(
+            [], "Arrays that share peak_kw and face different ways; by default there is one"
+        )
         temperature_coefficient_per_k: float = setting(
             -0.004, "Change of power with cell temperature; -0.4 %/K is -0.004", ge=-0.02, le=0.02
         )
-        noct_c: float = setting(45.0, "Cells at 800 W/m², 20 °C and 1 m/s of wind", ge=20, le=80)
+        noct_c: float = setting(
+            45.0,
+            "Nominal operating cell temperature: at 800 W/m², in air of 20 °C and a wind of 1 m/s",
+            ge=20,
+            le=80,
+        )
         wind_cooling: bool = setting(True, "Whether the cells' temperature depends on the wind")
         reflection: float = setting(
-            0.05, "Coefficient b0 of the loss of oblique sunlight; 0 for none", ge=0, le=1
+            0.05, "Coefficient b0 of the reflection of oblique sunlight; 0 for none", ge=0, le=1
         )
-        albedo: float = setting(0.2, "Share of light that the ground reflects", ge=0, le=1)
-        system_loss: float = setting(0.1, "Share lost to dirt, mismatch and wiring", ge=0, lt=1)
+        albedo: float = setting(ALBEDO, "Share of light that the ground reflects", ge=0, le=1)
+        system_loss: float = setting(
+            0.1, "Share of the DC power lost to dirt, mismatch and wiring", ge=0, lt=1
+        )
         inverter_efficiency: float | None = setting(
-            None, "A constant one; by default PVWatts' part-load curve around 0.96", gt=0, le=1
+            None,
+            "Constant efficiency of the inverter; by default it follows PVWatts' part-load curve "
+            "around 0.96",
+            gt=0,
+            le=1,
         )
-        inverter_kw: float | None = setting(None, "AC limit; by default there is none", ge=0)
-        ageing_per_year: float = setting(0.005, "Share of the rating lost a year", ge=0, le=0.1)
-        age_years: float = setting(0.0, "At the start of the run", ge=0)
+        inverter_kw: float | None = setting(
+            None, "Inverter's limit on AC power; by default there is none", ge=0
+        )
+        ageing_per_year: float = setting(
+            0.005, "Share of the DC rating lost in a year", ge=0, le=0.1
+        )
+        age_years: float = setting(0.0, "Age of the modules at the start of the run", ge=0)
 
         @model_validator(mode="after")
         def _check(self) -> Self:
@@ -68,9 +128,11 @@ class Pv(Generator, SunlitModel):
             return self
 
     air_temperature_c: float = Input(
-        "Outdoor air", source="weather.air_temperature_c", default=20.0
+        "Temperature of the outdoor air", source="weather.air_temperature_c", default=20.0
     )
-    wind_speed_m_s: float = Input("Wind at 10 m", source="weather.wind_speed_m_s", default=2.0)
+    wind_speed_m_s: float = Input(
+        "Wind speed at 10 m", source="weather.wind_speed_m_s", default=2.0
+    )
     health: float = State("Share of the rating that ageing has left", hidden=True)
 
     def setup(self, parameters: Parameters, site: Site) -> None:
@@ -78,15 +140,16 @@ class Pv(Generator, SunlitModel):
         self.peaks_kw = [array.size for array in arrays]
         self.normals = [plane(array.tilt_deg, array.azimuth_deg) for array in arrays]
         self.coefficient_per_k = parameters.temperature_coefficient_per_k
-        self.warming_k_per_w_m2 = (parameters.noct_c - 20.0) / 800.0
+        self.warming_k_per_w_m2 = (parameters.noct_c - _NOCT_AIR_C) / _NOCT_W_M2
         self.wind_cooling = parameters.wind_cooling
-        self.reflection, self.albedo = parameters.reflection, parameters.albedo
+        self.reflection = parameters.reflection
+        self.albedo = parameters.albedo
         self.kept = 1.0 - parameters.system_loss
         self.efficiency = parameters.inverter_efficiency or _NOMINAL_EFFICIENCY
         self.has_curve = parameters.inverter_efficiency is None
-        self.inverter_kw = 1e12 if parameters.inverter_kw is None else parameters.inverter_kw
+        self.inverter_kw = NO_LIMIT_KW if parameters.inverter_kw is None else parameters.inverter_kw
         self.rated_dc_kw = (parameters.inverter_kw or parameters.peak_kw) / self.efficiency
-        self.ageing_per_s = parameters.ageing_per_year / (365 * 86400.0)
+        self.ageing_per_s = parameters.ageing_per_year / (DAYS_PER_YEAR * SECONDS_PER_DAY)
         self.health = 1.0 - parameters.ageing_per_year * parameters.age_years
         self.datasheet = PvSheet(
             arrays=arrays,
@@ -105,29 +168,29 @@ class Pv(Generator, SunlitModel):
         self.health = max(self.health - self.ageing_per_s * dt, 0.0)
 
     def ac_kw(self, dc_kw: float) -> float:
-        """The part-load curve is PVWatts', multiplied out."""
+        """The inverter's output from `dc_kw`, after clipping."""
         if self.has_curve and dc_kw > 0.0:
-            load = min(dc_kw / self.rated_dc_kw, 1.0)
-            dc_kw = ((0.9858 - 0.0162 * load) * dc_kw - 0.0059 * self.rated_dc_kw) / 0.9637
+            dc_kw = part_load_kw(dc_kw, self.rated_dc_kw)
         return min(max(dc_kw * self.efficiency, 0.0), self.inverter_kw)
 
     def share_of_peak(self, normal: list[float]) -> float:
-        """DC power of a new array over its rating."""
+        """The DC power of a new array that faces `normal`, over its rating."""
         cosine = self.cos_incidence(normal)
         incident_w_m2 = self.ghi_w_m2  # a level array needs no model of the sky
-        if normal[3] > 0.0:
+        sin_tilt = normal[3]
+        if sin_tilt > 0.0:
             incident_w_m2 = (self.dni_w_m2 + self.circumsolar_w_m2) * cosine
             incident_w_m2 += self.scattered_w_m2(normal, self.albedo)
         reflected = 1.0 - incidence_modifier(cosine, self.reflection)
         absorbed_w_m2 = max(incident_w_m2 - reflected * self.dni_w_m2 * cosine, 0.0)
-        derating = 1.0 + self.coefficient_per_k * (self.cell_c(incident_w_m2) - 25.0)
-        return absorbed_w_m2 / 1000.0 * max(derating, 0.0)
+        derating = 1.0 + self.coefficient_per_k * (self.cell_c(incident_w_m2) - _STC_CELL_C)
+        return absorbed_w_m2 / _STC_W_M2 * max(derating, 0.0)
 
     def cell_c(self, incident_w_m2: float) -> float:
-        """NOCT model, scaled by McAdams' convection, 5.7 + 3.8 v, which is 9.5 at 1 m/s."""
+        """NOCT model: the cells run (NOCT - 20) K over the air at 800 W/m², and less in wind."""
         warming_k = self.warming_k_per_w_m2 * incident_w_m2
         if self.wind_cooling:
-            warming_k *= 9.5 / (5.7 + 3.8 * _ROOF_WIND_SHARE * max(self.wind_speed_m_s, 0.0))
+            warming_k *= wind_cooling_factor(self.wind_speed_m_s)
         return self.air_temperature_c + warming_k
 
 

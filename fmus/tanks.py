@@ -8,32 +8,64 @@ from pydantic import model_validator
 from cosim import Balance, Input, Model, Output, Settings, Site, State, setting
 from cosim.house.datasheets import WATER_KJ_PER_L_K, TankSheet
 
-from .layers import add_heat, displace, mean_c, mix_inversions, relax
+from .constants import SECONDS_PER_HOUR, ZERO_CELSIUS_K
+from .layers import add_heat, cool_and_conduct, displace, mean_c, mix_inversions
 
-_CONDUCTIVITY_KW_M_K = 0.001  # still water's 0.6 W/(m K), and the steel wall
+# Our assumptions, for an insulated, upright steel cylinder.
 _HEIGHT_OVER_DIAMETER = 2.5
+_CONDUCTIVITY_KW_M_K = 0.001  # upwards: still water's 0.6 W/(m K), and the steel wall
+_REFERENCE_L = 200.0
+_REFERENCE_LOSS_W_PER_K = 1.5  # of a tank of that volume
+_EXCHANGER_L_PER_KW_K = 250.0  # the volume of a tank for each kW/K of its exchanger
+_LEAST_BUFFER_EXCHANGER_KW_PER_K = 1.0
+_LEAST_HOT_WATER_EXCHANGER_KW_PER_K = 0.5
+_BUFFER_START_C = 30.0
+_HOT_WATER_START_OVER_TAP_K = 10.0
+
 _LONGEST_SUBSTEP_S = 300.0
 # Moving little of a layer at a time keeps the mixing that a draw causes independent of the step.
 _LARGEST_SHARE = 0.25
-_NO_TANK_C = -273.15
+_NO_TANK_C = -ZERO_CELSIUS_K
+
+
+def standing_loss_w_per_k(volume_l: float) -> float:
+    """The usual loss of a tank, which grows with its surface: with the volume to the 2/3."""
+    return _REFERENCE_LOSS_W_PER_K * math.pow(volume_l / _REFERENCE_L, 2 / 3)
+
+
+def tank_height_m(volume_l: float) -> float:
+    """The height h of a cylinder of the usual shape, from V = π d² h / 4."""
+    return math.pow(4.0 * _HEIGHT_OVER_DIAMETER**2 * volume_l / 1000.0 / math.pi, 1 / 3)
 
 
 class TankParameters(Settings):
-    """What both tanks have. Each adds its own size and first temperature."""
+    """The keys of both tanks. Each adds its own size and first temperature.
+
+    Mains water of 10 °C and tap water of 40 °C are those of the showers in the tapping profiles of
+    EU regulation 814/2013. The other defaults are our assumptions.
+    """
 
     volume_l: float
     initial_temperature_c: float | None
-    layers: int = setting(6, "Layers of equal volume; 1 is a fully mixed tank", ge=1, le=50)
+    layers: int = setting(
+        6, "Number of layers of equal volume; 1 is a fully mixed tank", ge=1, le=50
+    )
     loss_w_per_k: float | None = setting(
-        None, "Standing loss; by default 1.5 at 200 l, growing with the surface", ge=0
+        None,
+        "Standing loss per kelvin of water over the room; by default 1.5 at 200 l, growing with "
+        "the tank's surface",
+        ge=0,
     )
-    room_c: float = setting(15.0, "Air around the tank", ge=-50, le=60)
-    max_c: float = setting(75.0, "Temperature at which charging stops", gt=0, le=100)
+    room_c: float = setting(15.0, "Temperature of the air around the tank", ge=-50, le=60)
+    max_c: float = setting(75.0, "Water temperature at which charging stops", gt=0, le=100)
     exchanger_height_share: float = setting(
-        0.0, "Foot of the heat pump's coil, as a share of the height", ge=0, le=1
+        0.0,
+        "Height of the foot of the heat pump's coil, as a share of the tank's height",
+        ge=0,
+        le=1,
     )
-    tap_c: float = setting(40.0, "Hot water wanted at the tap", gt=0, le=100)
-    cold_c: float = setting(10.0, "Mains water", ge=0)
+    tap_c: float = setting(40.0, "Temperature of the hot water wanted at the tap", gt=0, le=100)
+    cold_c: float = setting(10.0, "Temperature of the mains water", ge=0)
 
     @model_validator(mode="after")
     def _check_tap(self) -> Self:
@@ -48,43 +80,55 @@ class TankParameters(Settings):
 class Tank(Model):
     """Layers of water with a solar coil in the lowest third and a heat pump's in the lower half.
 
-    A coil's heat goes to the coldest water that it touches, at its foot, and rises from there.
-    A tank accepts all the heat that it is given: the sources limit themselves.
+    Those heights are our assumptions. A coil's heat goes to the coldest water that it touches, at
+    its foot, and rises from there. A tank accepts all the heat that it is given: the sources limit
+    themselves.
     """
 
     loss_kw: float = Output("Standing loss to the room")
-    temperature_c: float = State("Mean of the water")
-    top_temperature_c: float = State("Water at the outlet")
-    exchanger_temperature_c: float = State("Water around the heat pump's coil")
-    solar_temperature_c: float = State("Water around the solar coil")
-    energy_kwh: float = State("Heat content over 0 °C")
+    temperature_c: float = State("Mean temperature of the tank's water")
+    top_temperature_c: float = State("Temperature of the top layer, at the outlet")
+    exchanger_temperature_c: float = State("Temperature of the water around the heat pump's coil")
+    solar_temperature_c: float = State("Temperature of the water around the solar coil")
+    energy_kwh: float = State("Heat in the tank's water, counted from 0 °C")
     headroom_kwh: float = State("Heat that would bring all the water to max_c")
-    heat_capacity_kwh_per_k: float = State("Of all the water")
-    layers_c: list[float] = State("Each layer, from the bottom up", hidden=True)
+    heat_capacity_kwh_per_k: float = State("Heat capacity of all the tank's water")
+    layers_c: list[float] = State("Temperature of each layer, from the bottom up", hidden=True)
 
     def fill(self, parameters: TankParameters, usual_c: float, exchanger_kw_per_k: float) -> None:
-        """Set the tank up, at `usual_c` unless the parameters give a first temperature."""
-        count, volume_l = parameters.layers, parameters.volume_l
-        start_c, loss_w_per_k = parameters.initial_temperature_c, parameters.loss_w_per_k
+        """Set the tank up, and fill in its datasheet.
+
+        Args:
+            parameters: The tank's keys.
+            usual_c: Its first temperature, unless the keys give one.
+            exchanger_kw_per_k: The conductance of its exchanger, for the datasheet.
+        """
+        count = parameters.layers
+        volume_l = parameters.volume_l
+        start_c = parameters.initial_temperature_c
         if start_c is None:
             start_c = min(usual_c, parameters.max_c)
+        loss_w_per_k = parameters.loss_w_per_k
         if loss_w_per_k is None:
-            loss_w_per_k = 1.5 * (volume_l / 200.0) ** (2 / 3)
-        height_m = (4.0 * _HEIGHT_OVER_DIAMETER**2 * volume_l / 1000.0 / math.pi) ** (1 / 3)
+            loss_w_per_k = standing_loss_w_per_k(volume_l)
+        height_m = tank_height_m(volume_l)
         section_m2 = volume_l / 1000.0 / height_m
+        tank_kj_per_k = WATER_KJ_PER_L_K * volume_l
 
         self.layers_c = [start_c] * count
         self.top = count - 1
-        self.layer_kj_per_k = WATER_KJ_PER_L_K * volume_l / count
-        self.heat_capacity_kwh_per_k = WATER_KJ_PER_L_K * volume_l / 3600.0
-        self.cooling_per_s = loss_w_per_k / 1000.0 / (WATER_KJ_PER_L_K * volume_l)
+        self.layer_kj_per_k = tank_kj_per_k / count
+        self.heat_capacity_kwh_per_k = tank_kj_per_k / SECONDS_PER_HOUR
+        self.cooling_per_s = loss_w_per_k / 1000.0 / tank_kj_per_k
         between_kw_per_k = _CONDUCTIVITY_KW_M_K * section_m2 * count / height_m
         self.conduction_per_s = between_kw_per_k / self.layer_kj_per_k
         self.solar_end = math.ceil(count / 3)
         self.coil_start = self.layer_at(parameters.exchanger_height_share)
         self.coil_end = max(math.ceil(count / 2), self.coil_start + 1)
-        self.room_c, self.max_c = parameters.room_c, parameters.max_c
-        self.tap_c, self.cold_c = parameters.tap_c, parameters.cold_c
+        self.room_c = parameters.room_c
+        self.max_c = parameters.max_c
+        self.tap_c = parameters.tap_c
+        self.cold_c = parameters.cold_c
         self.datasheet = TankSheet(
             heat_capacity_kwh_per_k=self.heat_capacity_kwh_per_k,
             loss_kw_per_k=loss_w_per_k / 1000.0,
@@ -97,6 +141,7 @@ class Tank(Model):
         self.read_sensors()
 
     def layer_at(self, height: float) -> int:
+        """The index of the layer at a share of the tank's height."""
         return min(int(height * len(self.layers_c)), self.top)
 
     def substep_s(self, left_s: float, flow_kw_per_k: float) -> float:
@@ -107,7 +152,16 @@ class Tank(Model):
         return span_s
 
     def settle(self, span_s: float, coil_kw: float, bottom_kw: float) -> float:
-        """Take in the coils' heat, mix and cool. Returns the standing loss in kJ."""
+        """Take in the coils' heat for one substep, then mix and cool.
+
+        Args:
+            span_s: The length of the substep.
+            coil_kw: The heat from the heat pump's coil.
+            bottom_kw: The heat that enters the lowest layer.
+
+        Returns:
+            The standing loss in kJ.
+        """
         layers_c = self.layers_c
         layers_c[0] += bottom_kw * span_s / self.layer_kj_per_k
         if coil_kw != 0.0:
@@ -115,13 +169,14 @@ class Tank(Model):
         mix_inversions(layers_c)
         cooling = 1.0 - math.exp(-self.cooling_per_s * span_s)
         conduction = min(self.conduction_per_s * span_s, _LARGEST_SHARE)
-        return relax(layers_c, self.room_c, cooling, conduction) * self.layer_kj_per_k
+        return cool_and_conduct(layers_c, self.room_c, cooling, conduction) * self.layer_kj_per_k
 
     def on_fork(self, before: object) -> None:
         """The layers were carried over from a tank that may have had another size."""
         self.read_sensors()
 
     def read_sensors(self) -> None:
+        """Set the states that are signals from the layers' temperatures."""
         layers_c = self.layers_c
         self.temperature_c = mean_c(layers_c, 0, self.top + 1)
         self.top_temperature_c = layers_c[self.top]
@@ -144,32 +199,37 @@ class BufferTank(Tank):
     )
 
     class Parameters(TankParameters):
-        volume_l: float = setting(500.0, "Water content", ge=1)
+        """The defaults are our assumptions, for a detached house."""
+
+        volume_l: float = setting(500.0, "Volume of water in the buffer tank", ge=1)
         initial_temperature_c: float | None = setting(
-            None, "Of all the water; by default 30 °C", ge=0, le=100
+            None, "Temperature of all the water at the start; by default 30 °C", ge=0, le=100
         )
         exchanger_kw_per_k: float | None = setting(
             None,
-            "Most heat for the building per kelvin of the top over the emitter's water; "
-            "by default 4 per m³, and at least 1",
+            "Most heat for the building per kelvin of the top layer over the emitter's water; by "
+            "default 4 per m³, and at least 1",
             gt=0,
         )
         preheat_effectiveness: float = setting(
-            0.0, "Of the coil that preheats hot water; 0 for none, typically 0.7", ge=0, le=1
+            0.0,
+            "Effectiveness of the coil that preheats hot water; 0 for none, typically 0.7",
+            ge=0,
+            le=1,
         )
 
     charge_kw: float = Input("Heat from the heat pump", source="heat_pump.buffer_kw")
     solar_kw: float = Input("Heat from the collector", source="collector.buffer_kw")
     demand_kw: float = Input("Heat wanted for the building")
     water_temperature_c: float = Input(
-        "Water that returns from the emitter",
+        "Temperature of the water that returns from the emitter",
         source=("building.water_temperature_c", "heat_demand.water_temperature_c"),
         delayed=True,
         default=30.0,
     )
     hot_water_kw: float = Input("Heat wanted at the tap", source="occupants.hot_water_kw")
     hot_water_top_c: float = Input(
-        "Top of the hot-water tank; without one, nothing is preheated",
+        "Temperature at the top of the hot-water tank; without that tank, nothing is preheated",
         source="hot_water.top_temperature_c",
         delayed=True,
         default=_NO_TANK_C,
@@ -178,10 +238,13 @@ class BufferTank(Tank):
     preheat_kw: float = Output("Heat given to the water that enters the hot-water tank")
 
     def setup(self, parameters: Parameters, site: Site) -> None:
-        self.most_kw_per_k = parameters.exchanger_kw_per_k or max(parameters.volume_l / 250.0, 1.0)
+        self.most_kw_per_k = parameters.exchanger_kw_per_k or max(
+            parameters.volume_l / _EXCHANGER_L_PER_KW_K, _LEAST_BUFFER_EXCHANGER_KW_PER_K
+        )
+        # The preheating coil is a row of equal exchangers, one in each layer.
         bypass = 1.0 - parameters.preheat_effectiveness
         self.layer_effectiveness: float = 1.0 - bypass ** (1.0 / parameters.layers)
-        self.fill(parameters, 30.0, self.most_kw_per_k)
+        self.fill(parameters, _BUFFER_START_C, self.most_kw_per_k)
 
     def step(self, dt: float) -> None:
         mains_kw_per_k = 0.0
@@ -212,7 +275,14 @@ class BufferTank(Tank):
         self.read_sensors()
 
     def preheat(self, mains_kj_per_k: float) -> float:
-        """Warm mains water, to no more than the hot-water tank's top. Returns the heat in kJ."""
+        """Warm mains water on its way up the coil, to no more than the hot-water tank's top.
+
+        Args:
+            mains_kj_per_k: The heat capacity of the water that passes.
+
+        Returns:
+            The heat that it takes, in kJ.
+        """
         layers_c = self.layers_c
         water_c = self.cold_c
         for i in range(len(layers_c)):
@@ -240,15 +310,27 @@ class HotWaterTank(Tank):
     )
 
     class Parameters(TankParameters):
-        volume_l: float = setting(250.0, "Water content", ge=1)
+        """The defaults are our assumptions, for a detached house."""
+
+        volume_l: float = setting(250.0, "Volume of water in the hot-water tank", ge=1)
         initial_temperature_c: float | None = setting(
-            None, "Of all the water; by default 10 K over tap_c", ge=0, le=100
+            None,
+            "Temperature of all the water at the start; by default 10 K over tap_c",
+            ge=0,
+            le=100,
         )
         heater_height_share: float = setting(
-            0.5, "Of the immersion heater or boiler coil, as a share of the height", ge=0, le=1
+            0.5,
+            "Height of the immersion heater or boiler coil, as a share of the tank's height",
+            ge=0,
+            le=1,
         )
         shunt_c: float = setting(
-            60.0, "Above this a pump carries the heater's heat to the water under it", gt=0, le=100
+            60.0,
+            "Temperature of the water over the heater at which a shunt pump starts to carry its "
+            "heat further down",
+            gt=0,
+            le=100,
         )
 
         @model_validator(mode="after")
@@ -263,7 +345,9 @@ class HotWaterTank(Tank):
     charge_kw: float = Input("Heat from the heat pump", source="heat_pump.hot_water_kw")
     heater_kw: float = Input("Heat from the heater or boiler", source="heater.hot_water_kw")
     solar_kw: float = Input("Heat from the collector", source="collector.hot_water_kw")
-    preheat_kw: float = Input("Heat that the inflow got in the buffer", source="buffer.preheat_kw")
+    preheat_kw: float = Input(
+        "Heat that the incoming mains water got in the buffer tank", source="buffer.preheat_kw"
+    )
     demand_kw: float = Input(
         "Heat wanted at the tap, over mains temperature", source="occupants.hot_water_kw"
     )
@@ -271,7 +355,10 @@ class HotWaterTank(Tank):
     unmet_kw: float = Output("Heat missing at the tap because the tank is too cold")
 
     def setup(self, parameters: Parameters, site: Site) -> None:
-        self.fill(parameters, parameters.tap_c + 10.0, max(parameters.volume_l / 250.0, 0.5))
+        exchanger_kw_per_k = max(
+            parameters.volume_l / _EXCHANGER_L_PER_KW_K, _LEAST_HOT_WATER_EXCHANGER_KW_PER_K
+        )
+        self.fill(parameters, parameters.tap_c + _HOT_WATER_START_OVER_TAP_K, exchanger_kw_per_k)
         self.heater_layer = self.layer_at(parameters.heater_height_share)
         self.shunt_c = min(parameters.shunt_c, parameters.max_c)
 

@@ -11,9 +11,25 @@ from cosim.house.datasheets import WindSheet
 
 from .generation import Generator
 
-_ANEMOMETER_M = 10.0
-_RATED_M_S = 11.0  # where small turbines are rated
-_SCALE_HEIGHT_M = 10400.0  # of the density of the lower atmosphere
+_ANEMOMETER_M = 10.0  # the height of the weather's wind
+# The International Standard Atmosphere: the density at sea level, and the height over which it
+# would fall by a factor of e at the rate at which it starts to.
+_SEA_LEVEL_KG_M3 = 1.225
+_SCALE_HEIGHT_M = 10400.0
+_BETZ_LIMIT = 0.593  # 16/27: the most of the wind's power that a rotor can take
+# Our assumptions, for a small turbine.
+_RATED_M_S = 11.0
+_RADIUS_M = 1.5
+
+
+def log_wind_profile(height_m: float, roughness_m: float) -> float:
+    """The wind at a height over that at 10 m, in a neutral atmosphere: ln(z/z0) / ln(10/z0)."""
+    return math.log(height_m / roughness_m) / math.log(_ANEMOMETER_M / roughness_m)
+
+
+def standard_density_kg_m3(elevation_m: float) -> float:
+    """The density of the standard atmosphere, in its exponential approximation."""
+    return _SEA_LEVEL_KG_M3 * math.exp(-elevation_m / _SCALE_HEIGHT_M)
 
 
 class WindTurbine(Generator):
@@ -23,26 +39,41 @@ class WindTurbine(Generator):
     bus_order = 15
 
     class Parameters(Settings):
+        """The defaults are our assumptions, for a small turbine in a village."""
+
         rated_kw: float | None = setting(
-            None, "Most that it gives; by default the rotor's power at 11 m/s", ge=0
+            None, "Most power that the turbine gives; by default the rotor's power at 11 m/s", ge=0
         )
         radius_m: float | None = setting(
-            None, "Of the rotor; by default what gives rated_kw at 11 m/s, or else 1.5", ge=0
+            None, "Radius of the rotor; by default what gives rated_kw at 11 m/s, or else 1.5", ge=0
         )
         power_coefficient: float = setting(
-            0.3, "Share of the wind's power made electric; Betz's limit is 0.593", gt=0, le=0.593
+            0.3,
+            "Share of the wind's power that becomes electricity; Betz's limit is 0.593",
+            gt=0,
+            le=_BETZ_LIMIT,
         )
         air_density_kg_m3: float | None = setting(
-            None, "By default the standard atmosphere's at the site", gt=0, le=2
+            None,
+            "Density of the air; by default the standard atmosphere's at the site's elevation",
+            gt=0,
+            le=2,
         )
-        cut_in_m_s: float = setting(3.0, "Wind at the hub at which the rotor starts", ge=0)
-        cut_out_m_s: float = setting(25.0, "Wind at the hub at which it stops", gt=0, le=100)
+        cut_in_m_s: float = setting(3.0, "Wind speed at the hub at which the rotor starts", ge=0)
+        cut_out_m_s: float = setting(
+            25.0, "Wind speed at the hub above which the rotor stops", gt=0, le=100
+        )
         curve: list[tuple[float, float]] = setting(
-            [], "Pairs of m/s at the hub and kW, in place of the rotor; nothing outside them"
+            [],
+            "Power curve, as pairs of m/s at the hub and kW, in place of the rotor; there is no "
+            "power beyond its ends",
         )
-        mast_m: float = setting(12.0, "Height of the hub", gt=0)
+        mast_m: float = setting(12.0, "Height of the hub above the ground", gt=0)
         roughness_m: float = setting(
-            0.3, "Roughness length: 0.03 open land, 0.3 village, 1.2 town", gt=0, le=5
+            0.3,
+            "Roughness length of the terrain: 0.03 open land, 0.3 village, 1.2 town",
+            gt=0,
+            le=5,
         )
 
         @model_validator(mode="after")
@@ -63,24 +94,22 @@ class WindTurbine(Generator):
                 )
             return self
 
-    wind_speed_m_s: float = Input("Wind at 10 m", source="weather.wind_speed_m_s")
+    wind_speed_m_s: float = Input("Wind speed at 10 m", source="weather.wind_speed_m_s")
 
     def setup(self, parameters: Parameters, site: Site) -> None:
-        roughness_m = parameters.roughness_m
-        self.shear = math.log(parameters.mast_m / roughness_m) / math.log(
-            _ANEMOMETER_M / roughness_m
-        )
+        self.shear = log_wind_profile(parameters.mast_m, parameters.roughness_m)
         self.has_curve = bool(parameters.curve)
         curve = parameters.curve or [(parameters.cut_in_m_s, 0.0), (parameters.cut_out_m_s, 0.0)]
         self.speeds_m_s = [speed for speed, _ in curve]
         self.powers_kw = [power for _, power in curve]
-        self.cut_in_m_s, self.cut_out_m_s = curve[0][0], curve[-1][0]
+        self.cut_in_m_s = self.speeds_m_s[0]
+        self.cut_out_m_s = self.speeds_m_s[-1]
         self.rotor_kw, self.rated_kw = _rotor(parameters, site)
 
         # Close pairs of points keep the jumps at both ends sharp for whoever interpolates.
         edges = (max(self.cut_in_m_s - 0.01, 0.0), self.cut_out_m_s + 0.01)
-        steady = (i * self.cut_out_m_s / 100.0 for i in range(100))
-        hub_m_s = sorted({round(speed, 9) for speed in (*edges, *steady, *self.speeds_m_s)})
+        evenly = (i * self.cut_out_m_s / 100.0 for i in range(100))
+        hub_m_s = sorted({round(speed, 9) for speed in (*edges, *evenly, *self.speeds_m_s)})
         self.datasheet = WindSheet(
             speed_m_s=[speed / self.shear for speed in hub_m_s],
             power_kw=[self.available_kw(speed) for speed in hub_m_s],
@@ -90,6 +119,7 @@ class WindTurbine(Generator):
         self.deliver(self.available_kw(self.wind_speed_m_s * self.shear))
 
     def available_kw(self, hub_m_s: float) -> float:
+        """The power before curtailment, in a wind of `hub_m_s` at the hub."""
         if hub_m_s < self.cut_in_m_s or hub_m_s > self.cut_out_m_s:
             return 0.0
         if not self.has_curve:
@@ -102,11 +132,12 @@ class WindTurbine(Generator):
 
 
 def _rotor(parameters: WindTurbine.Parameters, site: Site) -> tuple[float, float]:
-    """The rotor's power at 1 m/s (half of density × area × Cp), and the rated power, in kW."""
-    radius_m, rated_kw = parameters.radius_m, parameters.rated_kw
+    """The rotor's power ½ × density × area × Cp × v³ at 1 m/s, and the rated power, both in kW."""
+    radius_m = parameters.radius_m
+    rated_kw = parameters.rated_kw
     if radius_m is None and rated_kw is not None:
         return rated_kw / _RATED_M_S**3, rated_kw
-    density = parameters.air_density_kg_m3 or 1.225 * math.exp(-site.elevation_m / _SCALE_HEIGHT_M)
-    area_m2 = math.pi * (1.5 if radius_m is None else radius_m) ** 2
+    density = parameters.air_density_kg_m3 or standard_density_kg_m3(site.elevation_m)
+    area_m2 = math.pi * (_RADIUS_M if radius_m is None else radius_m) ** 2
     rotor_kw = 0.5 * density * area_m2 * parameters.power_coefficient / 1000.0
     return rotor_kw, rotor_kw * _RATED_M_S**3 if rated_kw is None else rated_kw

@@ -4,18 +4,22 @@ from dataclasses import dataclass, replace
 
 from cosim import InputError, Site
 
-from .description import BuildingParameters
 from .fabric import Fabric
-from .network import Boundary, Spread, blend, normalised
-from .rooms import Room
+from .interior import Room
+from .network import Boundary, NodeWeights, normalised, weighted_sum
+from .parameters import BuildingParameters
 
-HEATED_C = 20.0
+# Our assumptions, for sizing.
+HEATED_C = 20.0  # the rooms in design weather
 COOLED_C = 26.0
-_WATER_J_LK = 4180.0
-_WATER_L_PER_KW = 25.0
-_REHEAT_W_M2 = 12.0  # margin for warming up after a setback
-_SUMMER_GAIN_W_M2 = 8.0  # people and equipment
+_REHEAT_W_M2 = 12.0  # margin for warming up after a setback, per floor area
+_SUMMER_GAIN_W_M2 = 8.0  # people and equipment, per floor area
 _SUMMER_SUN_W_M2 = 250.0  # on windows that face all ways, in the worst hours
+_AIR_OVERSIZING = 1.5  # the rating of an emitter without water, over the larger design load
+
+# Our assumptions, for the circuit.
+_WATER_J_LK = 4180.0  # a kilogram of warm water; the tanks take 4186, as of cold water
+_WATER_L_PER_KW = 25.0
 _PIPE_DEPTH_M = 0.04
 _CLOSEST_PIPES_W_M2K = 30.0  # from the water to the screed, at about 10 cm between pipes
 
@@ -30,6 +34,7 @@ class Circuit:
     radiant_share: float = 0.0
 
 
+# Our assumptions, for emitters that suit a heat pump.
 _CIRCUITS = {
     "fan_coil": Circuit(design_c=38.0, hottest_c=50.0, coldest_c=10.0),
     "radiator": Circuit(design_c=45.0, hottest_c=55.0, coldest_c=None, radiant_share=0.3),
@@ -39,24 +44,27 @@ _CIRCUITS = {
 
 @dataclass(frozen=True)
 class Emitter:
-    inlet: Spread  # where the plant's heat enters: the water, or the air of the zones
-    shares: Spread  # of each conditioned zone, by its air node
+    """What heats and cools the rooms, as a part of the network."""
+
+    inlet: NodeWeights  # where the plant's heat enters: the water, or the air of the zones
+    shares: NodeWeights  # of each conditioned zone, by its air node
     heating_w: float
     cooling_w: float
-    circuit: Circuit | None = None
-    heated_faces: frozenset[int] = frozenset()
+    circuit: Circuit | None = None  # None if it has no water
+    heated_faces: frozenset[int] = frozenset()  # the nodes of the floors over its pipes
 
 
-def _heating_loads_w(fabric: Fabric, site: Site) -> Spread:
+def _heating_loads_w(fabric: Fabric, site: Site) -> NodeWeights:
     """Each conditioned zone's steady loss in design weather, with the reheating margin."""
-    network, cold_c = fabric.network, min(site.design_heating_c, HEATED_C)
-    leakage = network.leakage()
-    sources = leakage.sum(axis=0) * cold_c
-    sources += leakage[Boundary.GROUND] * (site.mean_temperature_c - cold_c)
-    steady = network.settle({room.air: HEATED_C for room in fabric.conditioned}, sources)
-    loss = network.conductance() @ steady - sources
+    network = fabric.network
+    cold_c = min(site.design_heating_c, HEATED_C)
+    to_boundaries = network.boundary_conductance()
+    sources_w = to_boundaries.sum(axis=0) * cold_c
+    sources_w += to_boundaries[Boundary.GROUND] * (site.mean_temperature_c - cold_c)
+    steady_c = network.steady_state({room.air: HEATED_C for room in fabric.conditioned}, sources_w)
+    loss_w = network.conductance() @ steady_c - sources_w
     return {
-        room.air: max(float(loss[room.air]), 0.0) + _REHEAT_W_M2 * room.floor_area_m2
+        room.air: max(float(loss_w[room.air]), 0.0) + _REHEAT_W_M2 * room.floor_area_m2
         for room in fabric.conditioned
     }
 
@@ -64,11 +72,12 @@ def _heating_loads_w(fabric: Fabric, site: Site) -> Spread:
 def _cooling_load_w(fabric: Fabric, site: Site) -> float:
     """A rule of thumb for the sensible load on a design day."""
     network = fabric.network
-    leakage = network.leakage()
-    sources = (leakage.sum(axis=0) - leakage[Boundary.GROUND]) * (site.design_cooling_c - COOLED_C)
+    to_boundaries = network.boundary_conductance()
+    above_ground_w_per_k = to_boundaries.sum(axis=0) - to_boundaries[Boundary.GROUND]
+    sources_w = above_ground_w_per_k * (site.design_cooling_c - COOLED_C)
     airs = [room.air for room in fabric.conditioned]
-    steady = network.settle(dict.fromkeys(airs, 0.0), sources)
-    conducted_w = float((sources - network.conductance() @ steady)[airs].sum())
+    excess_k = network.steady_state(dict.fromkeys(airs, 0.0), sources_w)
+    conducted_w = float((sources_w - network.conductance() @ excess_k)[airs].sum())
     aperture_m2 = sum(
         o.window.area_m2 * (1 - o.glazing.frame_share) * o.glazing.g_value for o in fabric.openings
     )
@@ -76,7 +85,7 @@ def _cooling_load_w(fabric: Fabric, site: Site) -> float:
     return max(conducted_w, 0.0) + gains_w
 
 
-def _pipes(name: str, room: Room) -> Spread:
+def _pipes(name: str, room: Room) -> NodeWeights:
     """The nodes that hold a zone's pipes: the deepest within 4 cm of each floor's face."""
     depths = [
         (face.area_m2, [node for node, depth_m in face.nodes if depth_m <= _PIPE_DEPTH_M])
@@ -86,18 +95,20 @@ def _pipes(name: str, room: Room) -> Spread:
         raise InputError(
             "floor heating needs a floor. Add a surface with `tilt_deg: 180`.", key=("zones", name)
         )
-    return normalised(blend([(area_m2, {nodes[-1]: 1.0}) for area_m2, nodes in depths]))
+    return normalised(weighted_sum([(area_m2, {nodes[-1]: 1.0}) for area_m2, nodes in depths]))
 
 
-def _lay_pipes(fabric: Fabric, water: int, shares: Spread, w_per_k: float, stated: bool) -> None:
+def _lay_pipes(
+    fabric: Fabric, water: int, shares: NodeWeights, w_per_k: float, stated: bool
+) -> None:
     """Space the pipes so that, steadily, each kelvin of water over the air gives `w_per_k`."""
     network = fabric.network
     loops = [(room, _pipes(name, room)) for name, room in fabric.rooms.items() if room.conditioned]
-    one_watt = blend([(shares[room.air], pipes) for room, pipes in loops])
-    rise_k = network.settle({water: 0.0}, network.vector(one_watt))
+    one_watt = weighted_sum([(shares[room.air], pipes) for room, pipes in loops])
+    rise_k = network.steady_state({water: 0.0}, network.vector(one_watt))
     for room, pipes in loops:
-        floor_k = float(rise_k @ network.vector(pipes) - rise_k[room.air])
-        pipes_k_per_w = (1 / w_per_k - floor_k) / shares[room.air]
+        floor_k_per_w = float(rise_k @ network.vector(pipes) - rise_k[room.air])
+        pipes_k_per_w = (1 / w_per_k - floor_k_per_w) / shares[room.air]
         least_k_per_w = 1 / (_CLOSEST_PIPES_W_M2K * sum(face.area_m2 for face in room.floors))
         if stated and pipes_k_per_w < least_k_per_w:
             raise InputError(
@@ -119,15 +130,17 @@ def _refuse_unused(keys: BuildingParameters) -> None:
 def add_emitter(fabric: Fabric, keys: BuildingParameters, site: Site) -> Emitter:
     """One circuit serves all conditioned zones, each in proportion to its design load."""
     _refuse_unused(keys)
-    loads_w, cooling_w = _heating_loads_w(fabric, site), _cooling_load_w(fabric, site)
+    loads_w = _heating_loads_w(fabric, site)
+    cooling_w = _cooling_load_w(fabric, site)
     shares = normalised(loads_w)
     heating_w = 1000 * keys.emitter_kw if keys.emitter_kw else sum(loads_w.values())
     circuit = _CIRCUITS.get(keys.emitter)
     if circuit is None:
-        rating_w = heating_w if keys.emitter_kw else 1.5 * max(heating_w, cooling_w)
+        rating_w = heating_w if keys.emitter_kw else _AIR_OVERSIZING * max(heating_w, cooling_w)
         return Emitter(shares, shares, rating_w, rating_w)
     design_k = (keys.emitter_water_c or circuit.design_c) - HEATED_C
     if keys.emitter == "fan_coil" and circuit.coldest_c and not keys.emitter_kw:
+        # Fan coils must meet the cooling load too, with their coldest water.
         heating_w = max(heating_w, cooling_w * design_k / (COOLED_C - circuit.coldest_c))
     litres = keys.emitter_water_l or _WATER_L_PER_KW * heating_w / 1000
     water = fabric.network.add_node(_WATER_J_LK * litres)
@@ -137,6 +150,6 @@ def add_emitter(fabric: Fabric, keys: BuildingParameters, site: Site) -> Emitter
         floors = frozenset(face.node for room in fabric.conditioned for face in room.floors)
         return replace(emitter, heated_faces=floors)
     for room in fabric.conditioned:
-        for node, share in room.warmed(circuit.radiant_share).items():
+        for node, share in room.gain_weights(circuit.radiant_share).items():
             fabric.network.link(water, node, share * shares[room.air] * heating_w / design_k)
     return emitter

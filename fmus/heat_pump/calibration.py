@@ -6,7 +6,7 @@ the fit is the most probable machine, given the points and what is usual.
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -18,17 +18,29 @@ from .cycle import Machine, table_of
 from .maps import SOURCE_FADE_K
 from .parameters import HeatPumpParameters
 
+
+class _Prior(NamedTuple):
+    """What is known of a key before the fit, beside its default."""
+
+    spread: float  # of its logarithm among real units
+    least: float
+    greatest: float
+
+
+# Our assumptions.
 _POINT_SCATTER = 0.04  # of a certified COP: its test's tolerance, and what the cycle leaves out
-_MOST_FOLDS = 40  # with more points than this, several are left out together
-# Each fitted key: the spread of its logarithm among real units, and its least and greatest value.
+_CAPACITY_TOLERANCE = 1.03  # the most that a point's heat may be over the model's capacity
+_SUPPLY_MARGIN_K = 5.0  # over each point's supply, at which the fitted unit must still run
 _FITTED = {
-    "compressor_efficiency": (0.25, 0.2, 0.95),
-    "best_pressure_ratio": (0.4, 1.2, 10.0),
-    "source_approach_k": (0.4, 1.0, 20.0),
-    "sink_approach_k": (0.5, 0.5, 30.0),
-    "pump_share": (1.0, 1e-4, 0.2),
-    "defrost_factor": (0.7, 0.01, 2.0),
+    "compressor_efficiency": _Prior(0.25, 0.2, 0.95),
+    "best_pressure_ratio": _Prior(0.4, 1.2, 10.0),
+    "source_approach_k": _Prior(0.4, 1.0, 20.0),
+    "sink_approach_k": _Prior(0.5, 0.5, 30.0),
+    "pump_share": _Prior(1.0, 1e-4, 0.2),
+    "defrost_factor": _Prior(0.7, 0.01, 2.0),
 }
+
+_MOST_FOLDS = 40  # with more points than this, several are left out together
 
 
 class _Points:
@@ -62,7 +74,8 @@ def calibrate(points: Sequence[SheetPoint], given: Mapping[str, Any]) -> Calibra
         hidden = distinct[fold::_MOST_FOLDS]
         unit = fit([point for point in distinct if point not in hidden], given)
         left_out |= zip(hidden, _Points(hidden).predicted_cop(unit).tolist(), strict=True)
-    unit, data = fit(distinct, given), _Points(points)
+    unit = fit(distinct, given)
+    data = _Points(points)
     keys = _scenario_keys(unit, data, given)
     return Calibration(keys, data.predicted_cop(unit).tolist(), [left_out[p] for p in points])
 
@@ -83,12 +96,9 @@ def fit(points: Sequence[SheetPoint], given: Mapping[str, Any]) -> HeatPumpParam
         return start.model_copy(update={"cycle": cycle, "capacity_kw": size_kw})
 
     def residuals(departures: Floats, size_kw: float) -> Floats:
-        errors = (
-            np.log(data.predicted_cop(unit_at(departures, size_kw)) / data.cop) / _POINT_SCATTER
-        )
-        # Beyond two scatters an error counts linearly, so that one odd point cannot rule.
-        tempered = errors * np.sqrt(2.0 / (1.0 + np.sqrt(1.0 + (errors / 2.0) ** 2)))
-        return np.concatenate([tempered, departures])
+        cop = data.predicted_cop(unit_at(departures, size_kw))
+        errors = np.log(cop / data.cop) / _POINT_SCATTER
+        return np.concatenate([_pseudo_huber(errors), departures])
 
     def size_kw(departures: Floats) -> float:
         """The smallest unit that reaches every point, unless the size is given."""
@@ -105,12 +115,17 @@ def fit(points: Sequence[SheetPoint], given: Mapping[str, Any]) -> HeatPumpParam
     return unit_at(departures, size_kw(departures))
 
 
+def _pseudo_huber(errors: Floats) -> Floats:
+    """Residuals whose squares grow only linearly beyond 2, so that one odd point cannot rule."""
+    return np.asarray(errors * np.sqrt(2.0 / (1.0 + np.sqrt(1.0 + (errors / 2.0) ** 2))))
+
+
 def _scenario_keys(
     unit: HeatPumpParameters, data: _Points, given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The fitted values, and the limits that must move for the model to run at every point."""
     modulation = data.modulation(unit)
-    if modulation.max() > 1.03:
+    if modulation.max() > _CAPACITY_TOLERANCE:
         raise InputError(
             f"a unit rated at {unit.capacity_kw:g} kW cannot give the heat of every point, which "
             f"takes {unit.capacity_kw * modulation.max():.3g} kW. Raise the size, or leave it out."
@@ -118,7 +133,8 @@ def _scenario_keys(
     cycle = {name: _rounded(getattr(unit.cycle, name)) for name in _FITTED}
     if unit.source == "ground":
         del cycle["defrost_factor"]
-    full = Machine(unit, table_of(unit)).at_full_speed(data.source_c, data.supply_c + 5.0).ideal
+    machine = Machine(unit, table_of(unit))
+    full = machine.at_full_speed(data.source_c, data.supply_c + _SUPPLY_MARGIN_K).ideal
     if (ratio := (full.high_bar / full.low_bar).max()) > unit.cycle.max_pressure_ratio:
         cycle["max_pressure_ratio"] = min(math.ceil(ratio), 30)
     keys = {"capacity_kw": _rounded(unit.capacity_kw), **given}

@@ -7,8 +7,8 @@ import numpy as np
 
 from cosim import Floats
 
-KELVIN = 273.15
-SOURCE_FADE_K = 2.5  # the capacity falls to nothing over this band above `min_source_c`
+# The capacity falls to nothing over this band above `min_source_c`; our assumption.
+SOURCE_FADE_K = 2.5
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Maps:
 
 
 def evenly(first: float, last: float, step: float) -> Floats:
+    """Evenly spaced nodes, with both ends."""
     return np.linspace(first, last, round((last - first) / step) + 1)
 
 
@@ -58,6 +59,7 @@ def locate(axis: list[float], value: float) -> tuple[int, float]:
 
 
 def bilinear(table: list[list[float]], row: int, down: float, column: int, across: float) -> float:
+    """Interpolate in the cell that `locate` found on the axes of the rows and the columns."""
     upper = table[row]
     lower = table[row + 1]
     near = upper[column] + across * (upper[column + 1] - upper[column])
@@ -66,7 +68,11 @@ def bilinear(table: list[list[float]], row: int, down: float, column: int, acros
 
 
 def frost_loss(air_c: float) -> float:
-    """Share of the heat lost to frost and defrosting (Afjei, Wetter and Glass, 1997)."""
+    """Share of the heat lost to frost and defrosting, in outdoor air of T °C.
+
+    The fit of Afjei, Wetter and Glass (1997, TRNSYS Type 204) is a line and a bell curve:
+    max(0.03 - 0.004 T, 0) + 0.1534 exp(-(T - 0.8869)² / 26.06). The line reaches 0 at 7.5 °C.
+    """
     from_peak_k = air_c - 0.8869
-    wet = 0.1534 * math.exp(-from_peak_k * from_peak_k / 26.06)
-    return wet + 0.03 - 0.004 * air_c if air_c < 7.5 else wet
+    bell = 0.1534 * math.exp(-from_peak_k * from_peak_k / 26.06)
+    return bell + 0.03 - 0.004 * air_c if air_c < 7.5 else bell

@@ -14,59 +14,101 @@ def _check_axis(name: str, values: list[float]) -> None:
 
 
 class Cycle(Settings):
-    """The machine around the refrigerant. Shares of power are shares of `capacity_kw`."""
+    """The machine around the refrigerant. Shares of power are shares of `capacity_kw`.
 
-    superheat_k: float = setting(5.0, "Of the vapour entering the compressor", ge=0, le=20)
-    subcooling_k: float = setting(3.0, "Of the liquid leaving the condenser", ge=0, le=20)
-    compressor_efficiency: float = setting(
-        0.70, "Best isentropic efficiency, with motor and inverter", ge=0.2, le=0.95
+    The defaults are our assumptions. docs/validation.md sets them against certified points.
+    """
+
+    superheat_k: float = setting(
+        5.0, "Superheat of the vapour that enters the compressor", ge=0, le=20
     )
-    best_pressure_ratio: float = setting(3.0, "Where that efficiency is reached", ge=1.2, le=10)
+    subcooling_k: float = setting(
+        3.0, "Subcooling of the liquid that leaves the condenser", ge=0, le=20
+    )
+    compressor_efficiency: float = setting(
+        0.70,
+        "Compressor's best isentropic efficiency, with its motor and inverter",
+        ge=0.2,
+        le=0.95,
+    )
+    best_pressure_ratio: float = setting(
+        3.0, "Pressure ratio at which the compressor's efficiency is best", ge=1.2, le=10
+    )
     source_approach_k: float = setting(
-        8.0, "Refrigerant below the entering air or brine, at rated heat", ge=0.5, le=20
+        8.0,
+        "Difference by which the refrigerant evaporates below the entering air or brine, at rated "
+        "heat",
+        ge=0.5,
+        le=20,
     )
     sink_approach_k: float | None = setting(
         None,
-        "Refrigerant above the leaving water (by default 3) or the room air (22), at rated heat",
+        "Difference by which the refrigerant condenses above the leaving water (by default 3) or "
+        "the room air (by default 22), at rated heat",
         ge=0.5,
         le=30,
     )
     ground_approach_k: float = setting(
-        5.0, "Ground source: brine below the undisturbed ground, at rated heat", ge=0, le=15
+        5.0,
+        "Difference by which a ground source's brine is below the undisturbed ground, at rated "
+        "heat",
+        ge=0,
+        le=15,
     )
     fan_share: float = setting(
-        0.012, "Outdoor fan or brine pump at rated speed, as a share of capacity_kw", ge=0, le=0.2
+        0.012,
+        "Electricity of the outdoor fan or brine pump at rated speed, as a share of capacity_kw",
+        ge=0,
+        le=0.2,
     )
     pump_share: float = setting(
-        0.006, "Water pump or indoor fan, and controls, as a share of capacity_kw", ge=0, le=0.2
+        0.006,
+        "Electricity of the controls and the water pump or indoor fan, as a share of capacity_kw",
+        ge=0,
+        le=0.2,
     )
     valve_leakage: float = setting(
-        0.015, "Share of the flow that leaks back through the four-way valve", ge=0, le=0.2
+        0.015,
+        "Share of the refrigerant's flow that leaks back through the four-way valve",
+        ge=0,
+        le=0.2,
     )
     defrost_factor: float = setting(
-        0.5, "Air source: multiplies a frost loss that peaks at 18 % near 1 °C", ge=0, le=2
+        0.5,
+        "Factor on an air source's frost loss, which at a factor of 1 peaks at 18 % of the heat "
+        "near 1 °C",
+        ge=0,
+        le=2,
     )
     cold_boost: float = setting(
-        1.4, "Air source: top speed at -10 °C over the speed at the rating point", ge=1, le=2
+        1.4,
+        "Top speed of an air-source unit's compressor at -10 °C, over its speed at the rating "
+        "point",
+        ge=1,
+        le=2,
     )
-    max_pressure_bar: float = setting(45.0, "High-pressure limit", gt=1)
-    max_pressure_ratio: float = setting(12.0, "The compressor's limit", ge=3, le=30)
+    max_pressure_bar: float = setting(45.0, "Highest condensing pressure allowed", gt=1)
+    max_pressure_ratio: float = setting(
+        12.0, "Highest pressure ratio that the compressor allows", ge=3, le=30
+    )
 
 
 class Polynomial(Settings):
     """COP = a·T² + b·T + c at one supply temperature, with T the source in °C."""
 
-    supply_c: float = setting(..., "Supply temperature that the curve holds for", ge=10, le=80)
-    a: float = setting(0.0, "Coefficient of T²")
-    b: float = setting(0.0, "Coefficient of T")
+    supply_c: float = setting(
+        ..., "Supply temperature for which the polynomial holds", ge=10, le=80
+    )
+    a: float = setting(0.0, "Coefficient of T² in the COP, with T the source in °C")
+    b: float = setting(0.0, "Coefficient of T in the COP, with T the source in °C")
     c: float = setting(..., "COP with the source at 0 °C", gt=0)
 
 
 class LiftCurve(Settings):
     """COP against the supply's temperature over the source. Beyond its ends it stays level."""
 
-    lift_k: list[float] = setting(..., "Supply over source, rising")
-    cop: list[PositiveFloat] = setting(..., "COP at each lift")
+    lift_k: list[float] = setting(..., "Lifts of the supply temperature over the source, rising")
+    cop: list[PositiveFloat] = setting(..., "COP at each of lift_k")
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
@@ -79,11 +121,18 @@ class LiftCurve(Settings):
 class Table(Settings):
     """A data sheet's grid: one row per source temperature, one column per supply temperature."""
 
-    source_c: list[float] = setting(..., "Outdoor air or ground, rising")
-    supply_c: list[float] = setting(..., "Leaving water, or room air for air-to-air, rising")
-    cop: list[list[PositiveFloat]] = setting(..., "COP, with fans, pumps and defrost")
+    source_c: list[float] = setting(..., "Temperatures of the outdoor air or ground, rising")
+    supply_c: list[float] = setting(
+        ..., "Temperatures of the leaving water, or of the room air for air-to-air, rising"
+    )
+    cop: list[list[PositiveFloat]] = setting(
+        ...,
+        "COP with fans, pumps and defrost: a row for each of source_c, a column for each of "
+        "supply_c",
+    )
     capacity_share: list[list[PositiveFloat]] | None = setting(
-        None, "Output at full speed over capacity_kw; by default 1 throughout"
+        None,
+        "Output at full speed over capacity_kw, on the same grid as cop; by default 1 throughout",
     )
 
     @model_validator(mode="after")
@@ -101,43 +150,75 @@ class Table(Settings):
 
 
 class HeatPumpParameters(Settings):
+    """The default cycling loss is that of EN 14825.
+
+    The other defaults are our assumptions, for an inverter-driven unit in a detached house.
+    """
+
     capacity_kw: float = setting(
-        6.0, "Heat at full speed at A7/W35, B0/W35 or A7/A20, by source and sink", gt=0
+        6.0,
+        "Rated heat: the heat at full speed at A7/W35, B0/W35 or A7/A20, by source and sink",
+        gt=0,
     )
-    source: Literal["air", "ground"] = setting("air", "Where it takes heat from")
-    sink: Literal["water", "air"] = setting("water", "An air-to-air unit cannot charge tanks")
-    reversible: bool = setting(True, "Whether it can cool")
-    refrigerant: str = setting("R290", "R290, R32, R410A or another CoolProp fluid")
+    source: Literal["air", "ground"] = setting("air", "Where the heat pump takes its heat from")
+    sink: Literal["water", "air"] = setting(
+        "water", "What the heat pump heats; one that heats air cannot charge tanks"
+    )
+    reversible: bool = setting(True, "Whether the heat pump can cool")
+    refrigerant: str = setting("R290", "Refrigerant: R290, R32, R410A or another CoolProp fluid")
     cycle: Cycle = setting({}, "The vapour-compression cycle")
     polynomial: list[Polynomial] | None = setting(
-        None, "Heating COP curves in place of the cycle, at constant capacity"
+        None,
+        "Heating COP as polynomials of the source temperature, in place of the cycle, at constant "
+        "capacity",
     )
     lift_curve: LiftCurve | None = setting(
         None, "Heating COP against lift in place of the cycle, at constant capacity"
     )
-    table: Table | None = setting(None, "Heating performance in place of the cycle")
-    cooling_table: Table | None = setting(None, "Cooling performance in place of the cycle")
-    min_modulation: float = setting(0.25, "Share of capacity below which it cycles", ge=0, le=1)
+    table: Table | None = setting(None, "Table of heating COP and capacity, in place of the cycle")
+    cooling_table: Table | None = setting(
+        None, "Table of cooling COP and capacity, in place of the cycle"
+    )
+    min_modulation: float = setting(
+        0.25, "Share of the capacity below which the compressor cycles on and off", ge=0, le=1
+    )
     cycling_loss: float | None = setting(
-        None, "1 - Cd of EN 14825; by default 0.1, or 0 with a curve or table", ge=0, le=0.5
+        None,
+        "Loss by cycling on and off, as 1 - Cd of EN 14825; by default 0.1, or 0 with a curve or "
+        "table",
+        ge=0,
+        le=0.5,
     )
     standby_kw: float | None = setting(
-        None, "While off; by default 0.2 % of capacity_kw, or 0 with a curve or table", ge=0
+        None,
+        "Electricity used while the compressor is off; by default 0.2 % of capacity_kw, or 0 with "
+        "a curve or table",
+        ge=0,
     )
     approach_k: float = setting(
-        5.0, "Supply over the water that it heats, at rated heat", ge=0, le=20
+        5.0, "Excess of the supply over the water being heated, at rated heat", ge=0, le=20
     )
-    max_supply_c: float = setting(70.0, "Hottest water that it makes", ge=25, le=80)
-    min_supply_c: float = setting(5.0, "Coldest water that it makes", ge=0, le=20)
-    min_source_c: float = setting(-25.0, "Coldest source at which it heats", ge=-40, le=10)
+    max_supply_c: float = setting(70.0, "Hottest water that the heat pump makes", ge=25, le=80)
+    min_supply_c: float = setting(5.0, "Coldest water that the heat pump makes", ge=0, le=20)
+    min_source_c: float = setting(
+        -25.0, "Coldest source temperature at which the heat pump heats", ge=-40, le=10
+    )
     space_supply_c: float | None = setting(
-        None, "Fixed supply to the building; by default it follows the water", ge=20, le=80
+        None,
+        "Fixed supply temperature to the building; by default it follows the emitter's water",
+        ge=20,
+        le=80,
     )
     tank_supply_c: float | None = setting(
-        None, "Fixed supply to the tanks; by default it follows the water", ge=20, le=80
+        None,
+        "Fixed supply temperature to the tanks; by default it follows the tank's water",
+        ge=20,
+        le=80,
     )
     split_output: bool = setting(
-        False, "Whether it can heat the building while it charges a tank, as several units can"
+        False,
+        "Whether the heat pump can heat the building while it charges a tank, as several units "
+        "together can",
     )
 
     @property

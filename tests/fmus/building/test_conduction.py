@@ -5,10 +5,10 @@ import pytest
 from scipy.linalg import expm
 from scipy.optimize import brentq
 
-from cosim.fmus.building.description import BuildingParameters
 from cosim.fmus.building.emitters import add_emitter
 from cosim.fmus.building.fabric import Fabric
-from cosim.fmus.building.outline import lay_out
+from cosim.fmus.building.parameters import BuildingParameters
+from cosim.fmus.building.short_form import lay_out
 from support.buildings import (
     AIR_J_M3K,
     BARE,
@@ -63,12 +63,12 @@ def test_the_few_modes_follow_the_whole_network_solved_by_a_matrix_exponential(e
     for step in range(400):
         outdoor_c, heating_kw = 8 * math.sin(step / 15), 6.0 * (step % 37 < 11)
         hold(model, 0.25, dt=900.0, around_c=outdoor_c, heating_kw=heating_kw)
-        sources = network.leakage().sum(axis=0) * outdoor_c
+        sources = network.boundary_conductance().sum(axis=0) * outdoor_c
         steady = np.linalg.solve(conductance, sources + network.vector(inlet) * heating_kw * 1000)
         nodes_c = steady + decay @ (nodes_c - steady)
         for found_c, spread in [
-            (model.air_temperature_c, fabric.occupied(0.0)),
-            (model.operative_temperature_c, fabric.occupied(0.5)),
+            (model.air_temperature_c, fabric.conditioned_weights(0.0)),
+            (model.operative_temperature_c, fabric.conditioned_weights(0.5)),
             (model.water_temperature_c, inlet),
         ]:
             assert found_c == pytest.approx(network.vector(spread) @ nodes_c, abs=0.05)

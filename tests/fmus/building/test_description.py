@@ -3,8 +3,8 @@ import math
 import pytest
 
 from cosim.errors import InputError
-from cosim.fmus.building.description import BuildingParameters
-from cosim.fmus.building.outline import lay_out
+from cosim.fmus.building.parameters import BuildingParameters
+from cosim.fmus.building.short_form import lay_out
 from cosim.kernel.model import describe
 from support.buildings import AIR_J_M3K, GLASS, building, cell_keys, hold
 

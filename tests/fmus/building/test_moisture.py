@@ -1,7 +1,7 @@
 import pytest
 from CoolProp.HumidAirProp import HAPropsSI
 
-from cosim.fmus.building.moisture import humidity_ratio
+from cosim.fmus.building.moist_air import humidity_ratio
 from support.buildings import building, hold
 
 FRESH_KG_S = 150 * 2.7 * 0.48 / 3600 * 101_325 / (287.05 * 283.15)  # into the default house

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from cosim.fmus.building.windows import angle_table, at_angle, diffuse_factor
+from cosim.fmus.building.solar_gains import angle_table, at_angle, diffuse_factor
 from support.buildings import FOAM, building, cell, hold
 
 # Clear double glazing in LBNL's WINDOW 7, as ASHRAE 140 quotes it, from 0° to 80°.

@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from cosim.fmus.heat_pump import cache, refrigerant
+from cosim.fmus.heat_pump import refrigerant
 from support.heat_pump import make
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(refrigerant, "cache_folder", lambda name: tmp_path / "cache")
     monkeypatch.setattr(refrigerant, "DEFAULT_CYCLE", None)
     return tmp_path / "cache"
 
@@ -56,11 +56,11 @@ def test_runs_where_the_cache_cannot_be_written(folder):
 
 def test_a_reader_never_sees_half_of_a_write(folder):
     arrays = {"values": np.arange(50_000.0)}
-    cache.write("key", arrays)
+    refrigerant.write_cached("key", arrays)
 
     def write_and_read(_):
-        cache.write("key", arrays)
-        return cache.read("key")["values"].sum()
+        refrigerant.write_cached("key", arrays)
+        return refrigerant.read_cached("key")["values"].sum()
 
     with ThreadPoolExecutor(4) as pool:
         assert set(pool.map(write_and_read, range(20))) == {arrays["values"].sum()}
@@ -70,8 +70,8 @@ def test_a_hit_imports_neither_coolprop_nor_scipy(folder):
     numbers()
     script = (
         "from cosim.fmus.heat_pump import refrigerant; refrigerant.DEFAULT_CYCLE = None;"
-        "import pathlib, sys; from cosim.fmus.heat_pump import cache, model;"
-        "cache.folder = lambda: pathlib.Path(sys.argv[1]); model.HeatPump();"
+        "import pathlib, sys; from cosim.fmus.heat_pump import model;"
+        "refrigerant.cache_folder = lambda name: pathlib.Path(sys.argv[1]); model.HeatPump();"
         "sys.exit('CoolProp' in sys.modules or 'scipy' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, folder], check=True)
@@ -81,7 +81,7 @@ def test_the_default_machine_needs_no_coolprop_and_its_table_is_what_coolprop_gi
     tmp_path, monkeypatch
 ):
     fresh = refrigerant._tabulate(*refrigerant.DEFAULT_CYCLE)
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    monkeypatch.setattr(refrigerant, "cache_folder", lambda name: tmp_path)
     monkeypatch.setattr(refrigerant, "CoolPropRefrigerant", None)
     assert numbers()["rated_kw"] == 6
     shipped = refrigerant.refrigerant_table(*refrigerant.DEFAULT_CYCLE)

@@ -4,20 +4,35 @@ import math
 
 from cosim import Site
 
-AIR_J_KGK = 1006.0
-VAPOUR_J_KG = 2.45e6  # heat of condensation near room temperature
-_LATENT_K = VAPOUR_J_KG / AIR_J_KGK  # the warming of air that equals a unit of humidity ratio
+from ..constants import ZERO_CELSIUS_K
+
+# Properties of dry air and of water vapour, which we hold at their values near 20 °C.
+AIR_J_KGK = 1006.0  # specific heat capacity
+VAPOUR_J_KG = 2.45e6  # heat of condensation
+_AIR_GAS_CONSTANT_J_KGK = 287.05
 _WATER_OVER_AIR = 0.622  # molar masses
+_LATENT_K = VAPOUR_J_KG / AIR_J_KGK  # the warming of air that equals a unit of humidity ratio
+_SATURATION_GROWTH_PER_K = 0.066  # the relative slope of `saturation_pa` near 12 °C
+
+SEA_LEVEL_PA = 101_325.0  # of the International Standard Atmosphere
+
+
+def standard_pressure_pa(elevation_m: float) -> float:
+    """The pressure of the International Standard Atmosphere at a height."""
+    return SEA_LEVEL_PA * math.pow(1 - 2.25577e-5 * elevation_m, 5.2559)
 
 
 def air_density_kg_m3(site: Site) -> float:
-    """Of outdoor air in the standard atmosphere, at the site's mean temperature."""
-    pressure_pa = 101_325 * math.pow(1 - 2.25577e-5 * site.elevation_m, 5.2559)
-    return pressure_pa / (287.05 * (site.mean_temperature_c + 273.15))
+    """The density of dry air as an ideal gas, at the site's elevation and mean temperature."""
+    kelvin = site.mean_temperature_c + ZERO_CELSIUS_K
+    return standard_pressure_pa(site.elevation_m) / (_AIR_GAS_CONSTANT_J_KGK * kelvin)
 
 
 def saturation_pa(temperature_c: float) -> float:
-    """Magnus's formula over water, held constant outside -60 to 70 °C."""
+    """The vapour pressure over water, by Magnus's formula with the coefficients of WMO-No. 8.
+
+    It is held constant outside -60 to 70 °C.
+    """
     bounded_c = min(max(temperature_c, -60.0), 70.0)
     return 611.2 * math.exp(17.62 * bounded_c / (243.12 + bounded_c))
 
@@ -29,6 +44,7 @@ def humidity_ratio(temperature_c: float, humidity_pct: float, pressure_pa: float
 
 
 def relative_humidity_pct(temperature_c: float, ratio: float, pressure_pa: float) -> float:
+    """The relative humidity of air with a humidity ratio: the inverse of `humidity_ratio`."""
     return 100.0 * pressure_pa * ratio / (_WATER_OVER_AIR + ratio) / saturation_pa(temperature_c)
 
 
@@ -52,5 +68,5 @@ def wet_coil_c(air_c: float, ratio: float, dry_drop_k: float, pressure_pa: float
         excess_k = dry_c - coil_c + _LATENT_K * (ratio - saturated)
         if coil_c <= dry_c and excess_k <= 0.0:
             return dry_c
-        coil_c += excess_k / (1.0 + _LATENT_K * saturated * 0.066)  # it grows 6.6 % a kelvin
+        coil_c += excess_k / (1.0 + _LATENT_K * saturated * _SATURATION_GROWTH_PER_K)
     return coil_c

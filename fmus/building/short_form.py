@@ -1,85 +1,127 @@
-"""The short form: a box with a flat roof on a slab, expanded into surfaces."""
+"""The short form: a box with a flat roof on a slab, expanded into surfaces.
+
+Its proportions and materials are our assumptions.
+"""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cosim import InputError
 
-from .description import (
-    INSIDE_RESISTANCE,
-    OUTSIDE_RESISTANCE,
+from .parameters import (
+    INSIDE_M2K_W,
+    OUTSIDE_M2K_W,
     BuildingParameters,
     Construction,
     Facade,
     Glazing,
     GlazingRatios,
     Layer,
-    Outline,
+    Layout,
     Shade,
+    ShortForm,
     Surface,
     Window,
     Zone,
 )
-from .layout import Layout
 
 _DEFAULT_AREA_M2 = 150.0
 _PARTITION_M2_PER_FLOOR_M2 = 0.7
 _WINDOW_HEIGHT_M = 1.4
+_FRAME_SHARE = 0.25  # of a window's area
+_OVERHANG_GAP_M = 0.3  # above the window
+_SINGLE_GLAZING_ABOVE_W_M2K = 4.0  # the U-value tells the number of panes
+_DOUBLE_GLAZING_ABOVE_W_M2K = 1.1
 _MIRROR: dict[Facade, Facade] = {"south": "north", "north": "south"}
 _TURN_DEG: dict[Facade, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}
 
 
-def _layer(thickness_m: float, conductivity: float, density: float, heat: float = 1000.0) -> Layer:
-    return Layer(
-        thickness_m=thickness_m,
-        conductivity_w_mk=conductivity,
-        density_kg_m3=density,
-        specific_heat_j_kgk=heat,
-    )
+class _Material(NamedTuple):
+    conductivity_w_mk: float
+    density_kg_m3: float
+    specific_heat_j_kgk: float = 1000.0
+
+    def layer(self, thickness_m: float) -> Layer:
+        return Layer(thickness_m=thickness_m, **self._asdict())
+
+
+_PLASTERBOARD = _Material(0.25, 900)
+_TIMBER = _Material(0.13, 500, 1600)
+_CAVITY = _Material(0.1, 30)  # between studs or joists, with them
+_SCREED = _Material(1.4, 2000)
+_BLOCKWORK = _Material(0.5, 1200)
+_MASONRY = _Material(1.0, 1800)
+_CONCRETE = _Material(2.0, 2400)
+_INSULATION = _Material(0.035, 30)
 
 
 def _structure(mass: str) -> dict[str, list[Layer]]:
     """The layers that hold heat, from the room outwards."""
-    board, timber = _layer(0.0125, 0.25, 900), _layer(0.022, 0.13, 500, 1600)
-    cavity, screed = _layer(0.07, 0.1, 30), _layer(0.05, 1.4, 2000)
-    block, concrete = _layer(0.1, 0.5, 1200), _layer(0.18, 2.0, 2400)
+    board = _PLASTERBOARD.layer(0.0125)
+    cavity = _CAVITY.layer(0.07)
+    screed = _SCREED.layer(0.05)
     if mass == "light":
-        wall, roof, floor = [board], [board], [timber]
-        partition, deck = [board, cavity, board], [timber, cavity, board]
-    elif mass == "medium":
-        wall, roof, floor = [block], [board], [screed]
-        partition, deck = [block], [screed, cavity, board]
-    else:
-        wall, roof, floor = [concrete], [concrete], [screed, _layer(0.1, 2.0, 2400)]
-        partition, deck = [_layer(0.12, 1.0, 1800)], [screed, concrete]
-    return {"wall": wall, "roof": roof, "floor": floor, "partition": partition, "deck": deck}
+        timber = _TIMBER.layer(0.022)
+        return {
+            "wall": [board],
+            "roof": [board],
+            "floor": [timber],
+            "partition": [board, cavity, board],
+            "upper floor": [timber, cavity, board],
+        }
+    if mass == "medium":
+        block = _BLOCKWORK.layer(0.1)
+        return {
+            "wall": [block],
+            "roof": [board],
+            "floor": [screed],
+            "partition": [block],
+            "upper floor": [screed, cavity, board],
+        }
+    concrete = _CONCRETE.layer(0.18)
+    return {
+        "wall": [concrete],
+        "roof": [concrete],
+        "floor": [screed, _CONCRETE.layer(0.1)],
+        "partition": [_MASONRY.layer(0.12)],
+        "upper floor": [screed, concrete],
+    }
 
 
 def _insulated(layers: list[Layer], u_w_m2k: float) -> list[Layer]:
     """`layers`, brought to a U-value by insulation outside them or by conducting better."""
-    wanted = 1 / u_w_m2k - INSIDE_RESISTANCE - OUTSIDE_RESISTANCE
-    present = sum(layer.resistance_m2k_w for layer in layers)
-    if wanted > present:
-        return [*layers, _layer(0.035 * (wanted - present), 0.035, 30)]
-    better = present / wanted
+    wanted_m2k_w = 1 / u_w_m2k - INSIDE_M2K_W - OUTSIDE_M2K_W
+    present_m2k_w = sum(layer.resistance_m2k_w for layer in layers)
+    if wanted_m2k_w > present_m2k_w:
+        thickness_m = _INSULATION.conductivity_w_mk * (wanted_m2k_w - present_m2k_w)
+        return [*layers, _INSULATION.layer(thickness_m)]
+    factor = present_m2k_w / wanted_m2k_w
     return [
-        layer.model_copy(update={"conductivity_w_mk": layer.conductivity_w_mk * better})
+        layer.model_copy(update={"conductivity_w_mk": layer.conductivity_w_mk * factor})
         for layer in layers
     ]
 
 
-def _constructions(outline: Outline) -> dict[str, Construction]:
-    layers = _structure(outline.mass)
-    layers["wall"] = _insulated(layers["wall"], outline.wall_u_w_m2k)
-    layers["roof"] = _insulated(layers["roof"], outline.roof_u_w_m2k)
-    layers["floor"] = _insulated(layers["floor"], outline.floor_u_w_m2k)
+def _constructions(keys: ShortForm) -> dict[str, Construction]:
+    layers = _structure(keys.mass)
+    layers["wall"] = _insulated(layers["wall"], keys.wall_u_w_m2k)
+    layers["roof"] = _insulated(layers["roof"], keys.roof_u_w_m2k)
+    layers["floor"] = _insulated(layers["floor"], keys.floor_u_w_m2k)
     return {name: Construction(layers=stack) for name, stack in layers.items()}
 
 
-def _glazing(outline: Outline) -> Glazing:
-    u_value = outline.window_u_w_m2k
-    panes = 1 if u_value > 4.0 else 2 if u_value > 1.1 else 3
-    return Glazing(u_w_m2k=u_value, g_value=outline.window_g_value, panes=panes, frame_share=0.25)
+def _glazing(keys: ShortForm) -> Glazing:
+    u_w_m2k = keys.window_u_w_m2k
+    if u_w_m2k > _SINGLE_GLAZING_ABOVE_W_M2K:
+        panes = 1
+    elif u_w_m2k > _DOUBLE_GLAZING_ABOVE_W_M2K:
+        panes = 2
+    else:
+        panes = 3
+    return Glazing(
+        u_w_m2k=u_w_m2k, g_value=keys.window_g_value, panes=panes, frame_share=_FRAME_SHARE
+    )
 
 
 @dataclass(frozen=True)
@@ -122,6 +164,7 @@ class _Box:
         return self.area_m2(name, storey, facade) / total
 
     def envelope(self, name: str) -> dict[str, Surface]:
+        """A zone's parts of the roof, the ground floor and the outer walls."""
         surfaces = {}
         if top := self.share(name, self.storeys[-1]):
             surfaces["roof"] = Surface(
@@ -142,16 +185,18 @@ class _Box:
         return surfaces
 
     def _wall(self, facade: Facade, area_m2: float) -> Surface:
-        windows, ratios = {}, self.keys.glazing_ratio
-        part = _MIRROR.get(facade, facade) if self.mirrored else facade
+        windows = {}
+        ratios = self.keys.glazing_ratio
+        acts_as = _MIRROR.get(facade, facade) if self.mirrored else facade
         is_stated = facade in ratios.model_fields_set
-        ratio = getattr(ratios, facade) if is_stated else getattr(GlazingRatios(), part)
+        ratio = getattr(ratios, facade) if is_stated else getattr(GlazingRatios(), acts_as)
         if glazed_m2 := area_m2 * ratio:
+            overhang_m = self.keys.overhang_m if acts_as == "south" else 0.0
             windows["band"] = Window(
                 glazing="window",
                 width_m=glazed_m2 / _WINDOW_HEIGHT_M,
                 height_m=_WINDOW_HEIGHT_M,
-                overhang=Shade(depth_m=self.keys.overhang_m * (part == "south"), gap_m=0.3),
+                overhang=Shade(depth_m=overhang_m, gap_m=_OVERHANG_GAP_M),
                 blind_factor=self.keys.blind_factor,
             )
         azimuth = (self.keys.azimuth_deg + _TURN_DEG[facade]) % 360
@@ -161,9 +206,9 @@ class _Box:
         """A zone's floors over other rooms, and its partitions, each listed by one side only."""
         surfaces = {}
         for other in self.zones:
-            if deck_m2 := self._deck_m2(name, other):
+            if floor_m2 := self._overlap_m2(name, other):
                 surfaces[f"floor over {other}"] = Surface(
-                    construction="deck", area_m2=deck_m2, tilt_deg=180, outside=other
+                    construction="upper floor", area_m2=floor_m2, tilt_deg=180, outside=other
                 )
             if name <= other and (wall_m2 := self._partition_m2(name, other)):
                 surfaces[f"wall to {other}"] = Surface(
@@ -171,8 +216,11 @@ class _Box:
                 )
         return surfaces
 
-    def _deck_m2(self, upper: str, lower: str) -> float:
-        """A zone stands on itself where it can; what is left of two storeys overlaps evenly."""
+    def _overlap_m2(self, upper: str, lower: str) -> float:
+        """The area over which one zone stands on another.
+
+        A zone stands on itself where it can; what is left of two storeys overlaps evenly.
+        """
         overlap = 0.0
         for storey in self.storeys[1:]:
             growth = {z: self.share(z, storey) - self.share(z, storey - 1) for z in self.zones}
@@ -190,7 +238,9 @@ class _Box:
         return self.keys.storey_height_m * sum(math.sqrt(area_m2) for area_m2 in shared)
 
     def expand(self, name: str) -> Zone:
-        zone, envelope = self.zones[name], self.envelope(name)
+        """A zone with its surfaces and its thermal bridges."""
+        zone = self.zones[name]
+        envelope = self.envelope(name)
         bridges = self.keys.thermal_bridges_w_m2k * sum(s.area_m2 for s in envelope.values())
         return zone.model_copy(
             update={
@@ -229,8 +279,8 @@ def _short_zones(keys: BuildingParameters) -> dict[str, Zone]:
 def _refuse_short_keys(keys: BuildingParameters) -> None:
     """In the long form they would be ignored, and the user misled."""
     unused = "belongs to the short form and has no effect once zones list `surfaces`. Remove it."
-    defaults = Outline()
-    for key in Outline.model_fields:
+    defaults = ShortForm()
+    for key in ShortForm.model_fields:
         if getattr(keys, key) != getattr(defaults, key):
             raise InputError(f"`{key}` {unused}", key=(key,))
     for name, zone in keys.zones.items():
@@ -249,7 +299,8 @@ def lay_out(keys: BuildingParameters, latitude: float = 0.0) -> Layout:
         _refuse_short_keys(keys)
         layout = Layout(keys.zones, keys.constructions, keys.glazings)
     else:
-        box = _Box(keys, _short_zones(keys), latitude < 0 and 90 < keys.azimuth_deg < 270)
+        mirrored = latitude < 0 and 90 < keys.azimuth_deg < 270
+        box = _Box(keys, _short_zones(keys), mirrored)
         zones = {name: box.expand(name) for name in box.zones}
         layout = Layout(zones, _constructions(keys), {"window": _glazing(keys)})
     layout.check()
