@@ -2,19 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from cosim import Context, Signal
+from cosim import Agent, Context, Output, Phase, Settings, Signal
 from cosim.house.messages import ApplianceRequested, ApplianceStarted, Fallback, Plan
-from cosim.house.week import overlap
-from cosim.kernel.agent import Agent
-from cosim.kernel.clock import Phase
-from cosim.kernel.variables import Output
-from cosim.settings import Settings
 from cosim.time import HOUR, SECOND
 
-Span = tuple[int, int]
+from .common.spans import LONG_AGO, NEVER, Span, overlap
 
-_NEVER = 2**62
-_CRUMB = 10 * SECOND  # what rounding leaves of a split job joins the piece before
+_SHORTEST_REST = 10 * SECOND  # less than this of a split job joins the piece before
 
 
 def next_run(request: ApplianceRequested, now: int, planned: list[Span]) -> Span:
@@ -22,21 +16,23 @@ def next_run(request: ApplianceRequested, now: int, planned: list[Span]) -> Span
     duration = round(request.duration_h * HOUR)
     earliest = max(request.earliest_time, now)
     latest = request.latest_end_time - duration
-    start, end = request.usual_time or earliest, request.latest_end_time
+    start = request.usual_time or earliest
+    end = request.latest_end_time
     if planned:
         start, end = next((run for run in planned if run[1] > earliest), (latest, end))
     start = max(min(start, latest), earliest)
-    if not request.splittable or start >= latest or end > start + duration - _CRUMB:
+    if not request.splittable or start >= latest or end > start + duration - _SHORTEST_REST:
         end = start + duration
     return start, end
 
 
 class Appliances(Agent):
-    """Runs each requested job once inside its window: when planned, or else by habit."""
+    """Runs each requested job once inside its window: when planned, or else at its usual time."""
 
     role = "appliances"
+    gives_way = True
 
-    power_kw: Signal = Output("All running jobs", bus="load")
+    power_kw: Signal = Output("Electricity of all running jobs", bus="load")
 
     @dataclass
     class Memory:
@@ -47,7 +43,7 @@ class Appliances(Agent):
     memory: Memory
 
     def setup(self, parameters: Settings, context: Context) -> None:
-        self._no_start_until = -_NEVER  # of a waiting job, as things stand
+        self._no_start_until = LONG_AGO  # of a waiting job, as things stand
         context.subscribe(ApplianceRequested, self._take)
         context.subscribe(Plan, self._follow)
         context.subscribe(Fallback, lambda _: self._plan({}))
@@ -55,19 +51,22 @@ class Appliances(Agent):
 
     def _take(self, job: ApplianceRequested) -> None:
         self.memory.waiting.append(job)
-        self._no_start_until = -_NEVER
+        self._no_start_until = LONG_AGO
 
     def _follow(self, plan: Plan) -> None:
-        whole = {job: [(start, _NEVER)] for job, start in plan.start_times.items()}
+        whole = {job: [(start, NEVER)] for job, start in plan.start_times.items()}
         self._plan(whole | plan.run_times)
 
     def _plan(self, runs: dict[str, list[Span]]) -> None:
-        self.memory.planned, self._no_start_until = runs, -_NEVER
+        self.memory.planned = runs
+        self._no_start_until = LONG_AGO
 
     def _run(self) -> None:
-        memory, now, step = self.memory, self.context.now, self.context.period.step
+        memory = self.memory
+        now = self.context.now
+        step = self.context.period.step
         if now + step > self._no_start_until:
-            self._no_start_until = _NEVER
+            self._no_start_until = NEVER
             memory.waiting = [
                 rest for job in memory.waiting for rest in self._start(job, now, step)
             ]

@@ -5,30 +5,32 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from cosim.errors import InputError, suggest
+from cosim import Agent, Context, InputError, Phase, Settings, setting, suggest
 from cosim.house.datasheets import EvSheet
 from cosim.house.messages import EvArrived, EvDeparted
-from cosim.house.week import Days, overlap, span
-from cosim.kernel.agent import Agent
-from cosim.kernel.clock import Phase
-from cosim.kernel.context import Context
-from cosim.settings import Duration, Hours, Settings, TimeOfDay, setting
+from cosim.settings import Days, Duration, Hours, TimeOfDay
 from cosim.time import DAY, HOUR, MINUTE, SECOND, to_local, wall_clock
 
-_DEFAULT_TARGET = 0.8  # of the capacity
+from .common.spans import overlap, span
+
+_DEFAULT_TARGET = 0.8  # of the capacity: our assumption
 _NEGLIGIBLE_KWH = 1e-6
 
 
 class Trip(Settings):
-    away: Hours = setting(..., "From departure to return, such as 07:30-17:30")
+    away: Hours = setting(..., "Hours from departure to return, such as 07:30-17:30")
     days: Days = setting(
-        "daily", "On which days it starts: daily, weekdays, sat, mon-thu, or a list"
+        "daily", "Days on which the trip starts: daily, weekdays, sat, mon-thu, or a list"
     )
-    energy_kwh: float = setting(8.0, "Taken from the battery, on average", ge=0)
-    target_kwh: float | None = setting(None, "Wanted before this trip, if not the usual", ge=0)
+    energy_kwh: float = setting(8.0, "Mean energy that the trip takes from the battery", ge=0)
+    target_kwh: float | None = setting(
+        None, "Charge wanted before this trip, if not the usual target", ge=0
+    )
 
 
 class Journey(NamedTuple):
+    """One trip on one day."""
+
     departure: int
     arrival: int
     energy_kwh: float
@@ -39,6 +41,7 @@ class Driver(Agent):
     """Drives the car away and back, plugs it in, and says when it must hold how much."""
 
     role = "driver"
+    gives_way = True
 
     class Parameters(Settings):
         vehicle: str | None = setting(None, "The EV model; by default the one of the same name")
@@ -49,19 +52,23 @@ class Driver(Agent):
             ],
             "The weekly trips",
         )
-        target_kwh: float | None = setting(None, "Wanted at departure; 80 % by default", ge=0)
+        target_kwh: float | None = setting(
+            None, "Charge wanted at departure; by default 80 % of the capacity", ge=0
+        )
         forbidden_hours: list[Hours] = setting([], "When the car may not be charged")
         ready_by: TimeOfDay | None = setting(
-            None, "A time of day at which it must hold the target, even with no trip"
+            None, "A time of day at which the car must hold the target, even with no trip"
         )
         timer: Hours | None = setting(
-            None, "When it charges where there is no plan; by default on arrival"
+            None, "Hours in which the car charges when there is no plan; by default on arrival"
         )
         unbroken: bool = setting(
             False, "Once begun, charge at full power to the target, but for the forbidden hours"
         )
         return_spread: Duration = setting("0min", "Standard deviation of the time of return")
-        energy_spread: float = setting(0.0, "Of a trip's energy, as a share of it", ge=0, le=1)
+        energy_spread: float = setting(
+            0.0, "Standard deviation of a trip's energy, as a share of it", ge=0, le=1
+        )
 
     @dataclass
     class Memory:
@@ -113,7 +120,8 @@ class Driver(Agent):
             self._plug_in()
 
     def on_alarm(self, tag: str) -> None:
-        memory, context = self.memory, self.context
+        memory = self.memory
+        context = self.context
         if tag == "depart":
             missing_kwh = memory.target_kwh - self.energy.value
             shortfall_kwh = missing_kwh if missing_kwh > _NEGLIGIBLE_KWH else 0.0
@@ -121,34 +129,41 @@ class Driver(Agent):
             context.alarm(memory.arrival, "arrive")
         else:
             journey = self._next_journey(context.now, after=memory.departure)
-            self.memory = self.Memory(*journey._replace(departure=max(journey[0], context.now)))
+            self.memory = self.Memory(
+                *journey._replace(departure=max(journey.departure, context.now))
+            )
             self._plug_in()
 
     def _plug_in(self) -> None:
-        memory, keys = self.memory, self.parameters
+        memory = self.memory
+        parameters = self.parameters
         stay = EvArrived(
             str(self.vehicle),
             memory.departure,
             memory.target_kwh,
-            self._during_stay(keys.forbidden_hours),
-            self._during_stay([keys.timer]) if keys.timer else None,
-            keys.unbroken,
+            self._during_stay(parameters.forbidden_hours),
+            self._during_stay([parameters.timer]) if parameters.timer else None,
+            parameters.unbroken,
             self.energy.value,
         )
         self.context.publish(stay)
         self.context.alarm(memory.departure, "depart")
 
     def _during_stay(self, hours: list[Hours]) -> list[tuple[int, int]]:
-        zone, stay = self.context.period.zone, (self.context.now, self.memory.departure)
+        zone = self.context.period.zone
+        stay = self.context.now, self.memory.departure
         first, last = (to_local(time, zone) for time in stay)
         days = [first.date() + dt.timedelta(n) for n in range(-1, (last - first).days + 2)]
         spans = sorted(span(day, each, zone) for day in days for each in hours)
         return [each for each in spans if overlap(each, stay)]
 
     def _drive(self) -> None:
-        memory, now, step = self.memory, self.context.now, self.context.period.step
+        memory = self.memory
+        now = self.context.now
+        step = self.context.period.step
         if now + step <= memory.departure or memory.arrival == memory.departure:
-            self.plugged.value, self.driving.value = 1.0, 0.0
+            self.plugged.value = 1.0
+            self.driving.value = 0.0
             return
         away = overlap((now, now + step), (memory.departure, memory.arrival))
         self.plugged.value = 1.0 - away / step
@@ -171,7 +186,8 @@ class Driver(Agent):
         return Journey(never, never + DAY, 0.0, self.target_kwh)
 
     def _journeys_on(self, day: dt.date) -> list[Journey]:
-        parameters, journeys = self.parameters, []
+        parameters = self.parameters
+        journeys = []
         for number, trip in enumerate(parameters.trips):
             if day.weekday() in trip.days:
                 late, extra = self.context.random(f"trip {number}", day.toordinal()).normal(size=2)

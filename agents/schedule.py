@@ -6,20 +6,20 @@ from itertools import pairwise
 
 from pydantic import Field, field_validator
 
-from cosim.errors import InputError
-from cosim.kernel.agent import Agent
-from cosim.kernel.clock import Phase
-from cosim.kernel.context import Context
-from cosim.settings import Settings, TimeOfDay, setting
+from cosim import Agent, Context, InputError, Phase, Settings, setting
+from cosim.settings import TimeOfDay
 from cosim.time import to_local, wall_clock
 
-_SATURDAY, _SUNDAY = 5, 6
+_SATURDAY = 5
+_SUNDAY = 6
 
 
 class Point(Settings):
     at: TimeOfDay = setting(..., "Time of day on the scenario's clock")
-    value: float = setting(..., "Holds from then on, in the input's unit")
-    ramp: bool = setting(False, "Approach it in a straight line from the point before")
+    value: float = setting(..., "Value that holds from the point's time on, in the input's unit")
+    ramp: bool = setting(
+        False, "Whether the value is approached in a straight line from the point before"
+    )
 
 
 class Schedule(Agent):
@@ -29,10 +29,10 @@ class Schedule(Agent):
         input: str = setting(..., "The input to set, such as building.heating_setpoint_c")
         points: list[Point] = Field(description="A day's values, in order of time", min_length=1)
         weekend: list[Point] | None = Field(
-            None, description="Those of Saturday and Sunday, if they differ", min_length=1
+            None, description="Values of Saturday and Sunday, if they differ", min_length=1
         )
         sunday: list[Point] | None = Field(
-            None, description="Those of Sunday, if they differ again", min_length=1
+            None, description="Values of Sunday, if they differ from Saturday's", min_length=1
         )
 
         @field_validator("points", "weekend", "sunday")
@@ -54,18 +54,19 @@ class Schedule(Agent):
                 key=("input",),
             )
         self.parameters = parameters
-        self._plan_day(context.now)
+        self._load_day(context.now)
         context.every(Phase.EVENTS, self._set_input)
 
-    def _plan_day(self, instant: int) -> None:
+    def _load_day(self, instant: int) -> None:
         """Turn the points of a day, and of the days on either side, into instants."""
-        zone, keys = self.context.period.zone, self.parameters
+        zone = self.context.period.zone
+        parameters = self.parameters
         today = to_local(instant, zone).date()
         self.times: list[int] = []
         self.points: list[Point] = []
         for day in (today + dt.timedelta(days=shift) for shift in (-1, 0, 1)):
-            own = {_SATURDAY: keys.weekend, _SUNDAY: keys.sunday or keys.weekend}
-            for point in own.get(day.weekday()) or keys.points:
+            own = {_SATURDAY: parameters.weekend, _SUNDAY: parameters.sunday or parameters.weekend}
+            for point in own.get(day.weekday()) or parameters.points:
                 # A time that a clock change skips falls later, but never after the next point.
                 time = wall_clock(day, point.at, zone)
                 self.times = [*(min(earlier, time) for earlier in self.times), time]
@@ -75,9 +76,10 @@ class Schedule(Agent):
     def _set_input(self) -> None:
         middle = self.context.now + self.context.period.step // 2
         if middle >= self.day_end:
-            self._plan_day(middle)
+            self._load_day(middle)
         index = bisect_right(self.times, middle)
-        before, after = self.points[index - 1], self.points[index]
+        before = self.points[index - 1]
+        after = self.points[index]
         self.target.value = before.value
         if after.ramp:
             share = (middle - self.times[index - 1]) / (self.times[index] - self.times[index - 1])

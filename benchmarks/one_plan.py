@@ -18,17 +18,24 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import cosim
+from cosim import Floats
+from cosim.agents.mpc.builder import PlanBuilder
 from cosim.agents.mpc.grid import BUY, SELL
-from cosim.plain import Floats
-from cosim.planning.builder import ProblemBuilder
-from cosim.planning.horizon import Horizon, Spacing
-from cosim.planning.problem import Problem
+from cosim.agents.mpc.horizon import Horizon, Spacing
+from cosim.planning import Problem
 from cosim.scenario.assembly import assemble, read_boundary_conditions
 from cosim.time import DAY, HOUR
 
-SLOTS, SLOT_H, PLANS = 48, 0.5, 13
+SLOTS = 48
+SLOT_H = 0.5
+PLANS = 13
 LOADS = {"large": (3.0, 4.0), "small": (0.75, 2.0)}  # kW, h
-START_KWH, END_KWH, LEAST_KWH, MOST_KWH, BATTERY_KW, EFFICIENCY = 2.5, 3.0, 1.5, 4.5, 1.0, 0.95
+START_KWH = 2.5
+END_KWH = 3.0
+LEAST_KWH = 1.5
+MOST_KWH = 4.5
+BATTERY_KW = 1.0
+EFFICIENCY = 0.95
 SPACING = Spacing(HOUR // 2 * np.arange(SLOTS + 1))
 SCENARIO = {
     "time": {"days": 2},
@@ -51,7 +58,7 @@ SCENARIO = {
 }
 
 
-class DraftWithAnEnd(ProblemBuilder):
+class BuilderWithFixedEnd(PlanBuilder):
     """Pins the battery's last content, where our own plans put a value on it."""
 
     def value_at_end(self, level, value):
@@ -77,13 +84,12 @@ def plan(supervisor, problem: Problem, start_h: int, forecast: dict[str, Floats]
         for name, load in LOADS.items()
     ]
     horizon = Horizon(2 * start_h, now, SPACING)
-    problem.begin(horizon.first_slot)
     prices = supervisor.grid.prices(forecast, SLOTS)
-    draft = DraftWithAnEnd(problem, horizon, forecast, prices, True, problem.rows(0.0, 0.0))
-    draft.draw_fixed(forecast["load_kw"])
-    supervisor.solve(draft)
-    planned = {name: values() for name, values in draft.planned.items()}
-    return planned | {job: runs() for job, runs in draft.run_times.items()}
+    builder = BuilderWithFixedEnd(problem, horizon, forecast, prices, True)
+    builder.draw_fixed(forecast["load_kw"])
+    supervisor.solve(builder)
+    planned = {name: values() for name, values in builder.planned.items()}
+    return planned | {job: runs() for job, runs in builder.run_times.items()}
 
 
 def checked_cost(planned: dict, forecast: dict[str, Floats]) -> float:
@@ -128,11 +134,14 @@ def least_cost(forecast: dict[str, Floats]) -> float:
 def measure() -> tuple[float, float]:
     """The median CPU seconds of a plan, and the largest excess of cost as a share."""
     scenario = cosim.load(SCENARIO)
-    problem, times_s, plans = Problem(SLOTS, False, 100_000), [], []
+    problem = Problem(SLOTS)
+    times_s = []
+    plans = []
     with closing(assemble(scenario, read_boundary_conditions(scenario))) as engine:
         engine.start()
         for start_h in range(0, 2 * PLANS, 2):
-            forecast, began_s = day_ahead(start_h), time.process_time()
+            forecast = day_ahead(start_h)
+            began_s = time.process_time()
             plans.append((plan(engine.agents["mpc"], problem, start_h, forecast), forecast))
             times_s.append(time.process_time() - began_s)
     costs = [(checked_cost(*each), least_cost(each[1])) for each in plans]

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from cosim.dates import parse_days
 from cosim.time import DAY, HOUR, MINUTE, SECOND
 
 __all__ = ["Duration", "Hours", "TimeOfDay"]
@@ -85,6 +86,14 @@ def parse_hours(text: object) -> tuple[int, int]:
     return parse_time_of_day(parts[0]), parse_time_of_day(parts[1])
 
 
+def _parse_weekdays(value: object) -> frozenset[int]:
+    return frozenset(() if value == [] else parse_days(value, holidays=False))
+
+
+Days = Annotated[
+    frozenset[int], BeforeValidator(_parse_weekdays, json_schema_input_type=str | list[str])
+]
+"""`daily`, `weekdays`, `weekends`, `sat`, `mon-thu`, or a list of these. Monday is 0."""
 Duration = Annotated[int, BeforeValidator(parse_duration, json_schema_input_type=str)]
 """The type of a key that is written as `90min`, and holds microseconds."""
 

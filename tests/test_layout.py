@@ -28,7 +28,8 @@ def test_plug_ins_are_reached_by_entry_point_and_never_by_name(folder):
 def test_no_agent_imports_another():
     for path in (ROOT / "agents").rglob("*.py"):
         outward = "." if path.parent.name == "agents" else ".."
-        assert not [name for name in imports(path) if name.startswith(outward)], path
+        others = [name for name in imports(path) if name.startswith(outward)]
+        assert not [name for name in others if not name.startswith(f"{outward}common.")], path
 
 
 def test_the_kernel_knows_nothing_of_houses_files_or_logs():

@@ -1,23 +1,22 @@
 """How fast a plugged-in car is charged."""
 
-from cosim.house.bounds import larger
+from cosim import Context
 from cosim.house.datasheets import EvSheet
 from cosim.house.messages import EvArrived
-from cosim.house.week import overlap
-from cosim.kernel.context import Context
 from cosim.time import HOUR
 
-from .battery import power_to_reach
+from ..common.spans import overlap
+from .store import power_to_reach
 
-_NOTHING_KWH = 1e-7
-_TAPERED_SHARE = 0.25  # of the charger's power, counted on above the taper's start
+_TOLERANCE = 1e-7  # against rounding
+_TAPERED_SHARE = 0.25  # of the charger's power, counted on above the taper's start: our assumption
 
 
 def hours_to_charge(energy_kwh: float, target_kwh: float, sheet: EvSheet) -> float:
-    """At full power, with a cautious allowance for the taper."""
-    tapered_kwh = larger(target_kwh - larger(sheet.taper_kwh or target_kwh, energy_kwh), 0.0)
-    effort_kwh = larger(target_kwh - energy_kwh, 0.0) + tapered_kwh * (1 / _TAPERED_SHARE - 1)
-    return effort_kwh / (sheet.charge_efficiency * larger(sheet.charge_kw, _NOTHING_KWH))
+    """The time at full power, with a cautious allowance for the taper."""
+    tapered_kwh = max(target_kwh - max(sheet.taper_kwh or target_kwh, energy_kwh), 0.0)
+    effort_kwh = max(target_kwh - energy_kwh, 0.0) + tapered_kwh * (1 / _TAPERED_SHARE - 1)
+    return effort_kwh / (sheet.charge_efficiency * max(sheet.charge_kw, _TOLERANCE))
 
 
 class Charger:
@@ -26,7 +25,8 @@ class Charger:
     def __init__(self, name: str, context: Context, margin: float) -> None:
         self.name = name
         self.sheet = context.datasheet(name, EvSheet)
-        self.power_name, self.energy_name = f"{name}.power_kw", f"{name}.energy_kwh"
+        self.power_name = f"{name}.power_kw"
+        self.energy_name = f"{name}.energy_kwh"
         self.energy = context.signal(self.energy_name)
         self.setpoint = context.command(f"{name}.setpoint_kw")
         self.bus_limit = context.command(f"{name}.bus_limit_kw", optional=True)
@@ -46,7 +46,7 @@ class Charger:
             return False
         needed_h = hours_to_charge(self.energy.value, stay.target_kwh, self.sheet)
         left_h = stay.allowed(now + self._step, stay.departure_time) / HOUR
-        return needed_h > left_h * (1.0 - self._margin) + _NOTHING_KWH
+        return needed_h > left_h * (1.0 - self._margin) + _TOLERANCE
 
     def is_due(self, stay: EvArrived, now: int, planned_time: int | None) -> bool:
         """Whether to charge at full power: from a planned start, by the timer, or on arrival."""
@@ -58,7 +58,7 @@ class Charger:
     def on_arrival_kw(self, stay: EvArrived, now: int) -> float:
         """Full power until the target is reached."""
         missing_kwh = stay.target_kwh - self.energy.value
-        if missing_kwh <= _NOTHING_KWH:
+        if missing_kwh <= _TOLERANCE:
             return 0.0
         hours = min(self._step, stay.departure_time - now) / HOUR
         wanted_kw = power_to_reach(missing_kwh, hours, self.sheet)
@@ -68,8 +68,9 @@ class Charger:
         self, stay: EvArrived, now: int, planned_kw: float, goal_kwh: float, end: int
     ) -> float:
         """The power that ends a slot at the planned content."""
-        sheet, change_kwh = self.sheet, goal_kwh - self.energy.value
-        if planned_kw * change_kwh <= _NOTHING_KWH:
+        sheet = self.sheet
+        change_kwh = goal_kwh - self.energy.value
+        if planned_kw * change_kwh <= _TOLERANCE:
             return 0.0
         hours = stay.allowed(now, max(end, now + self._step)) / HOUR
         wanted_kw = power_to_reach(change_kwh, hours, sheet)

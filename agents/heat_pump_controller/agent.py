@@ -3,23 +3,28 @@
 import math
 from dataclasses import dataclass, field
 
-from cosim.house.bounds import larger, smaller
+from cosim import Agent, Context, Phase, setting, stored_as
 from cosim.house.datasheets import BuildingSheet, HeaterSheet
-from cosim.house.following import Orders, SlotReader
 from cosim.house.messages import Correction, Fallback, Plan, Programme
-from cosim.kernel.agent import Agent
-from cosim.kernel.clock import Phase
-from cosim.kernel.context import Context
-from cosim.settings import Duration, setting
+from cosim.settings import Duration
 from cosim.time import HOUR
 
+from ..common.devices import first_named
+from ..common.following import PlanSchedule, SlotReader
 from .equipment import COOLING, OFF, SPACE, Buffer, Compressor, Timers, hold_minimum_times
 from .needs import MeasuredNeed, RoomNeed, ThermostatSettings, ThermostatState
 from .rules import Split, shed_excess_heat, source_missing_heat
 
-_NOTHING_KW = 1e-6
-_NOTICEABLE = 0.05  # of the heat pump's rating: a smaller correction is not worth a message
-_AS_PLANNED, _MISSING, _EXCESS = "as planned", "heat is missing", "the plan foresaw too much"
+_TOLERANCE_KW = 1e-6
+
+# These figures are our assumptions.
+_IDLING = 0.1  # of the heat pump's rating: the least that it gives while it must stay on
+_DEFAULT_WATER_C = 30.0  # in an emitter that does not tell
+_NOTICEABLE = 0.05  # of the heat pump's rating: a min correction is not worth a message
+
+_AS_PLANNED = "as planned"
+_MISSING = "heat is missing"
+_EXCESS = "the plan foresaw too much"
 
 
 @dataclass(slots=True)
@@ -38,14 +43,15 @@ class HeatPumpController(Agent):
     """The inner loop: corrects the plan against real demand, or runs a curve and a thermostat."""
 
     role = "heat_pump_controller"
+    gives_way = True
 
     class Parameters(ThermostatSettings):
         min_on: Duration = setting("15min", "Shortest run of the compressor")
-        min_off: Duration = setting("10min", "Shortest rest")
+        min_off: Duration = setting("10min", "Shortest rest of the compressor")
 
     @dataclass
     class Memory:
-        orders: Orders = field(default_factory=Orders)
+        schedule: PlanSchedule = field(default_factory=PlanSchedule, metadata=stored_as("orders"))
         slot: int = 0
         given_kwh: float = 0.0  # to the building in this slot; cooling is negative
         correction: str = _AS_PLANNED
@@ -55,45 +61,48 @@ class HeatPumpController(Agent):
     memory: Memory
 
     def setup(self, parameters: Parameters, context: Context) -> None:
-        def first(role: str) -> str | None:
-            return next(iter(context.named(role)), None)
-
         self.parameters = parameters
         self.step_h = context.period.step / HOUR
-        pump, heater, tank = first("heat_pump"), first("heater"), first("buffer")
+        pump = first_named("heat_pump", context)
+        heater = first_named("heater", context)
+        tank = first_named("buffer", context)
         # A heat pump inside an FMU may have a controller of its own, and take no command.
         commanded = context.has(f"{pump}.demand_kw") or context.has(f"{pump}.modulation")
         self.pump = Compressor(pump, context) if pump and commanded else None
         self.most_kw: dict[float, float] = {}  # what the emitter takes, by mode, where it is known
         self.need: MeasuredNeed | RoomNeed | None = None
-        if building := first("heat_demand"):
+        if building := first_named("heat_demand", context):
             self.need = MeasuredNeed(building, context)
-        elif building := first("building"):
+        elif building := first_named("building", context):
             # An FMU may lack the input for cooling, or be heated by its own heat pump alone.
             takes_heat = context.has(f"{building}.heating_kw")
             takes_cooling = context.has(f"{building}.cooling_kw") or not takes_heat
             can_cool = bool(self.pump and self.pump.can_cool and takes_cooling)
             self.need = RoomNeed(building, parameters, can_cool, context)
-            heater, tank = (heater, tank) if takes_heat else (None, None)
+            if not takes_heat:
+                heater = tank = None
             if self.pump:
                 self._match_emitter(self.pump, building, context)
-        emitter = context.signal(f"{building}.water_temperature_c", 30.0)
+        emitter = context.signal(f"{building}.water_temperature_c", _DEFAULT_WATER_C)
         self.buffer = Buffer(tank, emitter, context) if tank else None
         self.heater_kw = context.datasheet(heater, HeaterSheet).capacity_kw if heater else 0.0
         self.heater = context.command(f"{heater}.space_demand_kw", optional=True)
         rating_kw = self.pump.sheet.capacity_kw if self.pump else self.heater_kw
         self.noticeable_kw = _NOTICEABLE * rating_kw
-        self.tank_mode, self.tank_demand, self.tank_urgent, self.reserved = (
-            context.signal(f"{first('thermal_manager')}.{name}", 0.0)
-            for name in ("mode", "demand_kw", "urgent", "reserved")
-        )
-        self.surplus = context.signal(f"{first('electric_manager')}.surplus_kw", 0.0)
+        manager = first_named("thermal_manager", context)
+        self.tank_mode = context.signal(f"{manager}.mode", 0.0)
+        self.tank_demand = context.signal(f"{manager}.demand_kw", 0.0)
+        self.tank_urgent = context.signal(f"{manager}.urgent", 0.0)
+        self.reserved = context.signal(f"{manager}.reserved", 0.0)
+        self.surplus = context.signal(f"{first_named('electric_manager', context)}.surplus_kw", 0.0)
         self.electric = context.signal(f"{pump}.electric_kw", 0.0)
-        self.direct_name, self.cooling_name = f"{pump}.space_kw", f"{pump}.cooling_kw"
-        self.tank_name, self.heater_name = f"{tank}.supply_kw", f"{heater}.space_kw"
+        self.direct_name = f"{pump}.space_kw"
+        self.cooling_name = f"{pump}.cooling_kw"
+        self.tank_name = f"{tank}.supply_kw"
+        self.heater_name = f"{heater}.space_kw"
         self.slots = SlotReader(self._read_slot)
         context.subscribe(Plan, self._take_plan)
-        context.subscribe(Fallback, lambda _: setattr(self.memory, "orders", Orders()))
+        context.subscribe(Fallback, lambda _: setattr(self.memory, "schedule", PlanSchedule()))
         context.subscribe(Programme, lambda p: setattr(self.memory.thermostat, "programme", p))
         context.every(Phase.CONTROL, self._control)
 
@@ -117,23 +126,26 @@ class HeatPumpController(Agent):
 
     def _take_plan(self, plan: Plan) -> None:
         names = [self.direct_name, self.cooling_name, self.tank_name, self.heater_name]
-        memory, need = self.memory, self.need
-        memory.orders = Orders.of(plan, names + (need.plan_names if need else []))
-        memory.slot, memory.given_kwh = 0, 0.0
+        memory = self.memory
+        need = self.need
+        memory.schedule = PlanSchedule.of(plan, names + (need.plan_names if need else []))
+        memory.slot = 0
+        memory.given_kwh = 0.0
         memory.thermostat.planned_start_c = [need.room.value] if isinstance(need, RoomNeed) else []
 
-    def _read_slot(self, orders: Orders, slot: int) -> _Slot:
-        heater_kw = orders.value(self.heater_name, slot)
-        tank_kw = orders.value(self.tank_name, slot)
-        direct_kw = orders.value(self.direct_name, slot) + heater_kw
-        direct_kw -= orders.value(self.cooling_name, slot)
+    def _read_slot(self, schedule: PlanSchedule, slot: int) -> _Slot:
+        heater_kw = schedule.value(self.heater_name, slot)
+        tank_kw = schedule.value(self.tank_name, slot)
+        direct_kw = schedule.value(self.direct_name, slot) + heater_kw
+        direct_kw -= schedule.value(self.cooling_name, slot)
         return _Slot(
-            slot, orders.times[slot], orders.times[slot + 1], direct_kw, heater_kw, tank_kw
+            slot, schedule.times[slot], schedule.times[slot + 1], direct_kw, heater_kw, tank_kw
         )
 
     def _control(self) -> None:
-        now, memory = self.context.now, self.memory
-        slot = self.slots.at(memory.orders, now)
+        now = self.context.now
+        memory = self.memory
+        slot = self.slots.at(memory.schedule, now)
         direct_kw = tank_kw = heater_kw = 0.0
         if self.need is None:
             pressing = False
@@ -145,7 +157,7 @@ class HeatPumpController(Agent):
         else:
             pressing, (direct_kw, tank_kw) = self._correct_plan(self.need, now, slot)
             if direct_kw > 0.0:
-                heater_kw = smaller(slot.heater_kw, direct_kw)
+                heater_kw = min(slot.heater_kw, direct_kw)
                 direct_kw -= heater_kw
         if direct_kw or tank_kw or heater_kw or self.tank_mode.value or memory.timers.mode != OFF:
             self._command(now, direct_kw, tank_kw, heater_kw, pressing)
@@ -163,27 +175,30 @@ class HeatPumpController(Agent):
         self, source: MeasuredNeed | RoomNeed, now: int, slot: _Slot
     ) -> tuple[bool, tuple[float, float]]:
         """Whether the need is pressing, and the heat from the heat pump and from the tank."""
-        memory, direct_kw, tank_kw = self.memory, slot.direct_kw, slot.tank_kw
+        memory = self.memory
+        direct_kw = slot.direct_kw
+        tank_kw = slot.tank_kw
         if slot.number != memory.slot:
-            memory.slot, memory.given_kwh = slot.number, 0.0
+            memory.slot = slot.number
+            memory.given_kwh = 0.0
         if direct_kw and isinstance(source, RoomNeed):
             direct_kw = self._paced_kw(direct_kw, now, slot)
         heat_kw, pressing = source.on_plan(
-            memory.thermostat, now, memory.orders, direct_kw + tank_kw
+            memory.thermostat, now, memory.schedule, direct_kw + tank_kw
         )
         extra_kw = heat_kw - direct_kw - tank_kw
-        if heat_kw < 0.0 or -_NOTHING_KW < extra_kw < _NOTHING_KW:
+        if heat_kw < 0.0 or -_TOLERANCE_KW < extra_kw < _TOLERANCE_KW:
             self._report(_MISSING if extra_kw < 0.0 else _EXCESS, extra_kw)
             return pressing, (heat_kw, 0.0) if heat_kw < 0.0 else (direct_kw, tank_kw)
         if extra_kw < 0.0:
             self._report(_EXCESS, extra_kw)
             lasts_kw = self.buffer.for_an_hour_kw() if self.buffer else 0.0
             return pressing, shed_excess_heat(heat_kw, Split(direct_kw, tank_kw), lasts_kw)
-        spare_kw = larger(self.surplus.value - self.electric.value, 0.0)
+        spare_kw = max(self.surplus.value - self.electric.value, 0.0)
         sources = source_missing_heat(
             extra_kw,
             spare_kw * self.pump.cop() if self.pump and spare_kw else 0.0,
-            larger(self.buffer.available_kw() - tank_kw, 0.0) if self.buffer else 0.0,
+            max(self.buffer.available_kw() - tank_kw, 0.0) if self.buffer else 0.0,
         )
         self._report(_MISSING, extra_kw, *sources)
         return pressing, (direct_kw + sources.pv_kw + sources.grid_kw, tank_kw + sources.tank_kw)
@@ -193,18 +208,20 @@ class HeatPumpController(Agent):
         sign = 1.0 if mean_kw > 0.0 else -1.0
         left_kwh = sign * (mean_kw * (slot.end - slot.start) / HOUR - self.memory.given_kwh)
         most_kw = self.most_kw.get(SPACE if mean_kw > 0.0 else COOLING, math.inf)
-        least_kw = smaller(self.pump.least_kw, most_kw) if self.pump else 0.0
+        least_kw = min(self.pump.least_kw, most_kw) if self.pump else 0.0
         running = self.memory.timers.mode != OFF
-        shortest_h = self.step_h if running else larger(self.parameters.min_on / HOUR, self.step_h)
+        shortest_h = self.step_h if running else max(self.parameters.min_on / HOUR, self.step_h)
         if left_kwh <= least_kw * shortest_h / 2:
             return 0.0
-        rate_kw = left_kwh / larger((slot.end - now) / HOUR, self.step_h)
-        return sign * larger(rate_kw, least_kw)
+        rate_kw = left_kwh / max((slot.end - now) / HOUR, self.step_h)
+        return sign * max(rate_kw, least_kw)
 
     def _report(self, reason: str, heat_kw: float, *sources_kw: float) -> None:
         """Publish a correction when its kind changes."""
         if -self.noticeable_kw <= heat_kw <= self.noticeable_kw:
-            reason, heat_kw, sources_kw = _AS_PLANNED, 0.0, ()
+            reason = _AS_PLANNED
+            heat_kw = 0.0
+            sources_kw = ()
         if reason != self.memory.correction:
             self.memory.correction = reason
             self.context.publish(Correction(reason, heat_kw, *sources_kw))
@@ -214,22 +231,21 @@ class HeatPumpController(Agent):
     ) -> None:
         """Share the one compressor, and let the tank and the heater cover what it cannot."""
         if tank_kw > 0.0 and self.buffer:
-            short_kw = larger(tank_kw - self.buffer.available_kw(), 0.0)
-            direct_kw, tank_kw = direct_kw + short_kw, tank_kw - short_kw
+            short_kw = max(tank_kw - self.buffer.available_kw(), 0.0)
+            direct_kw += short_kw
+            tank_kw -= short_kw
         served_kw = (
             self._run_compressor(self.pump, now, direct_kw, tank_kw, pressing) if self.pump else 0.0
         )
-        left_kw = larger(direct_kw - larger(served_kw, 0.0), 0.0)
+        left_kw = max(direct_kw - max(served_kw, 0.0), 0.0)
         if left_kw > 0.0 and self.buffer:
-            stored_kw = smaller(left_kw, larger(self.buffer.available_kw() - tank_kw, 0.0))
-            tank_kw, left_kw, served_kw = (
-                tank_kw + stored_kw,
-                left_kw - stored_kw,
-                served_kw + stored_kw,
-            )
+            stored_kw = min(left_kw, max(self.buffer.available_kw() - tank_kw, 0.0))
+            tank_kw += stored_kw
+            left_kw -= stored_kw
+            served_kw += stored_kw
         if pressing or not self.pump or self.reserved.value:
             heater_kw += left_kw
-        self.heater.value = heater_kw = smaller(heater_kw, self.heater_kw)
+        self.heater.value = heater_kw = min(heater_kw, self.heater_kw)
         if self.buffer:
             self.buffer.demand.value = tank_kw
         memory = self.memory
@@ -243,10 +259,12 @@ class HeatPumpController(Agent):
         self, pump: Compressor, now: int, direct_kw: float, tank_kw: float, pressing: bool
     ) -> float:
         """Returns what the building gets from it."""
-        timers, tank_mode = self.memory.timers, self.tank_mode.value
+        timers = self.memory.timers
+        tank_mode = self.tank_mode.value
         if timers.mode != OFF and pump.has_tripped():
-            timers.mode, timers.since_time = OFF, now
-        wanted = OFF if abs(direct_kw) < _NOTHING_KW else SPACE if direct_kw > 0.0 else COOLING
+            timers.mode = OFF
+            timers.since_time = now
+        wanted = OFF if abs(direct_kw) < _TOLERANCE_KW else SPACE if direct_kw > 0.0 else COOLING
         if wanted == SPACE and self.reserved.value:
             wanted = OFF
         splits = wanted == SPACE and pump.splits
@@ -260,17 +278,17 @@ class HeatPumpController(Agent):
         # Rather than overheat the emitter, a compressor that is too large cycles within the step.
         most_kw = self.most_kw.get(mode, math.inf)
         if mode != wanted:
-            idling_kw = larger(pump.least_kw, 0.1 * pump.sheet.capacity_kw)
-            demand_kw = 0.0 if mode == OFF else smaller(idling_kw, most_kw)
+            idling_kw = max(pump.least_kw, _IDLING * pump.sheet.capacity_kw)
+            demand_kw = 0.0 if mode == OFF else min(idling_kw, most_kw)
         elif mode in (SPACE, COOLING):
-            least_kw = smaller(pump.least_kw, most_kw) if isinstance(self.need, RoomNeed) else 0.0
-            demand_kw = larger(abs(direct_kw), least_kw)
+            least_kw = min(pump.least_kw, most_kw) if isinstance(self.need, RoomNeed) else 0.0
+            demand_kw = max(abs(direct_kw), least_kw)
         else:
             demand_kw = self.tank_demand.value
         beside_kw = direct_kw if splits and mode == tank_mode != OFF else 0.0
         pump.run(mode, demand_kw, beside_kw)
         if mode == SPACE or beside_kw:
-            return smaller(beside_kw or demand_kw, pump.capacity_kw())
+            return min(beside_kw or demand_kw, pump.capacity_kw())
         return -demand_kw if mode == COOLING else 0.0
 
     def _tank_goes_first(self, heat_kw: float, pressing: bool) -> bool:
@@ -278,5 +296,5 @@ class HeatPumpController(Agent):
             return True
         # A planned charge waits only for comfort; surplus waits for any need.
         state = self.memory.thermostat
-        planned = self.slots.at(self.memory.orders, self.context.now) is not None
+        planned = self.slots.at(self.memory.schedule, self.context.now) is not None
         return planned and not (pressing or state.heating or state.cooling)

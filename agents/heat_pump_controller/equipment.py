@@ -3,12 +3,19 @@
 from dataclasses import dataclass
 
 from cosim import Context, Signal
-from cosim.house.bounds import larger, smaller
 from cosim.house.datasheets import HeatPumpSheet, Mode, TankSheet
-from cosim.house.performance import at_supply, interpolate, source_signal
 from cosim.time import HOUR
 
-OFF, SPACE, COOLING = float(Mode.OFF), float(Mode.SPACE), float(Mode.COOLING)
+from ..common.performance import DEFAULT_SOURCE_C, at_supply, interpolate, source_signal
+from ..common.spans import LONG_AGO
+
+OFF = float(Mode.OFF)
+SPACE = float(Mode.SPACE)
+COOLING = float(Mode.COOLING)
+
+# These figures are our assumptions.
+_USUAL_SUPPLY_C = 40.0  # to the building
+_TOP_PARTS = 3.0  # the buffer's upper third is about as warm as its top
 _USABLE_OVER_K = 1.0  # the buffer's water is of use from this far over the emitter's
 
 
@@ -17,7 +24,7 @@ class Timers:
     """The compressor's last decision, and since when it has been on or off."""
 
     mode: float = OFF
-    since_time: int = -(2**62)
+    since_time: int = LONG_AGO
 
 
 def hold_minimum_times(timers: Timers, mode: float, now: int, min_on: int, min_off: int) -> float:
@@ -44,22 +51,21 @@ class Compressor:
         self._beside = context.command(f"{name}.space_demand_kw", optional=True)
         self.splits = sheet.split_output and context.has(f"{name}.space_demand_kw")
         self._scale = 1.0 if self.by_demand else 1.0 / sheet.capacity_kw
-        self._source = context.signal(source_signal(sheet), 7.0)
-        self._capacities_kw, self._cops = at_supply(sheet.heating, sheet.space_supply_c or 40.0)
-        self._heat, self._cooling = (
-            context.signal(f"{name}.{output}", 1.0) for output in ("heat_kw", "cooling_kw")
-        )
-        self.space, self.cooled = (
-            context.signal(f"{name}.{output}") if context.has(f"{name}.{output}") else None
-            for output in ("space_kw", "cooling_kw")
-        )
+        self._source = context.signal(source_signal(sheet), DEFAULT_SOURCE_C)
+        supply_c = sheet.space_supply_c or _USUAL_SUPPLY_C
+        self._capacities_kw, self._cops = at_supply(sheet.heating, supply_c)
+        # An FMU that lacks one of these outputs never counts as tripped.
+        self._heat = context.signal(f"{name}.heat_kw", 1.0)
+        self._cooling = context.signal(f"{name}.cooling_kw", 1.0)
 
     def capacity_kw(self) -> float:
+        """The most heat that it can give the building now."""
         if not self.by_demand:
             return self.sheet.capacity_kw
         return interpolate(self._source.value, self.sheet.heating.source_c, self._capacities_kw)
 
     def cop(self) -> float:
+        """Its present COP, at a usual supply temperature."""
         return interpolate(self._source.value, self.sheet.heating.source_c, self._cops)
 
     def has_tripped(self) -> bool:
@@ -67,8 +73,9 @@ class Compressor:
         return self._demand.value > 0.0 and self._heat.value + self._cooling.value <= 0.0
 
     def run(self, mode: float, demand_kw: float, beside_kw: float) -> None:
-        """`beside_kw` is for the building, while the mode is a tank's."""
-        self._mode.value, self._beside.value = mode, beside_kw
+        """Set its commands. `beside_kw` is for the building, while the mode is a tank's."""
+        self._mode.value = mode
+        self._beside.value = beside_kw
         value = demand_kw * self._scale
         self._demand.value = value if self.by_demand else min(value, 1.0)
 
@@ -79,7 +86,6 @@ class Buffer:
     def __init__(self, name: str, emitter: Signal, context: Context) -> None:
         self.name = name
         self.demand = context.command(f"{name}.demand_kw")
-        self.supply = context.signal(f"{name}.supply_kw", 0.0)
         self._sheet = context.datasheet(name, TankSheet)
         self._mean = context.signal(f"{name}.temperature_c")
         self._top = context.signal(f"{name}.top_temperature_c")
@@ -91,13 +97,12 @@ class Buffer:
         over_k = self._top.value - self._emitter.value
         if over_k < _USABLE_OVER_K:
             return 0.0
-        # Its upper third is about as warm as its top.
-        content_kwh = self._sheet.heat_capacity_kwh_per_k * larger(
-            over_k / 3.0, self._mean.value - self._emitter.value
+        content_kwh = self._sheet.heat_capacity_kwh_per_k * max(
+            over_k / _TOP_PARTS, self._mean.value - self._emitter.value
         )
-        return smaller(self._sheet.exchanger_kw_per_k * over_k, content_kwh / self._step_h)
+        return min(self._sheet.exchanger_kw_per_k * over_k, content_kwh / self._step_h)
 
     def for_an_hour_kw(self) -> float:
         """What it can keep up for the next hour."""
-        over_k = larger(self._mean.value - self._emitter.value - _USABLE_OVER_K, 0.0)
-        return smaller(self._sheet.heat_capacity_kwh_per_k * over_k, self.available_kw())
+        over_k = max(self._mean.value - self._emitter.value - _USABLE_OVER_K, 0.0)
+        return min(self._sheet.heat_capacity_kwh_per_k * over_k, self.available_kw())

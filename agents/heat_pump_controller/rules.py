@@ -3,11 +3,16 @@
 from typing import NamedTuple
 
 from cosim.house.datasheets import BuildingSheet
+from cosim.time import HOUR
 
+# These figures are our assumptions.
 _FREE_GAIN_K = 3.0  # internal gains cover the loss over about this difference
+_CLOSING_H = 2.0  # the time in which an error is closed, besides twice the lags
 
 
 class HeatSources(NamedTuple):
+    """Unplanned heat, by the energy that it is made from."""
+
     pv_kw: float
     tank_kw: float
     grid_kw: float
@@ -20,9 +25,19 @@ class Split(NamedTuple):
     tank_kw: float
 
 
+def closing_h(sheet: BuildingSheet) -> float:
+    """The time that the room is given to follow a change of its set point."""
+    return _CLOSING_H + 2.0 * sheet.emitter_lag_h
+
+
 def room_gain_kw_per_k(sheet: BuildingSheet, step_h: float) -> float:
-    """Closes an error in about two hours, and slower where the emitter or the step lags."""
-    return sheet.heat_capacity_kwh_per_k / (2.0 + 2.0 * sheet.emitter_lag_h + 2.0 * step_h)
+    """The thermostat's proportional gain, which is lower where the emitter or the step lags."""
+    return sheet.heat_capacity_kwh_per_k / (closing_h(sheet) + 2.0 * step_h)
+
+
+def integral_time_h(sheet: BuildingSheet, step: int) -> float:
+    """The thermostat's integral time. Its form and factors are our tuning."""
+    return 0.25 + 4.0 * sheet.emitter_lag_h + 3.0 * step / HOUR
 
 
 def heating_curve_kw(sheet: BuildingSheet, target_c: float, outdoor_c: float) -> float:

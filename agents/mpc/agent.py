@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
-from cosim import BUS_DEMAND, Context, Signal
-from cosim.house.following import band_at
+from cosim import BUS_DEMAND, Agent, Context, Floats, Instants, Phase, Role, Signal, stored_as
 from cosim.house.messages import (
     ApplianceRequested,
     ApplianceStarted,
@@ -19,34 +19,39 @@ from cosim.house.messages import (
     Plan,
     Programme,
 )
-from cosim.kernel.agent import Agent
-from cosim.kernel.clock import Phase
-from cosim.plain import Floats
-from cosim.planning.basis import Basis
-from cosim.planning.builder import Block, ProblemBuilder
-from cosim.planning.forecast import Columns, Forecaster
-from cosim.planning.horizon import Horizon, Slots, Spacing
-from cosim.planning.problem import Problem
-from cosim.planning.solver import NoSolution
+from cosim.planning import Basis, NoSolution, Problem
 from cosim.time import DAY, HOUR
 
-from . import habits
-from .building import CEILING, FLOOR, GAINS, Beliefs, Building, HeatDemand
+from ..common.devices import first_named, owner_of, set_points
+from . import profiles
+from .builder import PlanBuilder
+from .building import CEILING, FLOOR, GAINS, Building, HeatDemand, StateEstimate
 from .electric import ApplianceBlock, EvBlock
+from .forecast import Columns, FeedForecaster
 from .grid import GridBlock, MonthPeak
-from .habits import Habits
+from .horizon import Horizon, Slots, Spacing
 from .parameters import SupervisorParameters
+from .plug_ins import PlugInBlock, warn_of_unplanned
+from .profiles import LoadProfiles
 from .swarm import Swarm
 from .thermal import HOT_WATER_DEMAND, ThermalBlock
 
-LOAD = "other.load_kw"  # all that the plan cannot move
-_ROUNDER = 1.5 * 2**32  # a sum with this has 20 binary places left
+LOAD = "other.load_kw"  # the net demand of all that has no block
+
+_OWN_ROLES = ("heat_pump", "heater", "ev", "appliances")  # the loads whose blocks are in here
+_HEAT = 3  # among the measured sums, after the three of the load profiles
+_RESOLUTION = 2.0**-20  # of a published plan: it drops the solver's noise, and logs compress
+
+
+class _Block(Protocol):
+    def add_to(self, builder: PlanBuilder) -> None: ...
 
 
 class Supervisor(Agent):
     """Plans the heat pump, the stores, the car, the appliances and curtailment as one problem."""
 
     role = "mpc"
+    gives_way = True
     Parameters = SupervisorParameters
 
     @dataclass
@@ -55,8 +60,10 @@ class Supervisor(Agent):
         reason: str = ""  # of a plan that is owed before then
         observed_time: int = 0
         sums_kw: list[float] = field(default_factory=lambda: [0.0] * 4)  # of the steps since
-        habits: Habits = field(default_factory=Habits)
-        beliefs: Beliefs = field(default_factory=Beliefs)
+        profiles: LoadProfiles = field(default_factory=LoadProfiles, metadata=stored_as("habits"))
+        estimate: StateEstimate = field(
+            default_factory=StateEstimate, metadata=stored_as("beliefs")
+        )
         peak: MonthPeak = field(default_factory=MonthPeak)
         programme: Programme | None = None
         foresight: Foresight | None = None
@@ -72,19 +79,14 @@ class Supervisor(Agent):
         self.slots = Slots(
             context.period, parameters.slot, parameters.horizon, parameters.ends_with_run
         )
-        self.forecaster = Forecaster(
-            parameters.forecast,
-            parameters.temperature_error_k,
-            parameters.sunshine_error,
-            self.slots,
-            context,
-        )
+        self.forecaster = FeedForecaster(parameters, self.slots, context)
         self.problem = Problem(self.slots.count, parameters.exact, parameters.iteration_limit)
         self.grid = GridBlock(parameters.objective, self.forecaster, context)
         self.swarm = Swarm(parameters.swarm, context) if parameters.scheduler == "swarm" else None
         self._bands: tuple[Programme, int, Floats] | None = None  # for all the plans of a day
-        self._make_blocks(context)
-        self._bind_measurements(context)
+        planned = self._make_blocks(context)
+        warn_of_unplanned(set(planned), context)
+        self._bind_measurements(planned, context)
         context.subscribe(Programme, lambda message: setattr(self.memory, "programme", message))
         context.subscribe(Foresight, lambda message: setattr(self.memory, "foresight", message))
         if not self.metered:
@@ -96,51 +98,46 @@ class Supervisor(Agent):
             context.subscribe(ApplianceStarted, self._job_started)
         context.every(Phase.PLAN, self._turn)
 
-    def _make_blocks(self, context: Context) -> None:
-        forecaster, parameters = self.forecaster, self.parameters
+    def _make_blocks(self, context: Context) -> list[str]:
+        """Returns the models and agents whose electricity the blocks plan."""
         load: HeatDemand | Building | None = None
         self.building = None
-        if names := context.named("heat_demand"):
-            load = HeatDemand(names[0], forecaster, context)
-        elif names := context.named("building"):
+        if name := first_named("heat_demand", context):
+            load = HeatDemand(name, self.forecaster, context)
+        elif name := first_named("building", context):
             load = self.building = Building(
-                names[0],
-                parameters,
-                lambda: self.memory.beliefs,
-                forecaster,
-                context,
+                name, self.parameters, lambda: self.memory.estimate, self.forecaster, context
             )
-        self.blocks: list[Block] = [ThermalBlock(load, parameters, forecaster, context)]
+        self.blocks: list[_Block] = [ThermalBlock(load, self.parameters, self.forecaster, context)]
+        planned = [name for role in _OWN_ROLES for name in context.named(role)]
         for role in context.roles.values():
-            if role.block:
-                self.blocks += [
-                    role.block(n, context, forecaster) for n in context.named(role.name)
-                ]
+            for name in context.named(role.name) if role.block else ():
+                self.blocks.append(self._block_of(name, role))
+                planned.append(name)
         self.blocks += [EvBlock(n, lambda: self.memory.stays, context) for n in context.named("ev")]
         if context.named("appliances"):
             self.blocks.append(ApplianceBlock(lambda: (self.memory.waiting, self.memory.running)))
+        return planned
 
-    def _bind_measurements(self, context: Context) -> None:
-        def signals(*places: tuple[str, str]) -> list[Signal]:
-            names = [f"{n}.{variable}" for role, variable in places for n in context.named(role)]
-            return [context.signal(name) for name in names if context.has(name)]
+    def _block_of(self, name: str, role: Role) -> _Block:
+        if role.block and role.block.__module__.startswith("cosim."):
+            return role.block(name, self.context, self.forecaster)
+        return PlugInBlock(name, role, self.context, self.forecaster)
+
+    def _bind_measurements(self, planned: list[str], context: Context) -> None:
+        def planned_among(powers: list[str]) -> list[Signal]:
+            return [context.signal(p) for name in planned for p in powers if owner_of(p) == name]
 
         self.demand = context.signal(BUS_DEMAND, 0.0)
-        self.generated = signals(("pv", "power_kw"), ("wind", "power_kw"))
-        self.steered = signals(
-            ("heat_pump", "electric_kw"),
-            ("heater", "electric_kw"),
-            ("ev", "power_kw"),
-            ("appliances", "power_kw"),
-        )
-        self.tapped = [*signals(("hot_water", "demand_kw")), Signal()][0]
-        self.gains = [*signals(("building", "gains_kw")), Signal()][0]
-        self.floor = [*signals(("occupants", "heating_setpoint_c")), Signal(20.0)][0]
-        self.ceiling = [*signals(("occupants", "cooling_setpoint_c")), Signal(26.0)][0]
-        self.meter = context.signal(self.grid.name, 0.0)
+        self.planned_generation = planned_among(context.on_bus("generation"))
+        self.planned_loads = planned_among(context.on_bus("load"))
+        self.tapped = context.signal(f"{first_named('hot_water', context)}.demand_kw", 0.0)
+        self.gains = context.signal(f"{first_named('building', context)}.gains_kw", 0.0)
+        self.floor, self.ceiling = set_points(context)
+        self.meter = context.signal(self.grid.meter, 0.0)
         self.metered = [f"{name}.measured_kw" for name in context.named("household")]
         for name in self.metered if self.parameters.knows_occupants else ():
-            self.forecaster.want(name, name.partition(".")[0], "none")
+            self.forecaster.request(name, owner_of(name), "none")
 
     def start(self) -> None:
         context = self.context
@@ -151,17 +148,18 @@ class Supervisor(Agent):
             self.building.identify()
 
     def on_checkpoint(self) -> None:
-        self.memory.basis = self.problem.solver.forget() or self.memory.basis
+        self.memory.basis = self.problem.take_basis() or self.memory.basis
 
     def _learn_past(self, week: PastWeek) -> None:
         past = Horizon(0, int(week.times[0]), Spacing(week.times - week.times[0]))
-        hours = habits.hours_of_week(past, self.context.period.zone)
+        hours = profiles.hours_of_week(past, self.context.period.zone)
         rows = np.array([week.plug_kw, week.hot_water_kw, week.plug_kw + week.people_gain_kw])
         for hour, values_kw in zip(hours.tolist(), rows.T.tolist(), strict=True):
-            self.memory.habits.learn(hour, 1.0, values_kw)
+            self.memory.profiles.learn(hour, 1.0, values_kw)
 
     def _car_arrives(self, stay: EvArrived) -> None:
-        self.memory.stays[stay.ev], self.memory.reason = stay, f"{stay.ev} arrived"
+        self.memory.stays[stay.ev] = stay
+        self.memory.reason = f"{stay.ev} arrived"
 
     def _car_leaves(self, departure: EvDeparted) -> None:
         self.memory.stays.pop(departure.ev, None)
@@ -176,33 +174,42 @@ class Supervisor(Agent):
         memory.running = [*(j for j in memory.running if j.end_time > self.context.now), job]
 
     def _turn(self) -> None:
-        now, memory, slots = self.context.now, self.memory, self.slots
-        due = memory.reason or now >= memory.next_plan_time
+        now = self.context.now
+        memory = self.memory
+        slots = self.slots
+        is_due = memory.reason or now >= memory.next_plan_time
         if now > memory.observed_time:
             self._measure(now)
-            if due or (now - slots.origin) % slots.length < now - memory.observed_time:
+            if is_due or (now - slots.origin) % slots.length < now - memory.observed_time:
                 self._observe(now)
-        if due:
+        if is_due:
             interval = self.parameters.interval
-            reason, memory.reason = memory.reason or "scheduled", ""
+            reason = memory.reason or "scheduled"
+            memory.reason = ""
             memory.next_plan_time = now + interval - (now - slots.origin) % interval
             try:
                 self.context.publish(self._plan(reason, slots.horizon(now)))
             except NoSolution as failure:
-                self.context.publish(Fallback(f"the solver stopped: {failure}"))
+                self.context.publish(Fallback(f"the solver stopped: {failure}{self._suspects()}"))
+
+    def _suspects(self) -> str:
+        """The bundled blocks always have a solution, so a plug-in's may be why there is none."""
+        names = [block.name for block in self.blocks if isinstance(block, PlugInBlock)]
+        return f". Check the limits in the block of {' and '.join(names)}" if names else ""
 
     def _measure(self, now: int) -> None:
         """Add up the step that has just ended."""
-        sums_kw, load_kw = self.memory.sums_kw, self.demand.value
-        for signal in self.generated:
+        load_kw = self.demand.value
+        for signal in self.planned_generation:
             load_kw += signal.value
-        for signal in self.steered:
+        for signal in self.planned_loads:
             load_kw -= signal.value
-        sums_kw[habits.LOAD] += load_kw
-        sums_kw[habits.HOT_WATER] += self.tapped.value
-        sums_kw[habits.GAINS] += self.gains.value
+        sums_kw = self.memory.sums_kw
+        sums_kw[profiles.LOAD] += load_kw
+        sums_kw[profiles.HOT_WATER] += self.tapped.value
+        sums_kw[profiles.GAINS] += self.gains.value
         if self.building:
-            sums_kw[3] += self.building.heat_kw()
+            sums_kw[_HEAT] += self.building.heat_kw()
         if self.grid.peak_per_kw and self.grid.tariff:
             period = self.context.period
             self.memory.peak.note(
@@ -214,45 +221,27 @@ class Supervisor(Agent):
             )
 
     def _observe(self, now: int) -> None:
-        memory, period = self.memory, self.context.period
-        start, hours = memory.observed_time, (now - memory.observed_time) / HOUR
-        *habit_kw, heat_kw = (total * period.step / (now - start) for total in memory.sums_kw)
-        memory.observed_time, memory.sums_kw = now, [0.0] * 4
-        memory.habits.learn(habits.hour_of_week(start, period.zone), hours, habit_kw)
+        """Let the load profiles and the state estimate learn from the sums, and clear those."""
+        memory = self.memory
+        period = self.context.period
+        start = memory.observed_time
+        hours = (now - start) / HOUR
+        *means_kw, heat_kw = [total * period.step / (now - start) for total in memory.sums_kw]
+        memory.observed_time = now
+        memory.sums_kw = [0.0] * 4
+        memory.profiles.learn(profiles.hour_of_week(start, period.zone), hours, means_kw)
         if self.building:
-            self.building.observe(hours, heat_kw + habit_kw[habits.GAINS], self.slots.number(start))
+            heat_kw += means_kw[profiles.GAINS]
+            self.building.observe(hours, heat_kw, self.slots.number(start))
 
     def _plan(self, reason: str, horizon: Horizon) -> Plan:
-        problem, forecast = self.problem, self.forecaster.forecast(horizon)
+        forecast = self.forecaster.forecast(horizon)
         forecast |= self._household(horizon, forecast)
-        problem.begin(horizon.first_slot)
-        prices = self.grid.prices(forecast, problem.slots)
-        values_stores = not (
-            self.parameters.ends_with_run and horizon.end >= self.context.period.end
-        )
-        builder = ProblemBuilder(
-            problem, horizon, forecast, prices, values_stores, problem.rows(0.0, 0.0)
-        )
+        prices = self.grid.prices(forecast, self.slots.count)
+        is_last = self.parameters.ends_with_run and horizon.end >= self.context.period.end
+        builder = PlanBuilder(self.problem, horizon, forecast, prices, values_stores=not is_last)
         builder.draw_fixed(forecast[LOAD])
-        import_cap_kw = self.solve(builder)
-        used, count = horizon.spacing.used, len(builder.planned)
-        shown = _shown(tuple(forecast))
-        rows = [values() for values in builder.planned.values()] + [
-            forecast[name] for name in shown
-        ]
-        table = _tidy(np.concatenate(rows)).reshape(len(rows), -1)
-        plan = Plan(
-            reason,
-            horizon.edges[: used + 1],
-            tuple(builder.planned),
-            table[:count, :used].copy(),
-            shown,
-            table[count:, :used].copy(),
-            {job: time() for job, time in builder.start_times.items()},
-            builder.misses(),
-            import_cap_kw,
-            {job: runs() for job, runs in builder.run_times.items()},
-        )
+        plan = _read_plan(builder, reason, self.solve(builder))
         if self.swarm:
             memory = self.memory
             plan = self.swarm.reschedule(
@@ -261,27 +250,25 @@ class Supervisor(Agent):
         builder.discard()
         return plan
 
-    def solve(self, builder: ProblemBuilder) -> float | None:
+    def solve(self, builder: PlanBuilder) -> float | None:
         """Add every block and solve. Returns the month's peak as planned, if it is charged for."""
-        problem = builder.problem
         for number, block in enumerate(self.blocks):
-            problem.part(f"block {number}")
+            builder.part(f"block {number}")
             block.add_to(builder)
-        problem.part("grid")
-        cap = self.grid.add_to(builder, self.memory.peak)
-        start, self.memory.basis = self.memory.basis, None
-        problem.solve(start)
-        return None if cap is None else float(problem[cap].sum())
+        builder.part("grid")
+        peak_kw = self.grid.add_to(builder, self.memory.peak)
+        start = self.memory.basis
+        self.memory.basis = None
+        builder.problem.solve(start)
+        return None if peak_kw is None else float(builder.problem[peak_kw].sum())
 
     def _household(self, horizon: Horizon, forecast: Columns) -> Columns:
-        """Loads and set points: by habit and programme, unless it has been told the future."""
-        memory, edges = self.memory, horizon.edges
-        hours = habits.hours_of_week(horizon, self.context.period.zone)
-        usual_kw = memory.habits.means_kw.take(hours, axis=1)
-        load_kw, tapped_kw, gains_kw = usual_kw[0], usual_kw[1], usual_kw[2]
-        if foresight := memory.foresight:
+        """Loads and set points: by profile and programme, unless it has been told the future."""
+        hours = profiles.hours_of_week(horizon, self.context.period.zone)
+        load_kw, tapped_kw, gains_kw = self.memory.profiles.at(hours)
+        if foresight := self.memory.foresight:
             load_kw, tapped_kw, people_kw = (
-                habits.foreseen(foresight, name, edges)
+                profiles.foreseen(foresight, name, horizon.edges)
                 for name in ("plug_kw", "hot_water_kw", "people_gain_kw")
             )
             gains_kw = (load_kw + people_kw) * (self.gains.value > 0)
@@ -298,28 +285,55 @@ class Supervisor(Agent):
 
     def _band(self, horizon: Horizon) -> tuple[Floats, Floats]:
         """At each slot's end, the narrowest band of the slots on either side, and of the lead."""
-        programme, first, count = self.memory.programme, horizon.first_slot, self.slots.count
+        programme = self.memory.programme
+        count = self.slots.count
         if programme is None:
             return np.full(count, self.floor.value), np.full(count, self.ceiling.value)
-        day, into_day = divmod(first, self.slots.per_day)
+        day, into_day = divmod(horizon.first_slot, self.slots.per_day)
         if self._bands is None or self._bands[:2] != (programme, day):
-            ends = self.slots.edges(first - into_day, self.slots.per_day + count)[1:]
-            reach = self.slots.length - 1
-            offsets = [[-reach], [-1], [0], [reach], [reach + self.parameters.comfort_lead]]
-            floors_c, ceilings_c = band_at(programme, ends + np.array(offsets))
+            ends = self.slots.edges(horizon.first_slot - into_day, self.slots.per_day + count)[1:]
+            within = self.slots.length - 1
+            offsets = [[-within], [-1], [0], [within], [within + self.parameters.comfort_lead]]
+            floors_c, ceilings_c = _set_points_at(programme, ends + np.array(offsets))
             self._bands = programme, day, np.array([floors_c.max(axis=0), ceilings_c.min(axis=0)])
         band_c = self._bands[2][:, into_day : into_day + count].copy()
-        floor_c, ceiling_c = band_c[0], band_c[1]
+        floor_c = band_c[0]
+        ceiling_c = band_c[1]
         floor_c[0] = max(floor_c.item(0), self.floor.value)
         ceiling_c[0] = min(ceiling_c.item(0), self.ceiling.value)
         return floor_c, np.maximum(ceiling_c, floor_c)
 
 
+def _set_points_at(programme: Programme, times: Instants) -> tuple[Floats, Floats]:
+    """For heating and for cooling. Past the programme's last day, that day repeats."""
+    last = programme.times[-1]
+    times = times - DAY * np.maximum(-((last - times - 1) // DAY), 0)
+    index = np.maximum(np.searchsorted(programme.times, times, side="right") - 1, 0)
+    return np.array(programme.heating_c)[index], np.array(programme.cooling_c)[index]
+
+
+def _read_plan(builder: PlanBuilder, reason: str, import_cap_kw: float | None) -> Plan:
+    """The message, from a solved problem."""
+    forecast_names = _published(tuple(builder.forecast))
+    rows = [values() for values in builder.planned.values()]
+    rows += [builder.forecast[name] for name in forecast_names]
+    table = np.rint(np.array(rows) / _RESOLUTION) * _RESOLUTION + 0.0  # never -0.0
+    used = builder.spacing.used
+    count = len(builder.planned)
+    return Plan(
+        reason,
+        builder.times[: used + 1],
+        tuple(builder.planned),
+        table[:count, :used].copy(),
+        forecast_names,
+        table[count:, :used].copy(),
+        {job: time() for job, time in builder.start_times.items()},
+        builder.missed_limits(),
+        import_cap_kw,
+        {job: runs() for job, runs in builder.run_times.items()},
+    )
+
+
 @cache
-def _shown(names: tuple[str, ...]) -> tuple[str, ...]:
+def _published(names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name in names if not name.startswith("sun."))
-
-
-def _tidy(values: Floats) -> Floats:
-    """Rounded to 2⁻²⁰, about a millionth: it drops the solver's noise, and logs compress."""
-    return values + _ROUNDER - _ROUNDER

@@ -2,57 +2,66 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import inf
 
 import numpy as np
 
-from cosim.errors import InputError, RunError
+from cosim import Context, Floats, InputError, RunError, stored_as
+from cosim.feeds import HISTORY, History
 from cosim.house.datasheets import BuildingSheet, HeaterSheet, HeatPumpSheet
 from cosim.house.messages import BuildingIdentified
-from cosim.inputs.history import HISTORY, History
-from cosim.kernel.context import Context
-from cosim.plain import Floats
-from cosim.planning.builder import ProblemBuilder
-from cosim.planning.forecast import Forecaster, Table
-from cosim.planning.horizon import Spacing
-from cosim.planning.problem import largest
-from cosim.planning.solver import FREE
+from cosim.planning import Forecaster
 from cosim.time import HOUR
 
-from .excitation import Handle, Record, excite, recall
+from .builder import PlanBuilder
+from .excitation import HeatInput, TrainingData, excite, from_history
+from .forecast import FeedForecaster, Table
+from .horizon import Spacing
 from .parameters import SupervisorParameters
-from .response import HEAT, SUNSHINE, Estimate, drivers, fit
+from .response import HEAT, SUNSHINE, KalmanFilter, drivers, fit
 from .thermal import Sink
 
-GAINS, FLOOR, CEILING = (
-    "building.gains_kw",
-    "occupants.heating_setpoint_c",
-    "occupants.cooling_setpoint_c",
-)
+GAINS = "building.gains_kw"
+FLOOR = "occupants.heating_setpoint_c"
+CEILING = "occupants.cooling_setpoint_c"
 _OUTDOORS = "weather.air_temperature_c"
-_ROOM_C = {True: 21.0, False: 25.0}  # while heated, and while cooled
+
+# These temperatures, weights and thresholds are our assumptions.
+_HEATED_ROOM_C = 21.0
+_COOLED_ROOM_C = 25.0
+_DEFAULT_WATER_C = 35.0  # of a measured demand that states none
 _UNMET_PENALTY = 20.0  # per kWh
+_COMFORT_PENALTY = 2  # per K·h, in units of what warming the whole mass by 1 K with a heater costs
+_LEAST_COMFORT_PENALTY = 1e-3  # per kelvin, which holds in an empty slot too
+_FAR_LIMIT_SHARE = 0.25  # of that penalty, for a room too warm in winter or too cold in summer
+_MARGINS_IN_BAND = 3  # the comfort margin shrinks until this many of it fit into the band
+_HELD_OUT_ONE_IN = 3  # the last third of the data judges the fit
+_LEAST_RISE_K = 0.2  # in 12 h at full power, under a usable model
+_TOLERATED_ERROR_K = 1.0  # of a usable model, even if assuming no change does better
 
 
 class HeatDemand:
+    """A measured demand, which is met as it comes. It is a `Load`."""
+
     def __init__(self, name: str, forecaster: Forecaster, context: Context) -> None:
-        self._name, self._demand = name, f"{name}.measured_kw"
-        self._water = context.signal(f"{name}.water_temperature_c", 35.0)
-        forecaster.want(self._demand, name, "wind")
+        self._demand = f"{name}.measured_kw"
+        self._water = context.signal(f"{name}.water_temperature_c", _DEFAULT_WATER_C)
+        forecaster.request(self._demand, name, "wind")  # an error that is not the sun's
 
     def water_c(self, heat_kw: float) -> float:
         return self._water.value
 
-    def add_to(self, builder: ProblemBuilder) -> Sink:
-        return _given(builder, np.maximum(builder.forecast[self._demand], 0.0), True)
+    def add_to(self, builder: PlanBuilder) -> Sink:
+        return _add_demand(builder, np.maximum(builder.forecast[self._demand], 0.0), True)
 
 
-def _given(builder: ProblemBuilder, demand_kw: Floats, takes_heat: bool) -> Sink:
+def _add_demand(builder: PlanBuilder, demand_kw: Floats, takes_heat: bool) -> Sink:
     """A demand that the plan must meet when it comes."""
-    problem, hours = builder.problem, builder.horizon.hours
+    problem = builder.problem
     rows = problem.rows(-demand_kw, -demand_kw)
-    unmet = problem.variables(0.0, FREE, _UNMET_PENALTY * hours)
+    unmet = problem.variables(0.0, inf, _UNMET_PENALTY * builder.hours)
     problem.add(rows, unmet, -1.0)
-    builder.missed["heat demand, kWh"] = lambda: float(problem[unmet] @ hours)
+    builder.show_missed("heat demand, kWh", lambda: float(problem[unmet] @ builder.hours))
     return Sink(rows, bool(demand_kw.any()), False, takes_heat)
 
 
@@ -66,137 +75,163 @@ def least_heat_kw(short_k: Floats, response: Floats, most_kw: float) -> Floats:
 
 
 @dataclass
-class Beliefs:
+class StateEstimate:
     """The estimated state of the building, under its model for each season."""
 
-    estimates: dict[str, Estimate] = field(default_factory=dict)
+    filters: dict[str, KalmanFilter] = field(default_factory=dict, metadata=stored_as("estimates"))
 
 
 class Building:
-    """Known only by its signals: its model comes from data, whether it is native or an FMU."""
+    """A `Load` that is known only by its signals. Its model comes from data, for an FMU too."""
 
     def __init__(
         self,
         name: str,
         parameters: SupervisorParameters,
-        beliefs: Callable[[], Beliefs],
-        forecaster: Forecaster,
+        estimate: Callable[[], StateEstimate],
+        forecaster: FeedForecaster,
         context: Context,
     ) -> None:
-        self._name, self._beliefs, self._context = name, beliefs, context
+        self._name = name
+        self._estimate = estimate
+        self._context = context
         self._forecaster = forecaster
-        self._margin_k, self._preheats = parameters.comfort_margin_k, parameters.preheat
+        self._margin_k = parameters.comfort_margin_k
+        self._preheats = parameters.preheat
         self._sheet = context.datasheet(name, BuildingSheet)
-        self._room = context.signal(f"{name}.air_temperature_c")
-        self.handles = _handles(name, self._sheet, context) if context.feed("weather") else {}
-        self._inputs = [(context.signal(h.name), 1 / h.per_kw) for h in self.handles.values()]
+        self._room_name = f"{name}.air_temperature_c"
+        self._room = context.signal(self._room_name)
+        self._inputs = _heat_inputs(name, self._sheet, context) if context.feed("weather") else {}
+        self._signals = [(context.signal(i.name), 1 / i.per_kw) for i in self._inputs.values()]
         self._takes_heat = context.has(f"{name}.heating_kw")
-        self._recalled = _recalled(self.handles, context)
-        forecaster.want(_OUTDOORS, "weather", "temperature")
+        self._from_history = _data_from_history(self._inputs, context)
+        forecaster.request(_OUTDOORS, "weather", "temperature")
         for quantity, rule in SUNSHINE.items():
-            forecaster.want(quantity, "weather", "sun", rule)
+            forecaster.request(quantity, "weather", "sun", rule)
 
     def water_c(self, heat_kw: float) -> float:
-        return _ROOM_C[heat_kw >= 0] + heat_kw / self._sheet.emitter_kw_per_k
+        room_c = _HEATED_ROOM_C if heat_kw >= 0 else _COOLED_ROOM_C
+        return room_c + heat_kw / self._sheet.emitter_kw_per_k
 
     def heat_kw(self) -> float:
         """What it was given in the last step; cooling is negative."""
         heat_kw = 0.0
-        for signal, factor in self._inputs:
+        for signal, factor in self._signals:
             heat_kw += signal.value * factor
         return heat_kw
 
     def identify(self) -> None:
-        context, loss_kw_per_k = self._context, self._sheet.heat_loss_kw_per_k
-        for season, handle in self.handles.items():
+        """Fit a model for each season, and start its filter. Warn where that fails."""
+        for season, heat in self._inputs.items():
             try:
-                record = self._recalled.get(season) or excite(self._name, season, handle, context)
+                data = self._from_history.get(season) or excite(
+                    self._name, season, heat, self._context
+                )
             except RunError as error:  # an FMU may be fit only for its own season or range
-                context.warn(
+                self._context.warn(
                     f"the building failed in the experiment on its {season}, so the thermostat "
                     f"handles that. `learn_from` needs no experiment. {error}"
                 )
-                continue
-            held_out = len(record.room_c) // 3
-            model = fit(record.inputs, record.room_c, record.slot_h, held_out)
-            estimate = Estimate.settled(
-                model, loss_kw_per_k, self._room.value, context.site.mean_temperature_c
-            )
-            days = held_out * record.slot_h / 24
-            context.publish(BuildingIdentified(season, days, model.error_k, model.naive_error_k))
-            half_a_day = estimate.response(Spacing(np.array([0, 12 * HOUR])))
-            rise_k = half_a_day.to_heat[0, 0] * abs(handle.most_kw)
-            if rise_k < 0.2 or model.error_k > max(model.naive_error_k, 1.0):
-                context.warn(
-                    f"the building's response to {season} could not be identified (error "
-                    f"{model.error_k:.1f} K, rise {rise_k:.1f} K in 12 h), "
-                    "so the thermostat handles it."
-                )
             else:
-                self._beliefs().estimates[season] = estimate
+                self._fit(season, data)
+
+    def _fit(self, season: str, data: TrainingData) -> None:
+        context = self._context
+        held_out = len(data.room_c) // _HELD_OUT_ONE_IN
+        model = fit(data.inputs, data.room_c, data.slot_h, held_out)
+        kalman = KalmanFilter.settled(
+            model, self._sheet.heat_loss_kw_per_k, self._room.value, context.site.mean_temperature_c
+        )
+        days = held_out * data.slot_h / 24
+        context.publish(BuildingIdentified(season, days, model.error_k, model.naive_error_k))
+        half_a_day = kalman.response(Spacing(np.array([0, 12 * HOUR])))
+        rise_k = half_a_day.to_heat[0, 0] * abs(self._inputs[season].most_kw)
+        if rise_k < _LEAST_RISE_K or model.error_k > max(model.naive_error_k, _TOLERATED_ERROR_K):
+            context.warn(
+                f"the building's response to {season} could not be identified (error "
+                f"{model.error_k:.1f} K, rise {rise_k:.1f} K in 12 h), "
+                "so the thermostat handles it."
+            )
+        else:
+            self._estimate().filters[season] = kalman
 
     def observe(self, hours: float, heat_kw: float, slot: int) -> None:
-        if estimates := self._beliefs().estimates.values():
+        """Update the estimate with `hours` of this mean heat, in the slot of that number."""
+        if filters := self._estimate().filters.values():
             inputs = self._forecaster.actual(slot, _unheated).copy()
             inputs[HEAT] = heat_kw
-            for estimate in estimates:
-                estimate.update(hours, inputs, self._room.value)
+            for kalman in filters:
+                kalman.update(hours, inputs, self._room.value)
 
-    def add_to(self, builder: ProblemBuilder) -> Sink | None:
-        estimates = self._beliefs().estimates
-        if not estimates:
+    def add_to(self, builder: PlanBuilder) -> Sink | None:
+        filters = self._estimate().filters
+        if not filters:
             return None
-        problem, forecast = builder.problem, builder.forecast
-        spacing, inputs = builder.spacing, forecast.derive(_unheated).copy()
+        forecast = builder.forecast
+        spacing = builder.spacing
+        inputs = forecast.cached(_unheated).copy()
         inputs[HEAT] = forecast[GAINS]
-        margin_k = np.minimum(self._margin_k, (forecast[CEILING] - forecast[FLOOR]) / 3)
-        floor_c, ceiling_c = forecast[FLOOR] + margin_k, forecast[CEILING] - margin_k
-        free_c = {s: e.response(spacing).room_c(e.state, inputs) for s, e in estimates.items()}
+        band_k = forecast[CEILING] - forecast[FLOOR]
+        margin_k = np.minimum(self._margin_k, band_k / _MARGINS_IN_BAND)
+        floor_c = forecast[FLOOR] + margin_k
+        ceiling_c = forecast[CEILING] - margin_k
+        free_c = {s: f.response(spacing).room_c(f.state, inputs) for s, f in filters.items()}
         # The season whose model sees the room leave its band further, or come nearer to that.
         passed_k = {
-            season: largest(floor_c - path_c if season == "heating" else path_c - ceiling_c)
+            season: (floor_c - path_c if season == "heating" else path_c - ceiling_c).max()
             for season, path_c in free_c.items()
         }
         season = max(passed_k, key=passed_k.__getitem__)
-        heats, needed = season == "heating", passed_k[season] > 0
-        if not needed:
-            builder.planned[f"{self._name}.air_temperature_c"] = lambda: free_c[season]
+        if passed_k[season] <= 0:
+            builder.show_values(self._room_name, lambda: free_c[season])
             return None
-        response = estimates[season].response(spacing).to_heat
+        heats = season == "heating"
+        response = filters[season].response(spacing).to_heat
         if heats and not self._preheats:
             return self._hold(builder, free_c[season], floor_c, response)
-        penalty, far_penalty = spacing.derive(_penalties, self._sheet.heat_capacity_kwh_per_k)
-        room = problem.level(
-            floor_c, ceiling_c, *((penalty, far_penalty) if heats else (far_penalty, penalty))
-        )
-        heat = problem.variables(-self._sheet.max_cooling_kw, self._sheet.max_heating_kw)
-        rows = problem.rows(free_c[season], free_c[season])
-        for block, sign in room.parts:
-            problem.add(rows, block, sign)
+        return self._add_room(builder, heats, free_c[season], (floor_c, ceiling_c), response)
+
+    def _add_room(
+        self,
+        builder: PlanBuilder,
+        heats: bool,
+        free_c: Floats,
+        band_c: tuple[Floats, Floats],
+        response: Floats,
+    ) -> Sink:
+        """room = free-running room + response @ heat, within a soft band."""
+        problem = builder.problem
+        sheet = self._sheet
+        near, far = builder.spacing.cached(_penalties, sheet.heat_capacity_kwh_per_k)
+        room = problem.level(*band_c, under=near if heats else far, over=far if heats else near)
+        heat = problem.variables(-sheet.max_cooling_kw, sheet.max_heating_kw)
+        rows = problem.rows(free_c, free_c)
+        for variables, sign in room.terms:
+            problem.add(rows, variables, sign)
         problem.add_matrix(rows, heat, -response)
         sink = problem.rows(0.0, 0.0)
         problem.add(sink, heat, 1.0)
-        builder.show(f"{self._name}.air_temperature_c", room)
-        builder.missed["comfort, K·h"] = lambda: _outside_kh(problem[room], builder)
+        builder.show(self._room_name, room)
+        builder.show_missed("comfort, K·h", lambda: _outside_kh(problem[room], builder))
         return Sink(sink, heats, not heats, self._takes_heat)
 
     def _hold(
-        self, builder: ProblemBuilder, free_c: Floats, floor_c: Floats, response: Floats
+        self, builder: PlanBuilder, free_c: Floats, floor_c: Floats, response: Floats
     ) -> Sink:
         """The demand is what holds the set point, whatever heat costs."""
-        heat_kw = least_heat_kw(floor_c - free_c, response, self.handles["heating"].most_kw)
+        heat_kw = least_heat_kw(floor_c - free_c, response, self._inputs["heating"].most_kw)
         room_c = free_c + response @ heat_kw
-        builder.planned[f"{self._name}.air_temperature_c"] = lambda: room_c
-        builder.missed["comfort, K·h"] = lambda: _outside_kh(room_c, builder)
-        return _given(builder, heat_kw, self._takes_heat)
+        builder.show_values(self._room_name, lambda: room_c)
+        builder.show_missed("comfort, K·h", lambda: _outside_kh(room_c, builder))
+        return _add_demand(builder, heat_kw, self._takes_heat)
 
 
-def _recalled(handles: dict[str, Handle], context: Context) -> dict[str, Record]:
+def _data_from_history(inputs: dict[str, HeatInput], context: Context) -> dict[str, TrainingData]:
     history = context.feed(context.name + HISTORY)
     if not isinstance(history, History):
         return {}
     try:
-        return {season: recall(history, season, handles) for season in handles}
+        return {season: from_history(history, season, inputs) for season in inputs}
     except InputError as error:
         raise InputError(str(error), key=("learn_from",)) from None
 
@@ -207,31 +242,31 @@ def _unheated(weather: Table) -> Floats:
 
 def _penalties(spacing: Spacing, capacity_kwh_per_k: float) -> tuple[Floats, Floats]:
     """Per kelvin past the season's own limit, and past the far one."""
-    # A kelvin-hour must cost more than warming the whole mass by a kelvin with a heater.
-    penalty = 2 * capacity_kwh_per_k * spacing.hours + 1e-3
-    return penalty, penalty / 4
+    penalty = _COMFORT_PENALTY * capacity_kwh_per_k * spacing.hours + _LEAST_COMFORT_PENALTY
+    return penalty, penalty * _FAR_LIMIT_SHARE
 
 
-def _outside_kh(room_c: Floats, builder: ProblemBuilder) -> float:
+def _outside_kh(room_c: Floats, builder: PlanBuilder) -> float:
     outside_k = np.maximum(builder.forecast[FLOOR] - room_c, room_c - builder.forecast[CEILING])
-    return float(np.maximum(outside_k, 0.0).dot(builder.horizon.hours))
+    return float(np.maximum(outside_k, 0.0) @ builder.hours)
 
 
-def _handles(building: str, sheet: BuildingSheet, context: Context) -> dict[str, Handle]:
+def _heat_inputs(building: str, sheet: BuildingSheet, context: Context) -> dict[str, HeatInput]:
     """The input by which the building is heated, and the one by which it is cooled."""
-    pumps = [(name, context.datasheet(name, HeatPumpSheet)) for name in context.named("heat_pump")]
+    pump_names = context.named("heat_pump")
+    pumps = [context.datasheet(name, HeatPumpSheet) for name in pump_names]
     heaters = [context.datasheet(name, HeaterSheet) for name in context.named("heater")]
     if pumps and not context.has(f"{building}.heating_kw"):
-        name, rated_kw = f"{pumps[0][0]}.modulation", pumps[0][1].capacity_kw
-        handle = Handle(name, "heat_pump.modulation", 1 / rated_kw, rated_kw)
-        return {"heating": handle} if context.has(name) else {}
-    rated_kw = max([0.0, *(s.capacity_kw for s in heaters), *(s.capacity_kw for _, s in pumps)])
-    heating_kw, cooling_kw = (
-        min(rated_kw, kw) for kw in (sheet.max_heating_kw, sheet.max_cooling_kw)
-    )
-    handles = {"heating": Handle(f"{building}.heating_kw", "building.heating_kw", 1.0, heating_kw)}
-    if pumps and pumps[0][1].cooling:
-        handles["cooling"] = Handle(
-            f"{building}.cooling_kw", "building.cooling_kw", -1.0, -cooling_kw
+        name = f"{pump_names[0]}.modulation"
+        rated_kw = pumps[0].capacity_kw
+        modulation = HeatInput(name, "heat_pump.modulation", 1 / rated_kw, rated_kw)
+        return {"heating": modulation} if context.has(name) else {}
+    rated_kw = max([0.0, *(s.capacity_kw for s in heaters), *(s.capacity_kw for s in pumps)])
+    most_kw = min(rated_kw, sheet.max_heating_kw)
+    inputs = {"heating": HeatInput(f"{building}.heating_kw", "building.heating_kw", 1.0, most_kw)}
+    if pumps and pumps[0].cooling:
+        most_kw = -min(rated_kw, sheet.max_cooling_kw)
+        inputs["cooling"] = HeatInput(
+            f"{building}.cooling_kw", "building.cooling_kw", -1.0, most_kw
         )
-    return {season: h for season, h in handles.items() if h.most_kw and context.has(h.name)}
+    return {season: i for season, i in inputs.items() if i.most_kw and context.has(i.name)}

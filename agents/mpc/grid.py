@@ -1,27 +1,33 @@
-"""The objective's prices, and the block of the grid connection, which closes the bus."""
+"""The objective's prices, and the block of the grid connection, which closes the electric bus."""
 
 import datetime as dt
 from dataclasses import dataclass
 from functools import lru_cache
+from math import inf
 
 import numpy as np
 
-from cosim.errors import InputError
-from cosim.house.datasheets import GridSheet
-from cosim.inputs.tariff.feed import TariffFeed
-from cosim.kernel.context import Context
-from cosim.plain import Floats
-from cosim.planning.builder import Prices, ProblemBuilder
-from cosim.planning.forecast import Columns, Forecaster
-from cosim.planning.horizon import TIE_BREAK, Spacing
-from cosim.planning.problem import Values
-from cosim.planning.solver import FREE
+from cosim import Context, Floats, InputError
+from cosim.feeds import TariffFeed
+from cosim.planning import Forecaster, Prices, Variables
 from cosim.time import to_local, wall_clock
 
-BUY, SELL, CO2 = "tariff.buy_per_kwh", "tariff.sell_per_kwh", "tariff.co2_kg_per_kwh"
-_OVER_LIMIT_PENALTY = 1000.0  # per kWh: the fuse goes before comfort does
+from ..common.devices import grid_connection
+from .builder import GridPrices, PlanBuilder, Values
+from .forecast import Columns
+from .horizon import TIE_BREAK, Spacing, read_only
+
+BUY = "tariff.buy_per_kwh"
+SELL = "tariff.sell_per_kwh"
+CO2 = "tariff.co2_kg_per_kwh"
+
+# These weights and shares are our assumptions.
+OVER_LIMIT_PENALTY = 1000.0  # per kWh: the fuse goes before comfort does
 _SECOND_AIM = 1e-3  # weight of money, where import or CO₂ is the objective
 _NETTED = 0.99  # of the import price, so that using a kWh still beats netting it
+_CHEAP_ONE_IN = 6  # the cheapest sixth of the slots counts as a cheap hour to buy at
+_PEAK_SHARES = 3  # a plan bears this many times its share of the month's peak charge
+_SELLING_TIE_BREAKS = 3  # for each slot by which a sale is later, against 1 for other powers
 
 
 @dataclass
@@ -36,21 +42,23 @@ class MonthPeak:
     def note(self, start: int, step: int, grid_kw: float, window: int, zone: dt.tzinfo) -> None:
         """Take in the step from `start`."""
         if start // window != self.window:
-            self.window, self.window_kw = start // window, 0.0
+            self.window = start // window
+            self.window_kw = 0.0
         self.window_kw += max(grid_kw, 0.0) * min(step / window, 1.0)
         self.peak_kw = max(self.peak_kw, self.window_kw)
         if start + step >= self.month_end_time:
-            day = to_local(start + step, zone).date().replace(day=28) + dt.timedelta(4)
+            in_next_month = to_local(start + step, zone).date().replace(day=28) + dt.timedelta(4)
             self.peak_kw = 0.0 if self.month_end_time else self.peak_kw
-            self.month_end_time = wall_clock(day.replace(day=1), 0, zone)
+            self.month_end_time = wall_clock(in_next_month.replace(day=1), 0, zone)
 
 
 class GridBlock:
+    """Buys and sells whatever the other blocks leave, so it is added last."""
+
     def __init__(self, objective: str, forecaster: Forecaster, context: Context) -> None:
         self._objective = objective
-        names, tariff = context.named("grid"), context.feed("tariff")
-        self.name = f"{names[0] if names else 'grid'}.power_kw"
-        self._sheet = context.datasheet(names[0], GridSheet) if names else GridSheet()
+        self.meter, self._sheet = grid_connection(context)
+        tariff = context.feed("tariff")
         self.tariff = tariff if isinstance(tariff, TariffFeed) else None
         if self.tariff is None and objective != "grid_import":
             raise InputError(
@@ -59,92 +67,97 @@ class GridBlock:
                 key=("objective",),
             )
         self.peak_per_kw = self.tariff.peak_per_kw if self.tariff and objective == "cost" else 0.0
-        for name in (BUY, SELL, CO2) if objective == "co2" else (BUY, SELL):
-            forecaster.want(name, "tariff", "none")
+        self._signals = (BUY, SELL, CO2) if objective == "co2" else (BUY, SELL)
+        for name in self._signals:
+            forecaster.request(name, "tariff", "none")
         self._weights = lru_cache(maxsize=256)(self._weigh)  # a time-of-use tariff repeats
 
-    def prices(self, forecast: Columns, slots: int) -> Prices:
-        names = (BUY, SELL, CO2) if self._objective == "co2" else (BUY, SELL)
+    def prices(self, forecast: Columns, slots: int) -> GridPrices:
+        """The objective's weights under a forecast of the tariff."""
         if self.tariff is None:
-            forecast = dict.fromkeys(names, np.zeros(slots)) | forecast
-        return self._weights(*[forecast[name].tobytes() for name in names])
+            forecast = dict.fromkeys(self._signals, np.zeros(slots)) | forecast
+        return self._weights(*[forecast[name].tobytes() for name in self._signals])
 
-    def _weigh(self, *packed: bytes) -> Prices:
+    def _weigh(self, *packed: bytes) -> GridPrices:
         buy, sell, *co2 = (np.frombuffer(values) for values in packed)
         slots = len(buy)
         if self.tariff and self.tariff.net_metering:
             sell = buy - (1 - _NETTED) * np.abs(buy)
-        per_money, per_kg = 1 / (float(np.abs([buy, sell]).max()) or 1.0), 0.0
-        buy, sell = buy * per_money, sell * per_money
+        per_money = 1 / (float(np.abs([buy, sell]).max()) or 1.0)
+        per_kg = 0.0
+        buy = buy * per_money
+        sell = sell * per_money
         if self._objective != "cost":
-            first = co2[0] if co2 else np.ones(slots)
-            largest = float(first.max()) or 1.0
-            per_money, per_kg = per_money * _SECOND_AIM, (self._objective == "co2") / largest
-            buy, sell = first / largest + _SECOND_AIM * buy, _SECOND_AIM * sell
-        low_buy, usual_sell = np.sort(buy)[slots // 6], np.sort(sell)[slots // 2]
-        after = max(float(low_buy), 0.0), float(usual_sell)
-        resells = bool((sell + 4 * TIE_BREAK * max(slots, 25) > buy).any())
+            first_aim = co2[0] if co2 else np.ones(slots)
+            largest = float(first_aim.max()) or 1.0
+            per_money *= _SECOND_AIM
+            per_kg = 1 / largest if co2 else 0.0
+            buy = first_aim / largest + _SECOND_AIM * buy
+            sell = _SECOND_AIM * sell
+        tie_breaks = (_SELLING_TIE_BREAKS + 1) * TIE_BREAK * max(slots, 25)  # at most
+        pays_to_resell = bool((sell + tie_breaks > buy).any())
         is_negative = bool(np.minimum(buy, sell).min() < 0.0)
-        curtails = resells or is_negative or self._sheet.export_limit_kw is not None
-        per_peak_kw = self.peak_per_kw * per_money
-        return Prices(buy, sell, per_money, per_kg, *after, per_peak_kw, resells, curtails)
-
-    def add_to(self, builder: ProblemBuilder, peak: MonthPeak) -> int | None:
-        """Returns the variables of the month's peak, if that is charged for."""
-        problem, hours, prices, sheet = (
-            builder.problem,
-            builder.horizon.hours,
-            builder.prices,
-            self._sheet,
+        return GridPrices(
+            read_only(buy),
+            read_only(sell),
+            per_money,
+            per_kg,
+            low_buy=max(float(np.sort(buy)[slots // _CHEAP_ONE_IN]), 0.0),
+            usual_sell=float(np.sort(sell)[slots // 2]),
+            per_peak_kw=self.peak_per_kw * per_money,
+            pays_to_resell=pays_to_resell,
+            may_curtail=pays_to_resell or is_negative or self._sheet.export_limit_kw is not None,
         )
-        limit_kw = FREE if sheet.import_limit_kw is None else sheet.import_limit_kw
+
+    def add_to(self, builder: PlanBuilder, peak: MonthPeak) -> Variables | None:
+        """Returns the variables of the month's peak, if that is charged for."""
+        problem = builder.problem
+        prices = builder.prices
+        sheet = self._sheet
+        limit_kw = inf if sheet.import_limit_kw is None else sheet.import_limit_kw
         most_bought_kw: Values = limit_kw
-        most_sold_kw: Values = FREE if sheet.export_limit_kw is None else sheet.export_limit_kw
+        most_sold_kw: Values = inf if sheet.export_limit_kw is None else sheet.export_limit_kw
         if prices.pays_to_resell:
-            least_kw, most_kw = problem.reach(builder.bus)
-            most_bought_kw, most_sold_kw = (
-                most_kw.clip(0.0, limit_kw),
-                (-least_kw).clip(0.0, most_sold_kw),
-            )
-        buying, selling = builder.spacing.derive(_costs, prices)
+            least_kw, most_kw = problem.activity_bounds(builder.electric_bus)
+            most_bought_kw = most_kw.clip(0.0, limit_kw)
+            most_sold_kw = (-least_kw).clip(0.0, most_sold_kw)
+        buying, selling = builder.spacing.cached(_costs, prices)
         bought = problem.variables(0.0, most_bought_kw, buying)
         sold = problem.variables(0.0, most_sold_kw, selling)
-        problem.add(builder.bus, bought, -1.0)
-        problem.add(builder.bus, sold, 1.0)
+        builder.draw(bought, -1.0)
+        builder.draw(sold)
         if prices.pays_to_resell:
             problem.exclusive(bought, sold)
         imports = [bought]
         # Where reselling pays, a slot may be closed to buying, and then needs this way out too.
-        if limit_kw < FREE and (builder.most_forced_kw > limit_kw or prices.pays_to_resell):
-            over = problem.variables(0.0, FREE, builder.spacing.times(_OVER_LIMIT_PENALTY))
-            problem.add(builder.bus, over, -1.0)
+        if limit_kw < inf and (builder.most_forced_kw > limit_kw or prices.pays_to_resell):
+            over = problem.variables(0.0, inf, OVER_LIMIT_PENALTY * builder.hours)
+            builder.draw(over, -1.0)
             imports.append(over)
-            builder.missed["import limit, kWh"] = lambda: float(problem[over].dot(hours))
+            builder.show_missed("import limit, kWh", lambda: float(problem[over] @ builder.hours))
         _cover_pulses(builder, imports)
-        builder.show(self.name, *imports, less=sold)
-        return self._add_peak(builder, bought, peak) if self.peak_per_kw else None
+        builder.show(self.meter, *imports, less=sold)
+        return _add_peak(builder, bought, peak) if self.peak_per_kw else None
 
-    def _add_peak(self, builder: ProblemBuilder, bought: int, peak: MonthPeak) -> int:
-        """A higher peak serves for the rest of the month, so this plan bears only its share."""
-        problem, edges = builder.problem, builder.horizon.edges
-        only = (np.arange(problem.slots) == problem.anchor).astype(float)
-        share = min(3 * (edges[-1] - edges[0]) / max(peak.month_end_time - edges[0], 1), 1.0)
-        cost = builder.prices.per_peak_kw * share
-        cap = problem.variables(peak.peak_kw * only, np.where(only, FREE, 0.0), cost * only)
-        rows = problem.rows(-FREE, 0.0)
-        problem.add(rows, bought, (builder.horizon.hours > 0).astype(float))
-        problem.add_matrix(rows, cap, -np.outer(np.ones(problem.slots), only))
-        return cap
+
+def _add_peak(builder: PlanBuilder, bought: Variables, peak: MonthPeak) -> Variables:
+    """A higher peak serves for the rest of the month, so this plan bears only a share of it."""
+    horizon = builder.horizon
+    month_left = max(peak.month_end_time - horizon.start, 1)
+    share = min(_PEAK_SHARES * (horizon.end - horizon.start) / month_left, 1.0)
+    is_used = (builder.hours > 0).astype(float)
+    cost = builder.prices.per_peak_kw * share
+    return builder.problem.maximum(bought, is_used, peak.peak_kw, cost)
 
 
 def _costs(spacing: Spacing, prices: Prices) -> tuple[Floats, Floats]:
-    """Of a kW bought, and of one sold."""
-    # Selling later is worth a hair more, so that stores fill with the first sun.
-    earned = prices.sell * spacing.hours + 3 * spacing.sooner * (prices.sell > 0)
+    """The cost of a kW bought, and of one sold."""
+    # Selling later is worth a little more, so that stores fill with the first sun.
+    earned = prices.sell * spacing.hours + _SELLING_TIE_BREAKS * spacing.sooner * (prices.sell > 0)
     return prices.buy * spacing.hours, -earned
 
 
-def _cover_pulses(builder: ProblemBuilder, imports: list[int]) -> None:
+def _cover_pulses(builder: PlanBuilder, imports: list[Variables]) -> None:
     """While a load runs, what the generators lack must come from stores or the grid.
 
     The slot's balance alone would let a weak sun serve a strong load that runs for part of it.
@@ -152,11 +165,12 @@ def _cover_pulses(builder: ProblemBuilder, imports: list[int]) -> None:
     problem = builder.problem
     for load, kw_per_unit, power_kw in builder.pulses:
         lacking_kw = power_kw - np.maximum(builder.spare_kw, 0.0)
-        stores_kw = sum(problem.upper(store) for store in builder.discharges)
-        covers = [(imports + builder.discharges, lacking_kw)]
-        covers += [(imports, power_kw - builder.spare_kw - stores_kw)] if builder.discharges else []
+        stores_kw = sum(problem.upper(store) for store in builder.supplies)
+        covers = [(imports + builder.supplies, lacking_kw)]
+        if builder.supplies:
+            covers.append((imports, power_kw - builder.spare_kw - stores_kw))
         for sources, needed_kw in covers:
-            rows = problem.rows(0.0, FREE)
+            rows = problem.rows(0.0, inf)
             problem.add(rows, load, -kw_per_unit / power_kw * np.maximum(needed_kw, 0.0))
             for source in sources:
                 problem.add(rows, source, 1.0)

@@ -4,47 +4,69 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from cosim.inputs.history import EarlierLog
-from cosim.settings import Duration, Settings, setting
+from cosim import Settings, setting
+from cosim.feeds import EarlierLog
+from cosim.settings import Duration
 from cosim.time import DAY, MINUTE
 
 _MOST_SLOTS = 800
 
 
 class SwarmSettings(Settings):
-    particles: int = setting(100, "Size of the swarm", ge=2, le=10_000)
-    iterations: int = setting(250, "For each plan", ge=1, le=100_000)
+    particles: int = setting(100, "Number of particles in the swarm", ge=2, le=10_000)
+    iterations: int = setting(250, "Iterations of the swarm for each plan", ge=1, le=100_000)
     inertia: float = setting(0.7, "Share of its velocity that a particle keeps", ge=0, le=1)
-    own_pull: float = setting(1.5, "Towards the particle's own best position", ge=0, le=4)
-    social_pull: float = setting(1.5, "Towards the swarm's best position", ge=0, le=4)
+    own_pull: float = setting(1.5, "Pull on a particle towards its own best position", ge=0, le=4)
+    social_pull: float = setting(
+        1.5, "Pull on a particle towards the swarm's best position", ge=0, le=4
+    )
 
 
 class SupervisorParameters(Settings):
-    objective: Literal["cost", "grid_import", "co2"] = setting("cost", "What it keeps least")
-    interval: Duration = setting("1h", "Between plans, when no event breaks one", gt=0)
-    horizon: Duration = setting("24h", "How far a plan reaches", gt=0)
-    slot: Duration = setting("1h", "A plan's resolution; it must divide a day", gt=0)
+    objective: Literal["cost", "grid_import", "co2"] = setting("cost", "What the MPC minimises")
+    interval: Duration = setting("1h", "Time between plans, when no event calls for one", gt=0)
+    horizon: Duration = setting("24h", "How far ahead a plan looks", gt=0)
+    slot: Duration = setting("1h", "Length of a plan's slots; it must divide a day", gt=0)
     forecast: Literal["noisy", "perfect", "persistence"] = setting(
-        "noisy", "Of weather and measured series: the truth with errors, the truth, or yesterday"
+        "noisy",
+        "Forecast of weather and measured series: the truth with errors, the truth, or yesterday",
     )
-    temperature_error_k: float = setting(1.5, "Of a noisy forecast, a day ahead", ge=0, le=20)
-    sunshine_error: float = setting(0.25, "The same for sun and wind, as a share", ge=0, le=2)
-    knows_occupants: bool = setting(False, "See the occupants' true future, not just their habits")
-    comfort_margin_k: float = setting(0.5, "It plans this far inside the comfort band", ge=0)
-    comfort_lead: Duration = setting("1h", "The room is ready for people who come this early")
-    preheat: bool = setting(True, "Whether it may store heat in the building, over the set point")
-    hot_water_max_c: float = setting(55.0, "It heats the hot water up to this", gt=0, le=100)
-    buffer_max_c: float = setting(48.0, "And the buffer tank", gt=0, le=100)
+    temperature_error_k: float = setting(
+        1.5, "Standard error of a noisy forecast's temperature, a day ahead", ge=0, le=20
+    )
+    sunshine_error: float = setting(
+        0.25, "Relative standard error of a noisy forecast's sun and wind, a day ahead", ge=0, le=2
+    )
+    knows_occupants: bool = setting(
+        False, "Whether the MPC sees the occupants' true future, and not just their load profiles"
+    )
+    comfort_margin_k: float = setting(
+        0.5, "Margin inside the comfort band to which the MPC plans", ge=0
+    )
+    comfort_lead: Duration = setting(
+        "1h", "Time by which the room is ready ahead of the thermostat's programme"
+    )
+    preheat: bool = setting(
+        True, "Whether the MPC may store heat in the building, over the set point"
+    )
+    hot_water_max_c: float = setting(
+        55.0, "Highest temperature to which the MPC charges the hot-water tank", gt=0, le=100
+    )
+    buffer_max_c: float = setting(
+        48.0, "Highest temperature to which the MPC charges the buffer tank", gt=0, le=100
+    )
     ends_with_run: bool = setting(
         False, "Plan no further than the run's end, and put no value on what is then in store"
     )
     exact: bool = setting(False, "Solve the mixed-integer problem exactly, which is far slower")
     scheduler: Literal["linear", "swarm"] = setting(
         "linear",
-        "With swarm, a particle swarm times appliances and cars, and batteries keep the rule",
+        "What times appliances and cars; under the particle swarm, batteries keep their rule",
     )
-    swarm: SwarmSettings = setting({}, "The particle swarm, if that is the scheduler")
-    iteration_limit: int = setting(100_000, "Of one solve; past it the rules take over", ge=0)
+    swarm: SwarmSettings = setting({}, "Tuning of the particle swarm, if that is the scheduler")
+    iteration_limit: int = setting(
+        100_000, "Most simplex iterations of one solve; past it the rules take over", ge=0
+    )
     learn_from: EarlierLog | None = setting(
         None, "Identify the building from an earlier run, not from an excitation run"
     )

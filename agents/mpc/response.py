@@ -10,14 +10,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from cosim.house.yields import beam_w_m2
-from cosim.plain import Floats
-from cosim.planning.forecast import Columns
-from cosim.planning.horizon import Spacing
+from cosim import Floats
+from cosim.house.sun import beam_w_m2
 
-TIME_CONSTANTS_H = np.array([0.3, 1.2, 5.0, 20.0, 80.0, 320.0])
-_REFERENCE_C = 20.0
-HEAT, OUTDOORS = 0, 1  # the first drivers; sunshine follows
+from .forecast import Columns
+from .horizon import Spacing
+
+HEAT, OUTDOORS = range(2)  # the first drivers; sunshine follows
 SUNSHINE: dict[str, Callable[[Columns], Floats]] = {
     "sun.south_w_m2": lambda weather: beam_w_m2(weather, 90, 180),
     "sun.north_w_m2": lambda weather: beam_w_m2(weather, 90, 0),
@@ -26,24 +25,36 @@ SUNSHINE: dict[str, Callable[[Columns], Floats]] = {
     "weather.ghi_w_m2": lambda weather: weather["weather.ghi_w_m2"],
 }
 
+# The model's form and the tuning of its fit and its filter are our assumptions.
+TIME_CONSTANTS_H = np.array([0.3, 1.2, 5.0, 20.0, 80.0, 320.0])
 _MODES = len(TIME_CONSTANTS_H)
+_REFERENCE_C = 20.0
+_SUNSHINE_UNIT_W_M2 = 100  # which makes sunshine about as large as the other drivers
 _RIDGE = 5e-4
-_DRIFT_H = 48.0  # errors that are slower than this matter little: the estimator removes them
+_DRIFT_H = 48.0  # errors that are slower than this matter little: the filter removes them
 _DISTURBANCE_H = 12.0  # over which an unexplained heat flow fades
 _SENSOR_K = 0.02
 _OFFSET_DRIFT_K = 0.02  # per √h
-# Unexplained heat, in kelvins of outdoor air: its slow part per √h, and its part of the moment.
-_SLOW_NOISE_K, _FAST_NOISE_K = 0.7, 2.0
+# Unexplained heat is in kelvins of outdoor air.
+_SLOW_NOISE_K = 0.7  # per √h
+_FAST_NOISE_K = 2.0  # of the moment
+# The standard deviations of the first state.
+_FIRST_MODE_K = 0.5
+_FIRST_DISTURBANCE_K = 3
+_FIRST_OFFSET_K = 1.0
 
 
 def drivers(heat_kw: Floats, weather: Columns) -> Floats:
     """One row for each driver. `weather` holds the outdoor air and the `SUNSHINE` quantities."""
     outdoors = weather["weather.air_temperature_c"] - _REFERENCE_C
-    return np.array([heat_kw, outdoors, *(weather[name] / 100 for name in SUNSHINE)])
+    sunshine = [weather[name] / _SUNSHINE_UNIT_W_M2 for name in SUNSHINE]
+    return np.array([heat_kw, outdoors, *sunshine])
 
 
 @dataclass(frozen=True)
 class Fit:
+    """A model of the building, and how well it predicts the room."""
+
     gains: Floats  # by mode and driver
     error_k: float  # up to a day ahead, on the held-out days
     naive_error_k: float  # the same, of assuming that the room stays as it is
@@ -52,16 +63,19 @@ class Fit:
 def fit(inputs: Floats, room_c: Floats, slot_h: float, held_out: int) -> Fit:
     """Judge a fit to all but the last `held_out` slots on those, then fit to all."""
     kept = np.exp(-slot_h / TIME_CONSTANTS_H)
-    filtered, modes = np.empty((len(room_c), _MODES, len(inputs))), np.zeros((_MODES, len(inputs)))
+    filtered = np.empty((len(room_c), _MODES, len(inputs)))
+    modes = np.zeros((_MODES, len(inputs)))
     for slot, values in enumerate(inputs.T):
         filtered[slot] = modes = kept[:, None] * modes + np.outer(1 - kept, values)
     fading = kept ** np.arange(1, len(room_c) + 1)[:, None]  # whatever the modes started at
     table = np.column_stack([filtered.reshape(len(room_c), -1), fading, np.ones(len(room_c))])
     sizes = np.sqrt(np.mean(inputs**2, axis=1)).clip(min=1.0)
     scales = np.concatenate([np.tile(sizes, _MODES), np.ones(_MODES + 1)])
-    table, target = table / scales, room_c - _REFERENCE_C
+    table = table / scales
+    target = room_c - _REFERENCE_C
     carried = np.exp(-slot_h / _DRIFT_H)
-    changes, changed = table[1:] - carried * table[:-1], target[1:] - carried * target[:-1]
+    changes = table[1:] - carried * table[:-1]
+    changed = target[1:] - carried * target[:-1]
 
     def solve(rows: int) -> Floats:
         normal = changes[:rows].T @ changes[:rows] / rows + _RIDGE**2 * np.eye(len(scales))
@@ -81,8 +95,8 @@ def fit(inputs: Floats, room_c: Floats, slot_h: float, held_out: int) -> Fit:
 
 
 @dataclass
-class Estimate:
-    """A Kalman filter on the modes, an unexplained heat flow and the offset, in that order."""
+class KalmanFilter:
+    """Estimates the modes, an unexplained heat flow and the offset, in that order."""
 
     gains: Floats
     loss_kw_per_k: float
@@ -92,12 +106,13 @@ class Estimate:
     @classmethod
     def settled(
         cls, model: Fit, loss_kw_per_k: float, room_c: float, outdoor_c: float
-    ) -> "Estimate":
+    ) -> "KalmanFilter":
         """As if the room had long been held at its temperature against `outdoor_c`."""
         heat_kw = loss_kw_per_k * (room_c - outdoor_c)
         modes = model.gains[:, :2] @ [heat_kw, outdoor_c - _REFERENCE_C]
         state = np.append(modes, [0.0, room_c - _REFERENCE_C - modes.sum()])
-        covariance = np.diag([*[0.25] * _MODES, (3 * loss_kw_per_k) ** 2, 1.0])
+        spreads = [*[_FIRST_MODE_K] * _MODES, _FIRST_DISTURBANCE_K * loss_kw_per_k, _FIRST_OFFSET_K]
+        covariance = np.diag([spread**2 for spread in spreads])
         return cls(model.gains, loss_kw_per_k, state, covariance)
 
     def update(self, hours: float, inputs: Floats, room_c: float) -> None:
@@ -115,7 +130,8 @@ class Estimate:
         self.covariance = covariance
 
     def response(self, spacing: Spacing) -> "Response":
-        return spacing.derive(Response, self.gains.tobytes())
+        """How the room responds over these slots."""
+        return spacing.cached(Response, self.gains.tobytes())
 
 
 _OBSERVED = np.array([*[1.0] * _MODES, 0.0, 1.0])
@@ -140,8 +156,10 @@ class Response:
     """How the room at the end of each slot (row) follows from an estimate and the drivers."""
 
     def __init__(self, spacing: Spacing, packed_gains: bytes) -> None:
-        hours, gains = spacing.hours, np.frombuffer(packed_gains).reshape(_MODES, -1)
-        ends, rates = np.cumsum(hours), 1 / TIME_CONSTANTS_H[:, None]
+        hours = spacing.hours
+        gains = np.frombuffer(packed_gains).reshape(_MODES, -1)
+        ends = np.cumsum(hours)
+        rates = 1 / TIME_CONSTANTS_H[:, None]
         waited = np.maximum(ends[:, None] - ends, 0.0)[:, None, :]
         later = np.tri(len(hours))[:, None, :]
         by_drivers = gains.T @ (np.exp(-waited * rates) * -np.expm1(-hours * rates) * later)
@@ -152,5 +170,6 @@ class Response:
         self._to_drivers = by_drivers.reshape(len(hours), -1)
 
     def room_c(self, state: Floats, inputs: Floats) -> Floats:
+        """The room from a state, under drivers with one row each and one column a slot."""
         change_k: Floats = self._to_drivers.dot(inputs.ravel()) + self._to_state.dot(state)
         return change_k + _REFERENCE_C

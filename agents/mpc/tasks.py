@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cosim import Floats, Instants
 from cosim.house.datasheets import EvSheet
 from cosim.house.messages import ApplianceRequested, EvArrived
-from cosim.plain import Floats, Instants
-from cosim.planning.builder import ProblemBuilder
-from cosim.planning.horizon import TIE_BREAK
+from cosim.planning import Variables
 from cosim.time import HOUR, SECOND
 
-Span = tuple[int, int]
+from ..common.spans import Span
+from .builder import PlanBuilder
+from .horizon import TIE_BREAK
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Task:
 
     @classmethod
     def of_job(cls, job: ApplianceRequested, edges: Instants) -> "Task":
+        """What waits of an appliance's job."""
         spans = _within([(job.earliest_time, job.latest_end_time)], edges)
         clock = _clock(spans, edges)
         duration = min(round(job.duration_h * HOUR), int(clock[-1]))
@@ -37,7 +39,9 @@ class Task:
 
     @classmethod
     def of_stay(cls, stay: EvArrived, held_kwh: float, sheet: EvSheet, edges: Instants) -> "Task":
-        spans, free_from = [], int(edges[0])
+        """The charging at full power that brings a car to its target."""
+        spans = []
+        free_from = int(edges[0])
         for first, last in [*stay.forbidden_times, (stay.departure_time, stay.departure_time)]:
             spans.append((free_from, min(first, stay.departure_time)))
             free_from = max(free_from, last)
@@ -45,18 +49,19 @@ class Task:
         clock = _clock(spans, edges)
         stored_kw = sheet.charge_kw * sheet.charge_efficiency
         hours = max(stay.target_kwh - held_kwh, 0.0) / stored_kw if stored_kw else 0.0
-        duration, begun = min(round(hours * HOUR), int(clock[-1])), stay.must_go_on(held_kwh)
+        duration = min(round(hours * HOUR), int(clock[-1]))
+        begun = stay.must_go_on(held_kwh)
         return cls(
             stay.ev, sheet.charge_kw, not stay.unbroken, spans, edges, clock, duration, begun
         )
 
     @property
-    def room(self) -> Instants:
+    def free_time(self) -> Instants:
         """The time that it may run in each slot."""
         return np.diff(self.clock)
 
     def starts(self) -> Instants:
-        """On its own clock, one for each slot: with the slot, or else at the last moment."""
+        """A start for each slot, on its own clock: with the slot, or else at the last moment."""
         return np.minimum(self.clock[:-1], 0 if self.begun else self.clock[-1] - self.duration)
 
     def unbroken(self, starts: Instants) -> Instants:
@@ -65,7 +70,7 @@ class Task:
         return times
 
     def mean_kw(self, times: Instants | Floats) -> Floats:
-        """In each slot, if it runs for these times."""
+        """Its mean power in each slot, if it runs for these times."""
         power_kw: Floats = self.power_kw * times / np.maximum(np.diff(self.edges), 1)
         return power_kw
 
@@ -79,7 +84,7 @@ class Task:
 
     def runs(self, times: Instants | Floats) -> list[Span]:
         """A piece as early as it can be in each slot that has one, to the second."""
-        lengths = np.minimum(np.rint(times / SECOND).astype(np.int64) * SECOND, self.room)
+        lengths = np.minimum(np.rint(times / SECOND).astype(np.int64) * SECOND, self.free_time)
         starts = [self.instant(reading) for reading in self.clock[:-1].tolist()]
         return [(start, start + int(n)) for start, n in zip(starts, lengths, strict=True) if n > 0]
 
@@ -106,32 +111,33 @@ class Starts:
 
 
 def choose_start(
-    builder: ProblemBuilder, name: str, starts: Starts, instant: Callable[[int], int]
-) -> tuple[int, Floats]:
+    builder: PlanBuilder, name: str, starts: Starts, instant: Callable[[int], int]
+) -> tuple[Variables, Floats]:
     """Returns the variables of the choice of start, and each start's (column's) mean powers."""
     problem = builder.problem
     choice = problem.variables(0.0, starts.allowed, starts.cost)
-    problem.add_matrix(builder.bus, choice, starts.power_kw)
+    problem.add_matrix(builder.electric_bus, choice, starts.power_kw)
     problem.choose_one(choice)
     builder.most_forced_kw += starts.most_kw
     builder.start_times[name] = lambda: instant(starts.times.item(problem[choice].argmax()))
     return choice, starts.power_kw
 
 
-def add_unbroken(builder: ProblemBuilder, task: Task) -> tuple[int, Floats]:
+def add_unbroken(builder: PlanBuilder, task: Task) -> tuple[Variables, Floats]:
+    """Add a task that runs in one piece. Returns what `choose_start` does."""
     times = task.starts()
     starts = Starts(times, task.mean_kw(task.unbroken(times)).T)
     return choose_start(builder, task.name, starts, task.instant)
 
 
-def add_split(builder: ProblemBuilder, task: Task) -> tuple[int, Floats]:
+def add_split(builder: PlanBuilder, task: Task) -> tuple[Variables, Floats]:
     """Returns the variables of the hours run in each slot, and the mean powers of one such hour."""
     problem = builder.problem
-    hours = problem.variables(0.0, task.room / HOUR, TIE_BREAK * np.arange(0.0, problem.slots))
-    total = problem.rows_of_one(task.duration / HOUR, task.duration / HOUR)
-    problem.add_total(total, hours, np.sign(task.room, dtype=float))
+    hours = problem.variables(0.0, task.free_time / HOUR, TIE_BREAK * np.arange(0.0, problem.slots))
+    duration_h = task.duration / HOUR
+    problem.total(hours, np.sign(task.free_time, dtype=float), duration_h, duration_h)
     problem.on_or_off(hours)
-    power_kw = task.mean_kw(HOUR * (task.room > 0))
+    power_kw = task.mean_kw(HOUR * (task.free_time > 0))
     builder.draw_in_pulses(hours, power_kw, task.power_kw)
     builder.run_times[task.name] = lambda: task.runs(problem[hours] * HOUR)
     return hours, np.diag(power_kw)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cosim import Context, Signal
+from cosim import Agent, Context, Floats, Instants, Output, Phase, Signal
 from cosim.house.messages import (
     ApplianceRequested,
     Foresight,
@@ -15,13 +15,9 @@ from cosim.house.messages import (
     PresenceChanged,
     Programme,
 )
-from cosim.house.week import span
-from cosim.kernel.agent import Agent
-from cosim.kernel.clock import Phase
-from cosim.kernel.variables import Output
-from cosim.plain import Floats, Instants
 from cosim.time import DAY, HOUR, MINUTE, to_local, wall_clock
 
+from ..common.spans import span
 from .household import SIGNALS, Day, Household
 from .parameters import OccupantsParameters
 
@@ -34,6 +30,7 @@ class Occupants(Agent):
     """A household: presence, set points, gains, plug load, hot water and appliance requests."""
 
     role = "occupants"
+    gives_way = True
     Parameters = OccupantsParameters
 
     present: Signal = Output("People at home")
@@ -41,7 +38,9 @@ class Occupants(Agent):
     cooling_setpoint_c: Signal = Output("Upper comfort limit")
     people_gain_kw: Signal = Output("Sensible heat of the people")
     moisture_g_s: Signal = Output("Water vapour of the people")
-    plug_kw: Signal = Output("Plugs and lights, which also warm the house", bus="load")
+    plug_kw: Signal = Output(
+        "Electricity of plugs and lights, which also warm the house", bus="load"
+    )
     hot_water_kw: Signal = Output("Heat wanted at the tap")
 
     @dataclass
@@ -66,8 +65,8 @@ class Occupants(Agent):
             )
         self._week = lru_cache(maxsize=4)(self._days_from)
         self._coming: list[list[float]] = []
-        context.subscribe(ForesightRequest, self._promise_foresight)
-        context.every(Phase.EVENTS, self._live)
+        context.subscribe(ForesightRequest, self._grant_foresight)
+        context.every(Phase.EVENTS, self._set_signals)
 
     def start(self) -> None:
         midnight = wall_clock(self._today(), 0, self.zone)
@@ -87,21 +86,22 @@ class Occupants(Agent):
         else:
             self._begin_day()
 
-    def _promise_foresight(self, request: ForesightRequest) -> None:
+    def _grant_foresight(self, request: ForesightRequest) -> None:
         self.memory.foresight_days = request.days
 
     def _day(self, date: dt.date) -> Day:
         return self._week(date - dt.timedelta(date.weekday()))[date.weekday()]
 
     def _days_from(self, monday: dt.date) -> list[Day]:
-        """Several in a row find the CPU's caches warm."""
+        """A week's days, made in one go, which is quicker than one by one."""
         return [self.household.day(monday + dt.timedelta(n)) for n in range(7)]
 
     def _today(self) -> dt.date:
         return to_local(self.context.now, self.zone).date()
 
     def _begin_day(self) -> None:
-        context, today = self.context, self._today()
+        context = self.context
+        today = self._today()
         day = self._day(today)
         context.alarm(wall_clock(today + dt.timedelta(1), 0, self.zone), "day")
         people = np.rint(day.values[0]).astype(int)
@@ -122,20 +122,25 @@ class Occupants(Agent):
             context.publish(Foresight(times, SIGNALS, self._means(times)))
 
     def _request(self, name: str) -> None:
-        appliance, today, now = self.appliances[name], self._today(), self.context.now
+        appliance = self.appliances[name]
+        today = self._today()
+        now = self.context.now
         latest_end = max(span(today, appliance.window, self.zone)[1], now + appliance.duration)
-        hours, usual = appliance.duration / HOUR, appliance.usual_start
+        hours = appliance.duration / HOUR
+        usual = appliance.usual_start
         if usual is not None:
             days, usual = divmod(appliance.window[0] + (usual - appliance.window[0]) % DAY, DAY)
             usual = wall_clock(today + dt.timedelta(days), usual, self.zone)
-        job, power_kw = f"{name} {today}", appliance.power_kw
+        job = f"{name} {today}"
+        power_kw = appliance.power_kw
         self.context.publish(
             ApplianceRequested(job, power_kw, hours, now, latest_end, appliance.splittable, usual)
         )
 
-    def _live(self) -> None:
+    def _set_signals(self) -> None:
         if not self._coming:
-            now, step = self.context.now, self.context.period.step
+            now = self.context.now
+            step = self.context.period.step
             midnight = wall_clock(self._today() + dt.timedelta(1), 0, self.zone)
             steps = min(-((now - midnight) // step), _MOST_STEPS)
             self._coming = self._means(now + step * np.arange(steps + 1)).T[::-1].tolist()

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cosim.house.week import Days
-from cosim.settings import Duration, Hours, Settings, TimeOfDay, setting
+from cosim import Settings, setting
+from cosim.settings import Days, Duration, Hours, TimeOfDay
 from cosim.time import DAY
 
 _HOTTEST_ROOM_C = 40.0
@@ -15,13 +15,17 @@ HourlyShare = Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=24
 
 
 class Appliance(Settings):
-    power_kw: float = setting(..., "Mean power while it runs", gt=0)
-    duration: Duration = setting(..., "Of one job", gt=0)
-    window: Hours = setting(..., "From the request to the latest end, such as 20:00-07:00")
-    days: Days = setting("daily", "When it is requested: daily, weekdays, sat, mon-thu, or a list")
-    splittable: bool = setting(False, "Whether a plan may run it in pieces")
+    power_kw: float = setting(..., "Mean power while the job runs", gt=0)
+    duration: Duration = setting(..., "Duration of one job", gt=0)
+    window: Hours = setting(
+        ..., "Hours from the request to the job's latest end, such as 20:00-07:00"
+    )
+    days: Days = setting(
+        "daily", "Days on which the job is requested: daily, weekdays, sat, mon-thu, or a list"
+    )
+    splittable: bool = setting(False, "Whether a plan may run the job in pieces")
     usual_start: TimeOfDay | None = setting(
-        None, "When it starts where there is no plan; by default as its window opens"
+        None, "Start of the job when there is no plan; by default as its window opens"
     )
 
     @model_validator(mode="after")
@@ -39,15 +43,17 @@ class Appliance(Settings):
 class DaySchedule(Settings):
     """Values for each hour from 00:00. What is left out follows the household's habit."""
 
-    days: Days = setting("daily", "On which days it holds; the first that matches wins")
-    present: HourlyShare | None = setting(None, "Share of the people who are in")
-    heating_c: Hourly | None = setting(None, "Heating set point")
-    cooling_c: Hourly | None = setting(None, "Cooling set point")
+    days: Days = setting(
+        "daily", "Days on which these hourly values hold; the first that matches wins"
+    )
+    present: HourlyShare | None = setting(None, "Share of the people who are in, in each hour")
+    heating_c: Hourly | None = setting(None, "Heating set point in each hour")
+    cooling_c: Hourly | None = setting(None, "Cooling set point in each hour")
     plug: HourlyShare | None = setting(None, "Shape of the plug load, in any unit")
 
 
 class OccupantsParameters(Settings):
-    people: int = setting(4, "Size of the household", ge=0, le=100_000)
+    people: int = setting(4, "Number of people in the household", ge=0, le=100_000)
     presence: Literal["random", "fixed"] = setting(
         "random", "Whether times, loads and draws vary around the habit, or keep to it"
     )
@@ -55,13 +61,17 @@ class OccupantsParameters(Settings):
     asleep: Hours | Literal["never"] = setting("23:00-06:30", "When everybody sleeps")
     schedules: list[DaySchedule] = setting([], "Hourly values in place of the habit")
     heating_c: float = setting(20.0, "Heating set point while somebody is in and awake", ge=-50)
-    setback_k: float = setting(1.0, "How far it drops otherwise", ge=0)
+    setback_k: float = setting(
+        1.0, "Drop of the heating set point while all are out or asleep", ge=0
+    )
     cooling_c: float = setting(26.0, "Cooling set point while somebody is in", le=100)
-    cooling_setback_k: float = setting(1.0, "How far it rises otherwise", ge=0)
+    cooling_setback_k: float = setting(1.0, "Rise of the cooling set point while all are out", ge=0)
     person_gain_w: float = setting(70.0, "Sensible heat of one person", ge=0)
     person_moisture_g_s: float = setting(0.015, "Water vapour of one person", ge=0)
     plug_kwh_per_year: float | None = setting(
-        None, "Plugs and lights, without `appliances`; by default 1,200 and 400 a person", ge=0
+        None,
+        "Electricity of plugs and lights, without `appliances`; by default 1,200 and 400 a person",
+        ge=0,
     )
     hot_water_kwh_per_year: float | None = setting(
         None, "Heat at the tap; by default 640 a person, or what the `tapping` profile takes", ge=0

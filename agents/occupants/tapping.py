@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Draw(NamedTuple):
+    """One opening of a tap."""
+
     minute: int  # of the local day
     energy_kwh: float
     flow_l_min: float

@@ -2,23 +2,27 @@
 
 from dataclasses import dataclass, field
 
-from cosim import Context, Signal
-from cosim.errors import InputError
+from cosim import Agent, Context, InputError, Output, Phase, Signal, stored_as
 from cosim.house.datasheets import Mode
-from cosim.house.following import Orders, SlotReader
 from cosim.house.messages import Fallback, Plan
-from cosim.kernel.agent import Agent
-from cosim.kernel.clock import Phase
-from cosim.kernel.variables import Output
 from cosim.time import DAY, HOUR
 
-from .equipment import Pump, Tank
-from .hot_water import HotWater, HotWaterState
+from ..common.devices import first_named
+from ..common.following import PlanSchedule, SlotReader
+from ..common.performance import FADE_K
+from ..common.spans import LONG_AGO
 from .parameters import ThermalParameters
+from .tanks import HotWater, HotWaterState, Pump, Tank
 
-_OFF, _BUFFER, _HOT_WATER = float(Mode.OFF), float(Mode.BUFFER), float(Mode.HOT_WATER)
+_OFF = float(Mode.OFF)
+_BUFFER = float(Mode.BUFFER)
+_HOT_WATER = float(Mode.HOT_WATER)
+
+# These thresholds are our assumptions.
+_STARTS_AT = 1.2  # surplus starts the heat pump at this multiple of its least output
+_STOPS_AT = 0.8  # and keeps it running down to this one
 _RESTART_K = 3.0  # a tank that surplus or the plan has filled must cool by this to be heated again
-_LEAST_PLANNED_KWH = 0.1
+_LEAST_PLANNED_KWH = 0.1  # less is not worth a start
 _LEAST_SHARE = 0.05  # of the rating: less would only trail a full tank's losses, and never finish
 _SEASON_MEMORY = 3 * DAY  # the buffer is worth filling for this long after heat was last needed
 
@@ -52,19 +56,20 @@ class ThermalManager(Agent):
     """Keeps the hot water hot and fills the tanks: by the plan, or from surplus electricity."""
 
     role = "thermal_manager"
+    gives_way = True
     Parameters = ThermalParameters
 
     mode: Signal = Output("The tank that wants heat: 0 none, 2 buffer, 3 hot water")
-    demand_kw: Signal = Output("Heat that it wants from the heat pump")
-    urgent: Signal = Output("1 if that goes before the building's need")
+    demand_kw: Signal = Output("Heat that a tank wants from the heat pump")
+    urgent: Signal = Output("1 if the tank's need goes before the building's need")
     reserved: Signal = Output("1 while the heat pump is kept for the tanks and for surplus")
 
     @dataclass
     class Memory:
-        orders: Orders = field(default_factory=Orders)
+        schedule: PlanSchedule = field(default_factory=PlanSchedule, metadata=stored_as("orders"))
         filled: list[float] = field(default_factory=list)  # modes that have met this plan's slot
         filled_slot: int = 0
-        last_heating_time: int = -(2**62)
+        last_heating_time: int = LONG_AGO
         hot_water: HotWaterState = field(default_factory=HotWaterState)
 
     memory: Memory
@@ -72,7 +77,7 @@ class ThermalManager(Agent):
     def setup(self, parameters: ThermalParameters, context: Context) -> None:
         self.parameters = parameters
         self.step_h = context.period.step / HOUR
-        pump = next(iter(context.named("heat_pump")), "heat_pump")
+        pump = first_named("heat_pump", context) or "heat_pump"
         self.pump = Pump(pump, context)
         self.tanks = [
             Tank(name, mode, f"{pump}.{role}_kw", context)
@@ -90,15 +95,15 @@ class ThermalManager(Agent):
             context.command(f"{name}.buffer_first", optional=True)
             for name in context.named("collector")
         ]
-        manager = next(iter(context.named("electric_manager")), None)
+        manager = first_named("electric_manager", context)
         self.surplus = context.signal(f"{manager}.surplus_kw", 0.0)
-        heated = next(iter(context.named("building") + context.named("heat_demand")), None)
+        heated = first_named("building", context) or first_named("heat_demand", context)
         self.space_heating = context.signal(f"{heated}.space_heating_kw", 0.0)
         in_turn = ([] if self.pump.splits else ["space"]) + ["buffer", "hot_water", "cooling"]
         self.duties = [f"{pump}.{duty}_kw" for duty in in_turn]
         self.slots = SlotReader(self._read_slot)
         context.subscribe(Plan, self._take_plan)
-        context.subscribe(Fallback, lambda _: setattr(self.memory, "orders", Orders()))
+        context.subscribe(Fallback, lambda _: setattr(self.memory, "schedule", PlanSchedule()))
         if self.tanks:
             context.every(Phase.MANAGE, self._manage)
 
@@ -115,39 +120,43 @@ class ThermalManager(Agent):
     def _take_plan(self, plan: Plan) -> None:
         names = [*self.duties, *(tank.mean_name for tank in self.tanks)]
         names += [self.hot_water.heater_name] if self.hot_water else []
-        self.memory.orders, self.memory.filled = Orders.of(plan, names), []
+        self.memory.schedule = PlanSchedule.of(plan, names)
+        self.memory.filled = []
 
-    def _read_slot(self, orders: Orders, slot: int) -> _Slot:
-        slot_h = (orders.times[slot + 1] - orders.times[slot]) / HOUR
+    def _read_slot(self, schedule: PlanSchedule, slot: int) -> _Slot:
+        slot_h = (schedule.times[slot + 1] - schedule.times[slot]) / HOUR
         goals_c = [
-            (tank, orders.value(tank.mean_name, slot))
+            (tank, schedule.value(tank.mean_name, slot))
             for tank in self.tanks
-            if orders.value(tank.heat_name, slot) * slot_h >= _LEAST_PLANNED_KWH
+            if schedule.value(tank.heat_name, slot) * slot_h >= _LEAST_PLANNED_KWH
         ]
-        total_kw = sum(orders.value(name, slot) for name in self.duties) if goals_c else 0.0
-        heater_kw = orders.value(self.hot_water.heater_name, slot) if self.hot_water else 0.0
-        return _Slot(slot, orders.times[slot + 1], goals_c, total_kw, heater_kw)
+        total_kw = sum(schedule.value(name, slot) for name in self.duties) if goals_c else 0.0
+        heater_kw = schedule.value(self.hot_water.heater_name, slot) if self.hot_water else 0.0
+        return _Slot(slot, schedule.times[slot + 1], goals_c, total_kw, heater_kw)
 
     def _manage(self) -> None:
-        now, memory = self.context.now, self.memory
-        slot, needed_kw = self.slots.at(memory.orders, now), 0.0
+        now = self.context.now
+        memory = self.memory
+        slot = self.slots.at(memory.schedule, now)
+        needed_kw = 0.0
         if self.space_heating.value > 0.0:
             memory.last_heating_time = now
         if hot_water := self.hot_water:
             needed_kw = hot_water.keep(memory.hot_water, now, slot.heater_kw if slot else None)
         if needed_kw > 0.0:
-            mode, demand_kw = _HOT_WATER, needed_kw
+            request = _HOT_WATER, needed_kw
         elif not self.pump.rated_kw:
-            mode, demand_kw = _OFF, 0.0
+            request = _OFF, 0.0
         elif slot is None:
-            mode, demand_kw = self._use_surplus(now)
+            request = self._use_surplus(now)
         else:
-            mode, demand_kw = self._follow_plan(now, slot)
-        self.mode.value, self.demand_kw.value = mode, demand_kw
+            request = self._follow_plan(now, slot)
+        self.mode.value, self.demand_kw.value = request
         self.urgent.value = needed_kw > 0.0
         self.reserved.value = slot is None and self.parameters.surplus_only
 
     def _use_surplus(self, now: int) -> tuple[float, float]:
+        """The mode and the heat that put surplus electricity into the first tank with room."""
         if self.surplus.value <= 0.0:
             return _OFF, 0.0
         heat_kw = self.surplus.value * self.pump.cop()
@@ -163,7 +172,9 @@ class ThermalManager(Agent):
             )
             if room_kwh > 0.0 and self.parameters.surplus_only:
                 heat_kw = self.surplus.value * self.pump.cop_into(tank)
-            if room_kwh > 0.0 and heat_kw >= self.pump.least_kw * (0.8 if running else 1.2):
+            if room_kwh > 0.0 and heat_kw >= self.pump.least_kw * (
+                _STOPS_AT if running else _STARTS_AT
+            ):
                 least_kw = max(self.pump.least_kw, _LEAST_SHARE * self.pump.rated_kw)
                 enough_kw = max(room_kwh / self.step_h, least_kw)
                 return tank.mode, min(heat_kw, self.pump.rated_kw, enough_kw)
@@ -173,7 +184,8 @@ class ThermalManager(Agent):
         """Bring each tank that the plan heats to its planned temperature, one after the other."""
         memory = self.memory
         if slot.number != memory.filled_slot:
-            memory.filled, memory.filled_slot = [], slot.number
+            memory.filled = []
+            memory.filled_slot = slot.number
         for tank, goal_c in slot.goals_c:
             if tank.mode in memory.filled:
                 continue
@@ -185,5 +197,6 @@ class ThermalManager(Agent):
             paced_kw = min(slot.total_kw, missing_kwh / self.step_h)
             left_h = max((slot.end - now) / HOUR, self.step_h)
             heat_kw = max(paced_kw, missing_kwh / left_h, self.pump.least_kw)
-            return tank.mode, min(heat_kw, tank.heat_to_kwh(self.pump.hottest_c + 2) / self.step_h)
+            most_kw = tank.heat_to_kwh(self.pump.hottest_c + FADE_K) / self.step_h
+            return tank.mode, min(heat_kw, most_kw)
         return _OFF, 0.0

@@ -14,8 +14,7 @@ from cosim.settings import Settings
 
 if TYPE_CHECKING:
     from cosim.kernel.context import Context
-    from cosim.planning.builder import Block
-    from cosim.planning.forecast import Forecaster
+    from cosim.planning import Block, Forecaster
 
 OneOf = str | tuple[str, ...]
 """A variable's name, or several of which one will do."""

@@ -6,10 +6,15 @@ The weather feed splits the diffuse sky into Perez's three parts (Perez et al., 
 
 import math
 
+import numpy as np
+
 from cosim.kernel.model import Model
 from cosim.kernel.variables import Input
+from cosim.plain import Floats
 
-__all__ = ["SunlitModel", "plane"]
+__all__ = ["SunlitModel", "beam_w_m2", "irradiance_w_m2", "plane"]
+
+_FORECAST_ALBEDO = 0.2  # our assumption, since a datasheet states none
 
 
 def plane(tilt_deg: float, azimuth_deg: float) -> list[float]:
@@ -26,6 +31,40 @@ def plane(tilt_deg: float, azimuth_deg: float) -> list[float]:
     azimuth = math.radians(azimuth_deg)
     sine = math.sin(tilt)
     return [sine * math.sin(azimuth), sine * math.cos(azimuth), math.cos(tilt), sine]
+
+
+def beam_w_m2(weather: dict[str, Floats], tilt_deg: float, azimuth_deg: float) -> Floats:
+    """The direct and circumsolar irradiance on a plane, for a forecast.
+
+    Args:
+        weather: The weather's signals as arrays, by name, as a forecast's rule is given them.
+        tilt_deg: The plane's tilt from the horizontal.
+        azimuth_deg: The direction that it faces, clockwise from north.
+
+    Returns:
+        The irradiance in W/m², for each entry of the arrays.
+    """
+    east, north, up, _ = plane(tilt_deg, azimuth_deg)
+    cosine = east * weather["weather.sun_east"] + north * weather["weather.sun_north"]
+    cosine = np.maximum(cosine + up * weather["weather.sun_up"], 0.0)
+    return cosine * (weather["weather.dni_w_m2"] + weather["weather.circumsolar_w_m2"])
+
+
+def irradiance_w_m2(weather: dict[str, Floats], tilt_deg: float, azimuth_deg: float) -> Floats:
+    """The whole irradiance on a plane over ground with an albedo of 0.2, for a forecast.
+
+    Args:
+        weather: The weather's signals as arrays, by name, as a forecast's rule is given them.
+        tilt_deg: The plane's tilt from the horizontal.
+        azimuth_deg: The direction that it faces, clockwise from north.
+
+    Returns:
+        The irradiance in W/m², for each entry of the arrays.
+    """
+    _, _, up, sine = plane(tilt_deg, azimuth_deg)
+    sky = weather["weather.isotropic_w_m2"] * (1 + up) / 2 + weather["weather.horizon_w_m2"] * sine
+    ground = _FORECAST_ALBEDO * weather["weather.ghi_w_m2"] * (1 - up) / 2
+    return beam_w_m2(weather, tilt_deg, azimuth_deg) + np.maximum(sky, 0) + ground
 
 
 class SunlitModel(Model):

@@ -142,6 +142,18 @@ class Context:
         """
         return name in self._world.wiring.indices
 
+    def on_bus(self, side: str) -> list[str]:
+        """List the powers on one side of the electric bus.
+
+        Args:
+            side: `load`, `generation`, `storage` or `grid`.
+
+        Returns:
+            Their signals' names, by their owners' `bus_order` and then in alphabetical order.
+        """
+        owners = sorted(self._world.descriptions, key=lambda entry: entry[1].bus_order)
+        return [f"{name}.{p.name}" for name, each in owners for p in each.ports if p.bus == side]
+
     def signal(self, name: str, default: float | None = None) -> Signal:
         """Bind a signal to read.
 

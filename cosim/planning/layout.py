@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Term = tuple[int, int, int, int]
-"""A block of rows, a block of variables, the lag between them, and the line of its coefficients."""
+"""The numbers of some rows and variables, the lag between them, and its line of coefficients."""
 
 # In place of a lag:
 TOTAL = -1  # every slot's variable is in the first row alone
@@ -25,40 +25,45 @@ class Layout:
     continuous: NDArray[np.int32]  # a zero for each column
 
 
-def lay_out(terms: tuple[Term, ...], blocks: int, slots: int) -> Layout:
+def lay_out(terms: tuple[Term, ...], per_slot: int, slots: int) -> Layout:
     """A term's coefficients are one line of `slots` numbers, or if DENSE, a line for each row."""
     slot = np.arange(slots)
-    rows, columns, sources = [slot[:0]], [slot[:0]], [slot[:0]]
-    for block, variables, lag, line in terms:
-        row, column = slot, (slot - lag) % slots
+    rows, columns, sources = ([slot[:0]] for _ in range(3))
+    for row_number, variables, lag, line in terms:
         if lag == TOTAL:
-            row, column = 0 * slot, slot
+            row = np.zeros_like(slot)
+            column = slot
         elif lag == DENSE:
-            row, column = slot.repeat(slots), np.tile(slot, slots)
-        rows.append(block * slots + row)
+            row = slot.repeat(slots)
+            column = np.tile(slot, slots)
+        else:
+            row = slot
+            column = (slot - lag) % slots
+        rows.append(row_number * slots + row)
         columns.append(variables * slots + column)
         sources.append(line * slots + np.arange(len(row)))
     column = np.concatenate(columns)
     order = column.argsort(kind="stable")
-    starts = np.append(0, np.bincount(column, minlength=blocks * slots).cumsum())
+    starts = np.append(0, np.bincount(column, minlength=per_slot * slots).cumsum())
     return Layout(
         starts.astype(np.int32),
         np.concatenate(rows)[order].astype(np.int32),
         np.concatenate(sources)[order],
-        np.zeros(blocks * slots, np.int32),
+        np.zeros(per_slot * slots, np.int32),
     )
 
 
 class Layouts:
-    """Those of recent problems, which come in few shapes."""
+    """The layouts of recent problems, which come in few shapes."""
 
     def __init__(self, slots: int) -> None:
         self._slots = slots
         self._known: dict[tuple[tuple[Term, ...], int], Layout] = {}
 
-    def of(self, terms: tuple[Term, ...], blocks: int) -> Layout:
-        if (layout := self._known.get((terms, blocks))) is None:
+    def of(self, terms: tuple[Term, ...], per_slot: int) -> Layout:
+        """The layout of these terms, with `per_slot` variables in each slot."""
+        if (layout := self._known.get((terms, per_slot))) is None:
             if sum(len(known.rows) for known in self._known.values()) > _CACHED_ENTRIES:
                 self._known.clear()
-            layout = self._known[terms, blocks] = lay_out(terms, blocks, self._slots)
+            layout = self._known[terms, per_slot] = lay_out(terms, per_slot, self._slots)
         return layout

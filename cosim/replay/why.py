@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from cosim.house.roles import BUNDLED_ROLES
 from cosim.log.file import LogFile
 from cosim.log.records import CORRECTION, FALLBACK, PLAN, Event
 from cosim.log.text import printable
 from cosim.replay.listing import Selection, as_line, as_record
 from cosim.time import HOUR, Period
-
-_STEERED = ("heat_pump", "heater", "ev", "appliances")  # the roles of the loads that a plan moves
 
 
 @dataclass(frozen=True)
@@ -83,22 +82,33 @@ def _weigh(order: Event, log: LogFile, found: Explanation) -> None:
     found.slot = times[slot], times[slot + 1]
     found.missed = {name: float(amount) for name, amount in plan["missed"].items()}
     actual = _actual(log, *found.slot)
-    actual = _derived(log, found.time, actual) | actual
+    actual = _derived(log, found.time, plan["planned_names"], actual) | actual
     for kind, comparisons in (("planned", found.planned), ("forecast", found.forecast)):
         for name, values in zip(plan[f"{kind}_names"], plan[kind], strict=True):
             comparisons.append(Comparison(name, float(values[slot]), actual.get(name, math.nan)))
 
 
-def _derived(log: LogFile, time: int, actual: dict[str, float]) -> dict[str, float]:
+def _derived(
+    log: LogFile, time: int, planned_names: list[str], actual: dict[str, float]
+) -> dict[str, float]:
     """What a plan forecasts that is no signal, but a sum of signals."""
     segment = log.header.segment_at((time - log.period.start) // log.period.step)
-    steered = {name for name, description in segment.descriptions if description.role in _STEERED}
-    loads = [s.name for s in segment.signals if s.port.bus == "load" and s.owner not in steered]
-    sums = {"other.load_kw": loads}
+    shown = {name.partition(".")[0] for name in planned_names}
+    planned = set()
     for name, description in segment.descriptions:
-        if description.role in ("pv", "wind"):
-            sums[f"{name}.available_kw"] = [f"{name}.power_kw", f"{name}.curtailed_kw"]
-    return {name: sum(actual.get(part, math.nan) for part in parts) for name, parts in sums.items()}
+        # A log names a plug-in's role but does not hold it, so the plan tells if it has a block.
+        role = BUNDLED_ROLES.get(description.role)
+        if (role.commands or role.block) if role else name in shown:
+            planned.add(name)
+    sums = {"other.load_kw": 0.0}
+    for signal in segment.signals:
+        power_kw = actual.get(signal.name, math.nan)
+        if signal.port.bus in ("load", "generation") and signal.owner not in planned:
+            sums["other.load_kw"] += power_kw if signal.port.bus == "load" else -power_kw
+        elif signal.port.bus == "generation" or signal.port.name == "curtailed_kw":
+            available = f"{signal.owner}.available_kw"
+            sums[available] = sums.get(available, 0.0) + power_kw
+    return sums
 
 
 def _actual(log: LogFile, start: int, end: int) -> dict[str, float]:

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from cosim.planning.problem import Problem
-from cosim.planning.solver import NoSolution
+from cosim.planning import NoSolution, Problem
 from support.house import FORESIGHT, RULES, THERMAL, live, only, periods, spells, steady_load
 
 LOSSLESS_CAR = {

@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from cosim.planning.problem import Problem
-from cosim.planning.solver import NoSolution
+from cosim.planning import NoSolution, Problem
 
 SLOTS = 6
 prices = st.lists(st.floats(0.05, 1.0), min_size=SLOTS, max_size=SLOTS).map(np.array)

@@ -6,16 +6,25 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cosim.plain import Floats, Instants
+from cosim import Floats, Instants
 from cosim.time import DAY, HOUR, Period, to_local, wall_clock
+
+from ..common.spans import NEVER
 
 T = TypeVar("T")
 
 TIE_BREAK = 1e-5
 """A cost per slot of delay, which picks the safest among equal plans. Prices are about 1."""
 
-# Both are divided by the number of slots, which bounds the memory at some tens of MB.
-_MOST_SPACINGS, _MOST_DERIVED = 400, 25_000
+# The sizes of the caches. Each is divided by the number of slots, which keeps to some tens of MB.
+_MOST_SPACINGS = 400
+_MOST_CACHED = 25_000
+
+
+def read_only(values: Floats) -> Floats:
+    """The same array, guarded against a block that would change it for all later plans."""
+    values.flags.writeable = False
+    return values
 
 
 class Spacing:
@@ -27,30 +36,21 @@ class Spacing:
 
     def __init__(self, offsets: Instants) -> None:
         self.offsets = offsets  # of the edges, from the first
-        self.hours: Floats = np.diff(offsets) / HOUR
+        self.hours = read_only(np.diff(offsets) / HOUR)
         self.used = int(np.count_nonzero(self.hours))  # the last slots may be empty
         rising = TIE_BREAK * np.arange(1.0, len(self.hours) + 1)
-        # Tiny costs on a power: one that makes it come sooner, and one that makes it come later.
-        self.sooner: Floats = rising * self.hours
-        self.later: Floats = rising[::-1] * self.hours
-        self._derived: dict[tuple[object, ...], Any] = {}
+        self.sooner = read_only(rising * self.hours)
+        self.later = read_only(rising[::-1] * self.hours)
+        self._cache: dict[tuple[object, ...], Any] = {}
 
-    def derive(self, rule: Callable[..., T], *arguments: Any) -> T:
+    def cached(self, rule: Callable[..., T], *arguments: Any) -> T:
         """`rule(self, *arguments)`, for a pure function and hashable arguments."""
-        found: T | None = self._derived.get((rule, arguments))
+        found: T | None = self._cache.get((rule, arguments))
         if found is None:
-            if len(self._derived) > _MOST_DERIVED // len(self.hours):
-                self._derived.clear()
-            found = self._derived[rule, arguments] = rule(self, *arguments)
+            if len(self._cache) > _MOST_CACHED // len(self.hours):
+                self._cache.clear()
+            found = self._cache[rule, arguments] = rule(self, *arguments)
         return found
-
-    def times(self, factor: float) -> Floats:
-        """Each slot's hours times a factor."""
-        return self.derive(_times, factor)
-
-
-def _times(spacing: Spacing, factor: float) -> Floats:
-    return factor * spacing.hours
 
 
 class Horizon:
@@ -58,10 +58,10 @@ class Horizon:
 
     def __init__(self, first_slot: int, start: int, spacing: Spacing) -> None:
         self.first_slot = first_slot  # running number
-        self.start, self.end = start, start + spacing.offsets.item(-1)
+        self.start = start
+        self.end = start + spacing.offsets.item(-1)
         self.spacing = spacing
         self.edges: Instants = spacing.offsets + start
-        self.hours = spacing.hours
 
 
 class Slots:
@@ -71,21 +71,24 @@ class Slots:
         self.origin = wall_clock(to_local(period.start, period.zone).date(), 0, period.zone)
         self.length = length
         self.per_day = DAY // self.length
-        self.count = horizon // self.length + 1
+        self.count = horizon // self.length + 1  # of one plan
         self._horizon = horizon
-        self._last_time = period.end if ends_with_run else 2**62
-        self._spacing = lru_cache(max(_MOST_SPACINGS // self.count, 1))(self._space)
+        self._last_time = period.end if ends_with_run else NEVER
+        self._spacing = lru_cache(max(_MOST_SPACINGS // self.count, 1))(self._make_spacing)
 
     def number(self, time: int) -> int:
+        """The running number of the slot that holds an instant."""
         return (time - self.origin) // self.length
 
     def edges(self, first: int, count: int) -> Instants:
+        """The instants around `count` slots, from the one with the running number `first`."""
         return self.origin + self.length * np.arange(first, first + count + 1)
 
     def horizon(self, now: int) -> Horizon:
+        """The slots of a plan that is made now."""
         first, into_slot = divmod(now - self.origin, self.length)
-        reach = min(self._horizon, self._last_time - now)
-        return Horizon(first, now, self._spacing(into_slot, reach))
+        duration = min(self._horizon, self._last_time - now)
+        return Horizon(first, now, self._spacing(into_slot, duration))
 
-    def _space(self, into_slot: int, reach: int) -> Spacing:
-        return Spacing((self.length * np.arange(self.count + 1) - into_slot).clip(0, reach))
+    def _make_spacing(self, into_slot: int, duration: int) -> Spacing:
+        return Spacing((self.length * np.arange(self.count + 1) - into_slot).clip(0, duration))

@@ -4,8 +4,12 @@ from bisect import bisect_right
 
 from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
 
+DEFAULT_SOURCE_C = 7.0  # with no weather: the outdoor air of the rating point A7/W35
+FADE_K = 2.0  # its output is taken to fade over the last kelvins of its range: our assumption
+
 
 def source_signal(sheet: HeatPumpSheet) -> str:
+    """The signal of the temperature that it draws its heat from."""
     return f"weather.{sheet.source}_temperature_c"
 
 
@@ -13,16 +17,14 @@ def hottest_tank_c(sheet: HeatPumpSheet) -> float | None:
     """How warm it gets a tank without fading. None if it heats no water."""
     if sheet.sink == "air":
         return None
-    return (sheet.tank_supply_c or sheet.max_supply_c) - sheet.approach_k - 2.0
+    return (sheet.tank_supply_c or sheet.max_supply_c) - sheet.approach_k - FADE_K
 
 
 def at_supply(table: PerformanceMap, supply_c: float) -> tuple[list[float], list[float]]:
     """Capacity and COP for each source temperature, at one supply temperature."""
-    capacity, cop = (
-        [interpolate(supply_c, table.supply_c, row) for row in rows]
-        for rows in (table.capacity_kw, table.cop)
-    )
-    return capacity, cop
+    capacity_kw = [interpolate(supply_c, table.supply_c, row) for row in table.capacity_kw]
+    cop = [interpolate(supply_c, table.supply_c, row) for row in table.cop]
+    return capacity_kw, cop
 
 
 def interpolate(x: float, xs: list[float], ys: list[float]) -> float:

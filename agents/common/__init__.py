@@ -1,0 +1,1 @@
+"""What several of the bundled agents share. It holds no agent."""

@@ -1,0 +1,53 @@
+"""What the agents do with each device, as follows from its role and its ports."""
+
+from cosim import Context, Role, Signal
+from cosim.house.datasheets import GridSheet, StorageSheet
+
+_DEFAULT_HEATING_C = 20.0  # with no occupants, the set points are those of their defaults
+_DEFAULT_COOLING_C = 26.0
+
+
+def owner_of(signal: str) -> str:
+    """The model or agent that a signal belongs to."""
+    return signal.partition(".")[0]
+
+
+def first_named(role: str, context: Context) -> str | None:
+    """The first model or agent in a role, if there is one."""
+    return next(iter(context.named(role)), None)
+
+
+def set_points(context: Context) -> tuple[Signal, Signal]:
+    """The signals of the heating and the cooling set point."""
+    occupants = first_named("occupants", context)
+    return (
+        context.signal(f"{occupants}.heating_setpoint_c", _DEFAULT_HEATING_C),
+        context.signal(f"{occupants}.cooling_setpoint_c", _DEFAULT_COOLING_C),
+    )
+
+
+def grid_connection(context: Context) -> tuple[str, GridSheet]:
+    """The name of the meter's signal, and the grid's limits. With no grid there are none."""
+    if name := first_named("grid", context):
+        return f"{name}.power_kw", context.datasheet(name, GridSheet)
+    return "grid.power_kw", GridSheet()
+
+
+def is_store(name: str, role: Role, context: Context) -> bool:
+    """Whether a model is a stationary electric store, which the electric manager can steer."""
+    return (
+        role.datasheet is not None
+        and issubclass(role.datasheet, StorageSheet)
+        and f"{name}.power_kw" in context.on_bus("storage")
+        and context.has(f"{name}.setpoint_kw")
+        and context.has(f"{name}.energy_kwh")
+    )
+
+
+def planned_commands(name: str, role: Role, context: Context) -> list[str]:
+    """The commands of a model that are simply set to what its block plans for them."""
+    if role.block is None:
+        return []
+    own = "setpoint_kw" if is_store(name, role, context) else None
+    commands = [f"{name}.{command}" for command in role.commands if command != own]
+    return [command for command in commands if context.has(command)]

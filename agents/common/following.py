@@ -1,0 +1,51 @@
+"""An agent's schedule, which is its rows of a plan, and the reading of it slot by slot."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from cosim.house.messages import Plan
+
+from .spans import LONG_AGO, NEVER
+
+T = TypeVar("T")
+
+
+@dataclass
+class PlanSchedule:
+    """The rows of a plan that one agent follows. With no times, there is no plan."""
+
+    times: list[int] = field(default_factory=list)
+    rows: dict[str, list[float]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, plan: Plan, names: Iterable[str]) -> "PlanSchedule":
+        """The rows that a plan has for these signals."""
+        rows = {name: row for name in names if (row := plan.row(name)) is not None}
+        return cls(plan.times.tolist(), rows)
+
+    def value(self, name: str, slot: int) -> float:
+        """A signal's planned value in a slot; zero if the plan leaves the signal out."""
+        return self.rows[name][slot] if name in self.rows else 0.0
+
+
+class SlotReader(Generic[T]):
+    """Works out what a slot asks of an agent once, for all the steps in that slot."""
+
+    def __init__(self, read: Callable[[PlanSchedule, int], T]) -> None:
+        self._read = read
+        self._schedule: PlanSchedule | None = None
+        self._start = self._end = 0
+        self._reading: T | None = None
+
+    def at(self, schedule: PlanSchedule, time: int) -> T | None:
+        """`read(schedule, slot)` for the slot that holds `time`; None if the plan has none."""
+        if schedule is not self._schedule or not self._start <= time < self._end:
+            times = schedule.times
+            index = bisect_right(times, time)
+            self._schedule = schedule
+            self._start = times[index - 1] if index else LONG_AGO
+            self._end = times[index] if index < len(times) else NEVER
+            self._reading = self._read(schedule, index - 1) if 0 < index < len(times) else None
+        return self._reading

@@ -1,0 +1,85 @@
+"""How much of the present demand or surplus a battery, or a plug-in's store, takes."""
+
+from cosim import Context
+from cosim.house.datasheets import StorageSheet
+from cosim.time import HOUR
+
+NEGLIGIBLE_KW = 1e-3
+NO_LIMIT_KW = 1e9
+
+Window = tuple[float, float]
+"""The lowest and the highest AC power, charging positive, at which a store follows the demand."""
+
+SELF_CONSUMPTION: Window = (-NO_LIMIT_KW, NO_LIMIT_KW)
+
+
+def planned_window(store_kw: float, exchange_kw: float, catch_up_kw: float) -> Window:
+    """Turn a slot's plan into a rule that holds up when the forecast does not.
+
+    `exchange_kw` is the planned import, with export and curtailment negative. `catch_up_kw`
+    is the power that would end the slot at the planned content.
+    """
+    if exchange_kw > NEGLIGIBLE_KW:
+        # Buying was worth it: keep what the plan saves for later, but store any real surplus.
+        lowest_kw = max(catch_up_kw, 0.0) if store_kw >= 0.0 else min(catch_up_kw, 0.0)
+        return lowest_kw, NO_LIMIT_KW
+    if exchange_kw < -NEGLIGIBLE_KW:
+        # Selling was worth it: keep the room that the plan leaves, but cover any real demand.
+        highest_kw = min(catch_up_kw, 0.0) if store_kw <= 0.0 else max(catch_up_kw, 0.0)
+        return -NO_LIMIT_KW, highest_kw
+    return SELF_CONSUMPTION
+
+
+def power_to_reach(change_kwh: float, hours: float, sheet: StorageSheet) -> float:
+    """The AC power that changes a store's content by so much in that time."""
+    if change_kwh >= 0.0:
+        return change_kwh / (sheet.charge_efficiency * hours)
+    return change_kwh * sheet.discharge_efficiency / hours
+
+
+def clamp(value: float, lowest: float, highest: float) -> float:
+    """The nearest value between two limits."""
+    if value > highest:
+        return highest
+    return lowest if value < lowest else value
+
+
+class Store:
+    """One store's signals, and its limits in the present step."""
+
+    def __init__(self, name: str, sheet: StorageSheet, context: Context) -> None:
+        self.sheet = sheet
+        self.power_name = f"{name}.power_kw"
+        self.energy_name = f"{name}.energy_kwh"
+        self.energy = context.signal(self.energy_name)
+        self.capacity = context.signal(f"{name}.capacity_kwh", sheet.capacity_kwh)
+        self.setpoint = context.command(f"{name}.setpoint_kw")
+        self.window = SELF_CONSUMPTION
+        self.lowest_kw = self.highest_kw = 0.0
+        self._step_h = context.period.step / HOUR
+
+    def measure(self) -> None:
+        """Find the lowest and the highest power that it can keep up for this step."""
+        sheet = self.sheet
+        energy_kwh = self.energy.value
+        room_kwh = clamp(self.capacity.value, 0.0, sheet.max_kwh) - energy_kwh
+        in_kw = room_kwh / (sheet.charge_efficiency * self._step_h)
+        out_kw = (energy_kwh - sheet.min_kwh) * sheet.discharge_efficiency / self._step_h
+        self.lowest_kw = -clamp(out_kw, 0.0, sheet.discharge_kw)
+        self.highest_kw = clamp(in_kw, 0.0, sheet.charge_kw)
+
+    def planned_share(self, planned_kw: float) -> float:
+        """Its planned power, as far as its window and its limits allow."""
+        return clamp(clamp(planned_kw, *self.window), self.lowest_kw, self.highest_kw)
+
+    def balance(self, demand_kw: float, most_export_kw: float, most_import_kw: float) -> float:
+        """Set and return the power that evens out the demand of all else on the electric bus.
+
+        The grid's limits go before its window, and its own limits before both.
+        """
+        lowest_kw, highest_kw = self.window
+        power_kw = clamp(-demand_kw, lowest_kw, highest_kw)
+        power_kw = clamp(power_kw, -most_export_kw - demand_kw, most_import_kw - demand_kw)
+        power_kw = clamp(power_kw, self.lowest_kw, self.highest_kw)
+        self.setpoint.value = power_kw + 0.0  # never -0.0
+        return power_kw
