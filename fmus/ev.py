@@ -13,7 +13,8 @@ from .constants import SECONDS_PER_HOUR, UNSET_LIMIT_KW
 
 _POWER_WHEN_FULL = 0.2  # share of the charger's power at which the taper ends; our assumption
 _RESERVE_SHARE = 0.3  # of the capacity, which vehicle-to-home leaves for driving; our assumption
-_SIX_AMPERES_KW = 1.38  # 6 A, the least that a charger may signal, on a single-phase 230 V supply
+# The least current that a charger may signal. We assume a single-phase supply of 230 V.
+_SIX_AMPERES_KW = 1.38
 
 
 class Ev(Cells):

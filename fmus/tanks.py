@@ -41,8 +41,7 @@ def tank_height_m(volume_l: float) -> float:
 class TankParameters(Settings):
     """The keys of both tanks. Each adds its own size and first temperature.
 
-    Mains water of 10 °C and tap water of 40 °C are those of the showers in the tapping profiles of
-    EU regulation 814/2013. The other defaults are our assumptions.
+    The defaults are our assumptions.
     """
 
     volume_l: float

@@ -33,7 +33,7 @@ __all__ = [
 ]
 
 WATER_KJ_PER_L_K = 4.186
-"""Heat capacity of a litre of water: a kilocalorie per kelvin, at any temperature."""
+"""Heat capacity of a litre of water: we assume a kilocalorie per kelvin at any temperature."""
 WATER_KWH_PER_L_K = WATER_KJ_PER_L_K / 3600
 """Heat capacity of a litre of water, in kWh per kelvin."""
 

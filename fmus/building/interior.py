@@ -7,7 +7,7 @@ from .network import NodeWeights, normalised, weighted_sum
 from .parameters import SurfaceProperties
 
 OPERATIVE_RADIANT_SHARE = 0.5  # the operative temperature is the mean of air and surfaces
-_STEFAN_BOLTZMANN_W_M2K4 = 5.670374e-8
+_STEFAN_BOLTZMANN_W_M2K4 = 5.670374e-8  # fixed by the SI
 _ROOM_C = 20.0  # at which we linearise the radiation between inner faces
 
 

@@ -6,11 +6,10 @@ from cosim import Site
 
 from ..constants import ZERO_CELSIUS_K
 
-# Properties of dry air and of water vapour, which we hold at their values near 20 °C.
-AIR_J_KGK = 1006.0  # specific heat capacity
-VAPOUR_J_KG = 2.45e6  # heat of condensation
-_AIR_GAS_CONSTANT_J_KGK = 287.05
-_WATER_OVER_AIR = 0.622  # molar masses
+AIR_J_KGK = 1006.0  # specific heat capacity of dry air; we assume it constant
+VAPOUR_J_KG = 2.45e6  # heat of condensation near 20 °C (FAO-56); we assume it constant
+_AIR_GAS_CONSTANT_J_KGK = 287.05  # 8.31446 J/(mol K) over dry air's 28.965 g/mol
+_WATER_OVER_AIR = 0.622  # molar masses: 18.015 over 28.965 g/mol
 _LATENT_K = VAPOUR_J_KG / AIR_J_KGK  # the warming of air that equals a unit of humidity ratio
 _SATURATION_GROWTH_PER_K = 0.066  # the relative slope of `saturation_pa` near 12 °C
 

@@ -139,7 +139,8 @@ class Table(Settings):
     def _check_shape(self) -> Self:
         _check_axis("source_c", self.source_c)
         _check_axis("supply_c", self.supply_c)
-        rows, columns = len(self.source_c), len(self.supply_c)
+        rows = len(self.source_c)
+        columns = len(self.supply_c)
         for name, grid in (("cop", self.cop), ("capacity_share", self.capacity_share)):
             if grid is not None and [len(row) for row in grid] != [columns] * rows:
                 raise ValueError(
