@@ -5,14 +5,14 @@ import tempfile
 import time
 
 import cosim
-from cosim.analysis import live
+from cosim.analysis.runs import LiveIndicators
 from cosim.simulation import summarise
 
 SPENT_S = [0.0]
 
 
 def time_calls(name):
-    method = getattr(live.LiveIndicators, name)
+    method = getattr(LiveIndicators, name)
 
     def call(*arguments):
         began = time.process_time()
@@ -20,7 +20,7 @@ def time_calls(name):
         SPENT_S[0] += time.process_time() - began
         return result
 
-    setattr(live.LiveIndicators, name, call)
+    setattr(LiveIndicators, name, call)
 
 
 def show(label, summary):

@@ -13,14 +13,29 @@ from cosim.plain import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
-    from cosim.analysis.stored import Accounts
+    from cosim.analysis.runs import LoggedIndicators
 
 
 class Run:
     """The results of a run, as far as they were committed when it was opened.
 
-    `summary` is what summary.json holds, `scenario` the resolved scenario, `units` the unit of
-    each signal, `datasheets` each model's ratings, and `path` the log. No file is kept open.
+    `cosim.run` and `cosim.open` return one. It keeps no file open: `signals`, `events`,
+    `indicators` and `flows` read the log when they are first asked for, and raise `InputError`
+    if it has been removed, damaged or replaced by then. None needs the code of a plug-in.
+
+    Args:
+        run: A result folder, or its run.h5.
+
+    Attributes:
+        path: The log's absolute path.
+        summary: What summary.json holds. docs/indicators.md defines its keys.
+        complete: Whether the run reached its end.
+        scenario: The resolved scenario as plain data. A fork has that of its last segment.
+        units: The unit of each signal, by its name.
+        datasheets: Each model's ratings as plain data, by its name.
+
+    Raises:
+        InputError: If there is no log at `run`, or it cannot be read.
     """
 
     def __init__(self, run: str | os.PathLike[str]) -> None:
@@ -33,17 +48,17 @@ class Run:
             described = log.header.segments[-1].descriptions
             self.datasheets = {name: each.datasheet for name, each in described if each.datasheet}
             self._commits = range(log.count)
-            self._mark = self._mark_of(log)
-        self._counted: dict[str | None, Accounts] = {}
+            self._fingerprint = self._fingerprint_of(log)
+        self._by_warm_up: dict[str | None, LoggedIndicators] = {}
 
-    def _mark_of(self, log: LogFile) -> object:
+    def _fingerprint_of(self, log: LogFile) -> object:
         """Tells logs apart, since a commit's summary holds the time that its run had taken."""
         last = len(self._commits) - 1
         return log.header.columns, log.document(last, "summary") if 0 <= last < log.count else None
 
     def _reopen(self) -> LogFile:
         log = LogFile(self.path)
-        if self._mark_of(log) != self._mark:
+        if self._fingerprint_of(log) != self._fingerprint:
             log.close()
             raise InputError(f"{self.path} has been replaced since it was opened. Open it again.")
         return log
@@ -53,7 +68,11 @@ class Run:
 
     @cached_property
     def signals(self) -> "pd.DataFrame":
-        """A row for each step, by its local start: its mean flows, and the states at its end."""
+        """A column for each logged signal, and a row for each step, by its local start.
+
+        A row holds the step's mean flows, and the states at its end. A thinned log has longer
+        rows. A signal is NaN in a segment that lacks its model.
+        """
         import pandas as pd
 
         with self._reopen() as log:
@@ -66,7 +85,7 @@ class Run:
 
     @cached_property
     def events(self) -> "pd.DataFrame":
-        """Every message in order: its local `time`, `sender`, `topic`, and `payload` as a dict."""
+        """Each logged message in order: its local `time`, `sender`, `topic` and `payload` dict."""
         import pandas as pd
 
         with self._reopen() as log:
@@ -77,31 +96,63 @@ class Run:
         return pd.DataFrame({"time": times, **fields})
 
     def indicators(self, by: str = "year", warm_up: str | None = None) -> "pd.DataFrame":
-        """A row for each local "month" or "year", or one for the "run", with the summary's keys.
+        """Compute the indicators of each period from the log.
 
-        `warm_up`, such as "7d", is left out in place of the scenario's. NaN is an undefined ratio.
+        Args:
+            by: "month" or "year", on the scenario's clock, or "run" for a single row.
+            warm_up: A length such as "7d" to leave out at the start, in place of the scenario's.
+
+        Returns:
+            A row for each period, and a column for each summary key. NaN is an undefined ratio,
+            or a device that the period lacks.
+
+        Raises:
+            InputError: If `by` is none of those, or the warm-up is no length, leaves nothing of
+                the run, or differs from that with which a thinned log was run.
         """
         import pandas as pd
 
-        table = self._accounts(warm_up).table(by)
+        table = self._indicators(warm_up).table(by)
         frame = pd.DataFrame(list(table.values()), pd.Index(list(table), name=by))
         return frame.sort_index(axis="columns")
 
     def flows(self, warm_up: str | None = None) -> "pd.DataFrame":
-        """The `kwh` of electricity and heat from each `source` to each `target`, over the run."""
+        """Compute the flows of electricity and heat over the run, as its Sankey diagram has them.
+
+        Args:
+            warm_up: A length such as "7d" to leave out at the start, in place of the scenario's.
+
+        Returns:
+            A row for each flow: its `source`, its `target` and its `kwh`. They form no loop, and
+            as much leaves each inner node as enters it.
+
+        Raises:
+            InputError: If the warm-up is no length, leaves nothing of the run, or differs from
+                that with which a thinned log was run.
+        """
         import pandas as pd
 
-        return pd.DataFrame(self._accounts(warm_up).flows(), columns=["source", "target", "kwh"])
+        return pd.DataFrame(self._indicators(warm_up).flows(), columns=["source", "target", "kwh"])
 
-    def _accounts(self, warm_up: str | None) -> "Accounts":
-        from cosim.analysis.stored import read_accounts
+    def _indicators(self, warm_up: str | None) -> "LoggedIndicators":
+        from cosim.analysis.runs import read_indicators
 
-        if warm_up not in self._counted:
+        if warm_up not in self._by_warm_up:
             with self._reopen() as log:
-                self._counted[warm_up] = read_accounts(log, len(self._commits), warm_up)
-        return self._counted[warm_up]
+                self._by_warm_up[warm_up] = read_indicators(log, len(self._commits), warm_up)
+        return self._by_warm_up[warm_up]
 
 
 def open(run: str | os.PathLike[str]) -> Run:
-    """Open a result folder or its run.h5, finished or not. Raises `InputError`."""
+    """Open the results of a run, whether it has finished or not.
+
+    Args:
+        run: A result folder, or its run.h5.
+
+    Returns:
+        The results, as far as they are committed at this moment.
+
+    Raises:
+        InputError: If there is no log there, or it cannot be read.
+    """
     return Run(run)

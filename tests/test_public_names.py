@@ -6,13 +6,13 @@ from pathlib import Path
 import typer
 
 import cosim
+from cosim.analysis.keys import SUMMARY_KEYS
 from cosim.cli.main import app
 from cosim.design.catalogue import Catalogue
 from cosim.design.household import Household
 from cosim.results import Run
 from cosim.scenario import plugins
 from cosim.scenario.scenario import ScenarioSettings
-from cosim.studies.keys import SUMMARY_KEYS
 from cosim.studies.sizing import SizingSettings
 from cosim.studies.sweep import SweepSettings
 

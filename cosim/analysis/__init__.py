@@ -1,1 +1,1 @@
-"""Balances and indicators, computed from a log."""
+"""Energy balances and indicators, of a live run or of its log."""

@@ -1,26 +1,36 @@
-"""The energy balances of a scenario, in terms of its logged signals."""
+"""The energy balances of a scenario, checked against its logged signals."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from cosim.analysis.columns import Descriptions
 from cosim.kernel.engine import Batch, Engine
 from cosim.kernel.ports import Description
 from cosim.kernel.wiring import Wiring
+from cosim.log.records import Segment
 from cosim.plain import Floats
 from cosim.time import HOUR
+
+TOLERANCE_KWH = 1e-3
+"""The largest residual of a balance that closes. Our assumption: rounding leaves far less."""
+
+_ELECTRIC_BUS = "electric bus"
 
 
 @dataclass(frozen=True)
 class SignalBalance:
     """The change of `store` (kWh; none for the electric bus) equals Σ factor × flow × hours."""
 
-    name: str
+    name: str  # its model's; from a model's second balance on, followed by a dot and its number
     store: str | None
     flows: list[tuple[str, float]]
 
 
-def balances_of(wiring: Wiring, members: list[tuple[str, Description]]) -> list[SignalBalance]:
+def balances_of(
+    wiring: Wiring, descriptions: Iterable[tuple[str, Description]]
+) -> list[SignalBalance]:
     """A store's inflows are traced to the outputs that feed them, so a balance spans models."""
     logged = {signal.name for signal in wiring.signals}
 
@@ -30,21 +40,57 @@ def balances_of(wiring: Wiring, members: list[tuple[str, Description]]) -> list[
         return [(source, sign * factor) for source, factor in wiring.links[name].terms]
 
     found = []
-    for owner, description in members:
-        for balance in description.balances:
+    for owner, description in descriptions:
+        for number, balance in enumerate(description.balances, start=1):
             ports = [(p, 1.0) for p in balance.inflows] + [(p, -1.0) for p in balance.outflows]
             flows = [term for port, sign in ports for term in traced(f"{owner}.{port}", sign)]
-            found.append(SignalBalance(owner, f"{owner}.{balance.store}", flows))
+            name = owner if number == 1 else f"{owner}.{number}"
+            found.append(SignalBalance(name, f"{owner}.{balance.store}", flows))
     sides = [(signal.name, signal.port.bus) for signal in wiring.signals if signal.port.bus]
     if any(side == "grid" for _, side in sides):
         flows = [(name, 1.0 if side in ("grid", "generation") else -1.0) for name, side in sides]
-        found.append(SignalBalance("electric bus", None, flows))
+        found.append(SignalBalance(_ELECTRIC_BUS, None, flows))
     return found
+
+
+def unchecked_stores(descriptions: Descriptions) -> list[str]:
+    """The models that could make energy from nothing, and no balance would show it.
+
+    Args:
+        descriptions: Of models, each with its name.
+
+    Returns:
+        The name of each that has a `bus="storage"` port in none of its balances, or a visible
+        state in kWh and no balance at all.
+    """
+    found = []
+    for name, description in descriptions:
+        checked = {port for b in description.balances for port in (*b.inflows, *b.outflows)}
+        on_bus = any(p.bus == "storage" and p.name not in checked for p in description.ports)
+        holds_energy = any(p.kind == "state" and p.unit == "kWh" for p in description.ports)
+        if on_bus or (holds_energy and not description.balances):
+            found.append(name)
+    return found
+
+
+def unchecked_in(segments: Iterable[Segment]) -> list[str]:
+    """The `unchecked_stores` of any of a run's segments."""
+    models = [(n, d) for s in segments for n, d in s.descriptions if n not in s.activities]
+    return list(dict.fromkeys(unchecked_stores(models)))
+
+
+def unchecked_warning(model: str) -> str:
+    """The warning for one of the `unchecked_stores`."""
+    return (
+        f"models.{model}: no balance checks this store, so it could make or lose energy unnoticed. "
+        "In its class, declare `balances = (cosim.Balance(STATE, INFLOWS, OUTFLOWS),)`. "
+        "An FMU from another tool cannot be checked."
+    )
 
 
 @dataclass
 class Residuals:
-    """What each balance fails to close by, in kWh: a store's net, the bus's step by step."""
+    """What each balance fails to close by, in kWh: a store's net, the electric bus's by step."""
 
     running: dict[str, float] = field(default_factory=dict)
     settled: dict[str, float] = field(default_factory=dict)  # when its model last stepped
@@ -60,25 +106,25 @@ class _Check:
     steps: int  # of the run, in one of the store's
 
 
-class Audit:
+class BalanceChecker:
+    """Finds the residuals of one segment's balances, batch by batch.
+
+    Args:
+        engine: Started, and at the step before the first batch.
+        index: The column of each signal, by name.
+    """
+
     def __init__(self, engine: Engine, index: dict[str, int]) -> None:
         step = engine.boundary.period.step
         self._hours = step / HOUR
         paces = {m.name: m.step // step for m in engine.instances if m.step and not m.step % step}
-        self._checks = [
-            _Check(
-                b.name,
-                index[b.store] if b.store else None,
-                [index[name] for name, _ in b.flows],
-                np.array([factor for _, factor in b.flows]),
-                np.array([factor * name.startswith(f"{b.name}.") for name, factor in b.flows]),
-                paces.get(b.name, 1),
-            )
-            for b in balances_of(engine.wiring, engine.descriptions)
-        ]
+        balances = balances_of(engine.wiring, engine.descriptions)
+        self._checks = [_check_of(balance, index, paces) for balance in balances]
+        self._stores = {balance.name: balance.store for balance in balances}
         self._before: list[float] = engine.values.tolist()
 
     def add(self, residuals: Residuals, batch: Batch) -> None:
+        """Add what the next steps leave over to `residuals`."""
         rows = batch.rows
         for check in self._checks:
             flows_kw = rows.T[check.columns]
@@ -100,7 +146,38 @@ class Audit:
                 residuals.settled[check.name] = before_kwh + gap_kwh
         self._before = rows[-1].tolist()
 
+    def warnings(self, residuals: Residuals) -> list[str]:
+        """One for each balance that fails to close."""
+        failed = {name: kwh for name, kwh in residuals.settled.items() if abs(kwh) > TOLERANCE_KWH}
+        return [self._warning(name, kwh) for name, kwh in failed.items()]
+
+    def _warning(self, name: str, residual_kwh: float) -> str:
+        amount = f"{abs(residual_kwh):,.3f}".rstrip("0").rstrip(".") + " kWh"
+        if name == _ELECTRIC_BUS:
+            return (
+                f"models: the balance of the electric bus fails to close, by {amount}. The grid "
+                "must take up what the other models leave, in each step."
+            )
+        store = self._stores.get(name) or "its store"  # a fork may have removed it
+        return (
+            f"models.{name.partition('.')[0]}: an energy balance fails to close, since {store} "
+            f"holds {amount} {'more' if residual_kwh > 0 else 'less'} than its flows account for. "
+            "Mend the model's step, or name every flow in its `balances`."
+        )
+
     def _gap(self, check: _Check, flows_kw: Floats, last_row: Floats) -> float:
         assert check.store is not None
         gained_kwh = float((flows_kw.sum(axis=1) * check.factors).sum()) * self._hours
         return float(last_row[check.store]) - self._before[check.store] - gained_kwh
+
+
+def _check_of(balance: SignalBalance, index: dict[str, int], paces: dict[str, int]) -> _Check:
+    owner = balance.name.partition(".")[0]
+    return _Check(
+        balance.name,
+        index[balance.store] if balance.store else None,
+        [index[name] for name, _ in balance.flows],
+        np.array([factor for _, factor in balance.flows]),
+        np.array([factor * name.startswith(f"{owner}.") for name, factor in balance.flows]),
+        paces.get(owner, 1),
+    )

@@ -9,9 +9,13 @@ from cosim.analysis.columns import Columns, Series
 from cosim.plain import Floats
 from cosim.time import HOUR, Period, to_local, wall_clock
 
-_NOTICED_K = 0.1  # less than this outside the band adds kelvin-hours, but no hours
-_DAY_WEIGHTS = (1.0, 0.8, 0.4, 0.2)  # today first
-_ZONE_ENDING = "_air_temperature_c"
+_NOTICED_K = 0.1  # our assumption: less than this outside the band adds K·h, but no hours
+_DAY_WEIGHTS = (1.0, 0.8, 0.4, 0.2)  # of Peeters et al., today first
+_ABOVE_NEUTRAL_K = 3.5  # their limit for 10 % dissatisfied
+_BEDROOM_MAX_C = 26.0  # their limit for sleep
+
+ZONE_ENDING = "_air_temperature_c"
+"""Follows a zone's name, in the name of its air temperature."""
 
 
 def adaptive_limit_c(reference_c: float, bedroom: bool) -> float:
@@ -19,12 +23,13 @@ def adaptive_limit_c(reference_c: float, bedroom: bool) -> float:
     if bedroom:
         cool = reference_c < 12.6
         neutral_c = 0.23 * max(reference_c, 0.0) + 16 if cool else 0.77 * reference_c + 9.18
-        return min(neutral_c + 3.5, 26.0)
-    return 3.5 + (0.06 * reference_c + 20.4 if reference_c < 12.5 else 0.36 * reference_c + 16.63)
+        return min(neutral_c + _ABOVE_NEUTRAL_K, _BEDROOM_MAX_C)
+    neutral_c = 0.06 * reference_c + 20.4 if reference_c < 12.5 else 0.36 * reference_c + 16.63
+    return neutral_c + _ABOVE_NEUTRAL_K
 
 
 @dataclass
-class Days:
+class RecentDays:
     """Today's limit depends on today's weather, so its room temperatures wait for midnight."""
 
     earlier_c: list[float] = field(default_factory=list)  # outdoor mid-ranges, yesterday first
@@ -45,13 +50,15 @@ class Days:
             for key, room_c in self.rooms_c.items()
         }
 
-    def turn(self) -> None:
+    def start_next(self) -> None:
+        """At midnight."""
         self.earlier_c = [sum(self.range_c) / 2, *self.earlier_c][: len(_DAY_WEIGHTS) - 1]
-        self.range_c, self.rooms_c = [], {}
+        self.range_c = []
+        self.rooms_c = {}
 
 
 class Comfort:
-    """Of the first building."""
+    """Measures the comfort of the first building."""
 
     def __init__(self, columns: Columns) -> None:
         owner = next((name for name, _ in columns.sheets("building")), "")
@@ -65,15 +72,12 @@ class Comfort:
             self._rooms["overheating_h"] = self._air if operative is None else operative
         for signal in columns.signals:
             name = signal.port.name
-            if (
-                signal.owner == owner
-                and signal.port.kind != "input"
-                and name.endswith(_ZONE_ENDING)
-            ):
-                zone = name.removesuffix(_ZONE_ENDING)
+            if signal.owner == owner and signal.port.kind != "input" and name.endswith(ZONE_ENDING):
+                zone = name.removesuffix(ZONE_ENDING)
                 self._rooms[f"overheating_{zone}_h"] = columns.index[signal.name]
 
     def discomfort(self, by_signal: Floats) -> Series:
+        """In each step: how far the room is below and above the band, and whether noticeably."""
         if self._air is None or not self._floors or not self._ceilings:
             return {}
         cold_k = np.maximum(by_signal[self._floors[0]] - by_signal[self._air], 0.0)
@@ -85,12 +89,13 @@ class Comfort:
         }
 
     def overheating(
-        self, days: Days, part: Period, by_signal: Floats, counted: bool
+        self, days: RecentDays, part: Period, by_signal: Floats, counted: bool
     ) -> dict[str, float]:
         """Take in the steps of `part`, and return the hours of the days that they complete."""
         if self._outdoors is None or not self._rooms:
             return {}
-        hours, done = dict.fromkeys(self._rooms, 0.0), 0
+        hours = dict.fromkeys(self._rooms, 0.0)
+        done = 0
         while done < part.steps:
             today = to_local(part.start + done * part.step, part.zone).date()
             midnight = wall_clock(today + dt.timedelta(days=1), 0, part.zone)
@@ -103,6 +108,6 @@ class Comfort:
             if end <= part.steps:
                 for key, amount in days.overheating(part.step / HOUR).items():
                     hours[key] = hours.get(key, 0.0) + amount
-                days.turn()
+                days.start_next()
             done = end
         return hours

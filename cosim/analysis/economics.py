@@ -1,35 +1,26 @@
 """Capital cost, life-cycle cost and payback."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from cosim.analysis.columns import Columns
+from cosim.analysis.columns import Columns, all_records
 from cosim.analysis.settings import EconomicSettings, LumpSum, Price, Prices
 from cosim.errors import InputError
-from cosim.house.datasheets import WATER_KWH_PER_L_K
-
-Sheet = dict[str, Any]
-
-# For each key of `prices`: the role, and the size on its datasheet. None is an unknown size.
-_SIZES: dict[str, tuple[str, Callable[[Sheet], float | None]]] = {
-    "pv": ("pv", lambda s: sum(array["size"] for array in s["arrays"]) if s["arrays"] else None),
-    "wind": ("wind", lambda s: max(s["power_kw"], default=None)),
-    "heat_pump": ("heat_pump", lambda s: s["capacity_kw"]),
-    "heater": ("heater", lambda s: s["capacity_kw"]),
-    "battery": ("battery", lambda s: s["capacity_kwh"]),
-    "buffer_tank": ("buffer", lambda s: s["heat_capacity_kwh_per_k"] / WATER_KWH_PER_L_K),
-    "hot_water_tank": ("hot_water", lambda s: s["heat_capacity_kwh_per_k"] / WATER_KWH_PER_L_K),
-    "collector": ("collector", lambda s: s["plane"]["size"]),
-}
 
 
 def payback_years(capital: float, first_year_saving: float, rise_per_year: float = 0.0) -> float:
     """The whole years before `capital` is recovered, plus the rest over that year's saving.
 
-    The saving grows by `rise_per_year` and is not discounted. Infinite if it never adds up.
+    Args:
+        capital: The extra investment.
+        first_year_saving: What it takes off the first year's bill.
+        rise_per_year: The share by which the saving grows. It is not discounted.
+
+    Returns:
+        Years, and infinity if the savings never add up to the capital.
     """
     if capital <= 0 and first_year_saving >= 0:
         return 0.0
@@ -47,7 +38,15 @@ def payback_years(capital: float, first_year_saving: float, rise_per_year: float
 
 
 def payback_against(summary: Mapping[str, Any], reference: Mapping[str, Any]) -> float:
-    """Of one run's extra capital by its lower bill, from the summaries of both runs."""
+    """The years in which one run's lower bill repays its extra capital.
+
+    Args:
+        summary: Of that run.
+        reference: The summary of the run to compare with.
+
+    Raises:
+        InputError: If either summary lacks the yearly bill or the capital cost.
+    """
     if not all("cost_per_year" in case and "capital_cost" in case for case in (summary, reference)):
         raise InputError("payback needs a grid, a `tariff` and `economics` in both scenarios.")
     return payback_years(
@@ -58,7 +57,10 @@ def payback_against(summary: Mapping[str, Any], reference: Mapping[str, Any]) ->
 
 
 def price_of(price: Price, size: float | None) -> float:
-    """A curve starts at the origin, and goes on along its last piece."""
+    """What a device costs to buy. Of an unknown size, only the fixed part.
+
+    A curve starts at the origin, and goes on along its last piece.
+    """
     if size is None:
         return price.fixed
     if size == 0:
@@ -72,18 +74,20 @@ def price_of(price: Price, size: float | None) -> float:
 
 def owning_factor(price: LumpSum, years: int, discount_rate: float) -> float:
     """Present cost per unit of price: purchases and upkeep, less the life left at the end."""
-    life, discount = price.life_years or years, 1 / (1 + discount_rate)
+    life = price.life_years or years
+    discount = 1 / (1 + discount_rate)
     purchases = sum(discount**year for year in range(0, years, life))
     upkeep = price.upkeep_per_year * sum(discount**year for year in range(1, years + 1))
     return purchases + upkeep - (-years % life) / life * discount**years
 
 
 class Appraisal:
-    """The money side of one plant. Running costs fall at the end of each year."""
+    """The investment appraisal of one plant. Running costs fall at the end of each year."""
 
     def __init__(self, settings: EconomicSettings, columns: Columns) -> None:
         self._settings = settings
-        years, rate = settings.years, settings.discount_rate
+        years = settings.years
+        rate = settings.discount_rate
         items = list(_purchases(settings.prices, columns))
         self._capital = float(sum(cost for cost, _ in items))
         self._owning = float(sum(cost * owning_factor(p, years, rate) for cost, p in items))
@@ -95,6 +99,12 @@ class Appraisal:
         self._pv_losses = sum(w * (1 - kept ** (year % pv_life)) for year, w in enumerate(worths))
 
     def figures(self, cost_per_year: float | None, pv_value_per_year: float) -> dict[str, float]:
+        """The summary's capital cost and, given a bill, its life-cycle cost and payback.
+
+        Args:
+            cost_per_year: The bill, or None if the run has none.
+            pv_value_per_year: What the PV output takes off that bill, which ageing lessens.
+        """
         settings = self._settings
         found = {"capital_cost": self._capital}
         if cost_per_year is None:
@@ -110,9 +120,11 @@ class Appraisal:
 
 
 def _purchases(prices: Prices, columns: Columns) -> Iterator[tuple[float, LumpSum]]:
-    for key, (role, size_of) in _SIZES.items():
-        if price := getattr(prices, key):
-            for _, sheet in columns.sheets(role):
-                yield price_of(price, size_of(sheet) if sheet else None), price
+    roles = all_records(columns.descriptions, columns.plug_ins)
+    by_key = {role.price_key or role.name: role for role in roles}
+    for key, _ in prices:
+        if (role := by_key.get(key)) and (price := prices.of(key, role.size)):
+            for name, _ in columns.sheets(role.name):
+                yield price_of(price, role.sizes.get(name)), price
     if prices.other:
         yield prices.other.fixed, prices.other

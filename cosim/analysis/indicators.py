@@ -1,41 +1,33 @@
-"""The indicators of a tally. docs/indicators.md defines each."""
+"""From totals to indicators. docs/indicators.md defines each."""
 
 from collections import defaultdict
 from collections.abc import Mapping
 
+from cosim.analysis.columns import of_kind
 from cosim.analysis.economics import Appraisal
+from cosim.analysis.keys import BUNDLED_TOTALS
 from cosim.analysis.settings import IndicatorSettings
-from cosim.analysis.tally import Tally, cooling_with_standby_kwh
+from cosim.analysis.totals import BILL, PEAKS, Totals, cooling_with_standby_kwh
+
+YEAR_H = 8760.0
 
 _NOTHING_KWH = 1e-9
-_YEAR_H = 8760.0
 
+# The keys that are a total of the same name, less its unit.
 _ENERGIES = (
-    "grid_import",
-    "grid_export",
-    "grid_over_limit",
-    "load",
-    "pv",
-    "pv_curtailed",
-    "wind",
-    "battery_charged",
-    "battery_discharged",
-    "ev_charged",
-    "ev_shortfall",
-    "heat_pump_electric",
-    "heat_pump_heat",
-    "fuel",
-    "space_heating",
-    "space_heating_unmet",
-    "space_cooling",
-    "hot_water",
-    "hot_water_unmet",
+    *BUNDLED_TOTALS,
+    "grid_import_kwh",
+    "grid_export_kwh",
+    "load_kwh",
+    "battery_charged_kwh",
+    "battery_discharged_kwh",
+    "ev_charged_kwh",
+    "ev_shortfall_kwh",
 )
-_PEAKS = ("peak_import_kw", "peak_export_kw", "peak_heating_kw")
-_AS_THEY_ARE = ("hours", "battery_end_kwh", "battery_cycles", *_PEAKS)
+_AS_THEY_ARE = ("hours", "battery_end_kwh", "battery_cycles", "cost_fuel", *PEAKS)
 _SUMS = {
-    **{f"{name}_kwh": (name,) for name in _ENERGIES},
-    **{name: (name,) for name in (*_AS_THEY_ARE, "cost_fuel")},
+    **{key: (key.removesuffix("_kwh"),) for key in _ENERGIES},
+    **{key: (key,) for key in _AS_THEY_ARE},
     "heater_heat_kwh": ("heater_space", "heater_hot_water"),
     "collector_heat_kwh": ("collector_buffer", "collector_hot_water"),
     "tank_loss_kwh": ("buffer_loss", "hot_water_loss"),
@@ -45,29 +37,36 @@ _SUMS = {
     "discomfort_h": ("uncomfortable",),
 }
 _COUNTS = ("compressor_starts", "mpc_solves", "mpc_fallbacks")
-BILL = {"cost_import": 1.0, "cost_export": -1.0, "cost_standing": 1.0, "cost_peak": 1.0}
-"""The parts of the electricity bill, with their signs."""
 
 
-def indicators_of(tally: Tally, settings: IndicatorSettings) -> dict[str, float]:
-    """What the plant lacks is absent, and so is a ratio whose denominator is zero."""
+def indicators_of(totals: Totals, settings: IndicatorSettings) -> dict[str, float]:
+    """The indicators of a period.
+
+    Args:
+        totals: Of that period.
+        settings: The scenario's weights and factors.
+
+    Returns:
+        By summary key. What the plant lacks is absent, and so is a ratio whose denominator is zero.
+    """
     found: dict[str, float] = {}
     for key, names in _SUMS.items():
         for name in names:
-            if name in tally:
-                found[key] = found.get(key, 0.0) + tally[name]
-    found |= {key: round(tally[key]) for key in _COUNTS if key in tally}
-    found |= {key: value for key, value in tally.items() if key.startswith("overheating_")}
-    for key, (part, whole) in _shares(tally).items():
+            if name in totals:
+                found[key] = found.get(key, 0.0) + totals[name]
+    found |= {key: totals[f"total:{key}"] for key in of_kind("total", totals)}
+    found |= {key: round(totals[key]) for key in _COUNTS if key in totals}
+    found |= {key: value for key, value in totals.items() if key.startswith("overheating_")}
+    for key, (part, whole) in _shares(totals).items():
         if whole > _NOTHING_KWH:
             found[key] = _bounded(part / whole)
     weights = {key: w for key, w in vars(settings.weights).items() if w and key in found}
     if weights:
         weighted = sum(weight * found[key] for key, weight in weights.items())
         found["matching_index"] = weighted / sum(weights.values())
-    found |= _efficiencies(tally) | _money(tally) | _emissions(tally, settings)
-    if "grid_import" in tally:
-        found |= _energy_balances(defaultdict(float, tally), settings)
+    found |= _efficiencies(totals) | _money(totals) | _emissions(totals, settings)
+    if "grid_import" in totals:
+        found |= _energy_balances(defaultdict(float, totals), settings)
     return found
 
 
@@ -75,9 +74,9 @@ def _bounded(share: float) -> float:
     return min(max(share, 0.0), 1.0)
 
 
-def _shares(tally: Tally) -> dict[str, tuple[float, float]]:
+def _shares(totals: Totals) -> dict[str, tuple[float, float]]:
     """Each as its numerator and its denominator."""
-    t = defaultdict(float, tally)
+    t = defaultdict(float, totals)
     shares = {
         "oef_e": (t["onsite_load"], t["demand"]),
         "oem_e": (t["generation"] - t["onsite_export"], t["generation"]),
@@ -86,39 +85,39 @@ def _shares(tally: Tally) -> dict[str, tuple[float, float]]:
         "oef_c": (t["onsite_cooling_served"], t["space_cooling"]),
         "oem_c": (t["onsite_cooling_served"], t["onsite_cooling"]),
     }
-    if "grid_import" in tally:
+    if "grid_import" in totals:
         shares["self_sufficiency"] = (t["load"] - t["grid_import"], t["load"])
         shares["self_consumption"] = (t["generation"] - t["grid_export"], t["generation"])
-    if "buffer_supply" in tally:
+    if "buffer_supply" in totals:
         shares["tank_share"] = (t["buffer_supply"], t["space_heating"])
     return shares
 
 
-def _efficiencies(tally: Tally) -> dict[str, float]:
-    cooling_kwh = cooling_with_standby_kwh(tally)
+def _efficiencies(totals: Totals) -> dict[str, float]:
+    cooling_kwh = cooling_with_standby_kwh(totals)
     pairs = {
-        "seasonal_cop": ("heat_pump_heat", tally.get("heat_pump_electric", 0.0) - cooling_kwh),
+        "seasonal_cop": ("heat_pump_heat", totals.get("heat_pump_electric", 0.0) - cooling_kwh),
         "seasonal_eer": ("heat_pump_cooling", cooling_kwh),
     }
     return {
-        key: tally[output] / used_kwh
+        key: totals[output] / used_kwh
         for key, (output, used_kwh) in pairs.items()
-        if min(tally.get(output, 0.0), used_kwh) > _NOTHING_KWH
+        if min(totals.get(output, 0.0), used_kwh) > _NOTHING_KWH
     }
 
 
-def _money(tally: Tally) -> dict[str, float]:
-    parts = {key: tally[key] for key in BILL if key in tally}
-    if not parts and "cost_fuel" not in tally:
+def _money(totals: Totals) -> dict[str, float]:
+    parts = {key: totals[key] for key in BILL if key in totals}
+    if not parts and "cost_fuel" not in totals:
         return {}
-    net = sum(BILL[key] * amount for key, amount in parts.items()) + tally.get("cost_fuel", 0.0)
+    net = sum(BILL[key] * amount for key, amount in parts.items()) + totals.get("cost_fuel", 0.0)
     return parts | {"cost_net": net, "net_zero_cost": net}
 
 
-def _emissions(tally: Tally, settings: IndicatorSettings) -> dict[str, float]:
-    if "import_co2" not in tally and "fuel_co2" not in tally:
+def _emissions(totals: Totals, settings: IndicatorSettings) -> dict[str, float]:
+    if "import_co2" not in totals and "fuel_co2" not in totals:
         return {}
-    t = defaultdict(float, tally)
+    t = defaultdict(float, totals)
     kept_kwh = max(t["generation"] - t["onsite_export"], 0.0)
     co2_kg = t["import_co2"] + t["fuel_co2"] + settings.onsite_co2_kg_per_kwh * kept_kwh
     return {"co2_kg": co2_kg, "net_zero_co2_kg": co2_kg - t["export_co2"]}
@@ -153,15 +152,15 @@ def _unsourced_kwh(t: Mapping[str, float]) -> float:
 
 
 def yearly_figures(
-    tally: Tally, cost_net: float | None, appraisal: Appraisal | None
+    totals: Totals, cost_net: float | None, appraisal: Appraisal | None
 ) -> dict[str, float]:
-    """Those that take the tally's time for a sample of every year."""
-    years = tally.get("hours", 0.0) / _YEAR_H
+    """The indicators that take the period of the totals as a sample of every year."""
+    years = totals.get("hours", 0.0) / YEAR_H
     found = {"cost_per_year": cost_net / years} if cost_net is not None else {}
     if appraisal:
         pv_value = 0.0
-        if tally.get("generation", 0.0) > _NOTHING_KWH:
-            pv_share = tally.get("pv", 0.0) / tally["generation"]
-            pv_value = pv_share * tally.get("generation_value", 0.0) / years
+        if totals.get("generation", 0.0) > _NOTHING_KWH:
+            pv_share = totals.get("pv", 0.0) / totals["generation"]
+            pv_value = pv_share * totals.get("generation_value", 0.0) / years
         found |= appraisal.figures(found.get("cost_per_year"), pv_value)
     return found

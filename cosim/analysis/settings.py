@@ -6,19 +6,20 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from cosim.errors import InputError
+from cosim.kernel.ports import unit_of
 from cosim.settings import Duration, Settings, setting
 from cosim.time import HOUR, Period
 
 
 class Weights(Settings):
-    """Only their ratios matter."""
+    """The weights of the six indices in `matching_index`. Only their ratios matter."""
 
-    oef_e: float = setting(1.0, "Of the on-site fraction of electricity", ge=0)
-    oem_e: float = setting(1.0, "Of the on-site matching of electricity", ge=0)
-    oef_h: float = setting(1.0, "Of the on-site fraction of heat", ge=0)
-    oem_h: float = setting(1.0, "Of the on-site matching of heat", ge=0)
-    oef_c: float = setting(1.0, "Of the on-site fraction of cooling", ge=0)
-    oem_c: float = setting(1.0, "Of the on-site matching of cooling", ge=0)
+    oef_e: float = setting(1.0, "Weight of the on-site fraction of electricity", ge=0)
+    oem_e: float = setting(1.0, "Weight of the on-site matching of electricity", ge=0)
+    oef_h: float = setting(1.0, "Weight of the on-site fraction of heat", ge=0)
+    oem_h: float = setting(1.0, "Weight of the on-site matching of heat", ge=0)
+    oef_c: float = setting(1.0, "Weight of the on-site fraction of cooling", ge=0)
+    oem_c: float = setting(1.0, "Weight of the on-site matching of cooling", ge=0)
 
     @model_validator(mode="after")
     def _some_weight(self) -> Self:
@@ -30,31 +31,43 @@ class Weights(Settings):
 class SourceFactors(Settings):
     """Non-renewable source energy per kWh at the site's boundary."""
 
-    electricity: float = setting(2.0, "Of imported electricity", ge=0)
-    export: float | None = setting(None, "Credit for export; by default as for import", ge=0)
-    gas: float = setting(1.1, "Of gas", ge=0)
-    biomass: float = setting(0.1, "Of biomass", ge=0)
+    electricity: float = setting(2.0, "Source energy in a kWh of imported electricity", ge=0)
+    export: float | None = setting(
+        None, "Source energy credited for a kWh of export; by default as for import", ge=0
+    )
+    gas: float = setting(1.1, "Source energy in a kWh of gas", ge=0)
+    biomass: float = setting(0.1, "Source energy in a kWh of biomass", ge=0)
 
 
 class IndicatorSettings(Settings):
+    """The scenario's `indicators`."""
+
     warm_up: Duration = setting("0d", "Elapsed time at the start that the indicators leave out")
-    weights: Weights = setting({}, "Of the six indices in `matching_index`")
-    source_factors: SourceFactors = setting({}, "For the balance of source energy")
-    grid_renewable_share: float = setting(0.0, "Of imported electricity", ge=0, le=1)
-    onsite_co2_kg_per_kwh: float = setting(0.0, "Of generation that is not exported", ge=0)
+    weights: Weights = setting({}, "Weights of the six indices in `matching_index`")
+    source_factors: SourceFactors = setting({}, "Factors of the balance of source energy")
+    grid_renewable_share: float = setting(
+        0.0, "Renewable share of imported electricity", ge=0, le=1
+    )
+    onsite_co2_kg_per_kwh: float = setting(
+        0.0, "CO₂ intensity of generation that is not exported", ge=0
+    )
 
 
 class LumpSum(Settings):
+    """A price that does not depend on a size."""
+
     fixed: float = setting(0.0, "Part of the price that does not depend on the size", ge=0)
-    life_years: int | None = setting(None, "Until it is bought again; by default `years`", ge=1)
-    upkeep_per_year: float = setting(0.0, "As a share of the price", ge=0, le=1)
+    life_years: int | None = setting(
+        None, "Life until the item is bought again; by default `years`", ge=1
+    )
+    upkeep_per_year: float = setting(0.0, "Yearly upkeep, as a share of the price", ge=0, le=1)
 
 
 class Price(LumpSum):
     """`fixed`, plus the price per unit times the size, or plus what the curve gives."""
 
     by_size: list[tuple[float, float]] = setting(
-        [], "[size, price] points, in place of a unit price"
+        [], "Price curve of [size, price] points, in place of a unit price"
     )
 
     @field_validator("by_size")
@@ -67,6 +80,7 @@ class Price(LumpSum):
 
     @property
     def per_unit(self) -> float:
+        """The price of one unit of size."""
         return float(sum(value for key, value in vars(self).items() if key.startswith("per_")))
 
 
@@ -86,38 +100,76 @@ class AreaPrice(Price):
     per_m2: float = setting(0.0, "Price of a square metre", ge=0)
 
 
+class MassPrice(Price):
+    per_kg: float = setting(0.0, "Price of a kg of capacity", ge=0)
+
+
+_PRICE_KINDS: dict[str, type[Price]] = {
+    "kW": PowerPrice,
+    "kWh": EnergyPrice,
+    "l": VolumePrice,
+    "m2": AreaPrice,
+    "kg": MassPrice,
+}
+
+
+def price_kind(size: str) -> type[Price]:
+    """The class of price that suits a role's size, such as `capacity_kwh`."""
+    return _PRICE_KINDS.get(unit_of(size), Price)
+
+
 class Prices(Settings):
     """By kind of device, whatever its name. A kind that the scenario lacks costs nothing."""
 
-    pv: PowerPrice | None = setting(None, "By peak power")
-    wind: PowerPrice | None = setting(None, "By largest output")
-    heat_pump: PowerPrice | None = setting(None, "By rated heat")
-    heater: PowerPrice | None = setting(None, "Backup heater or boiler, by rated heat")
-    battery: EnergyPrice | None = setting(None, "By capacity")
-    buffer_tank: VolumePrice | None = setting(None, "By volume")
-    hot_water_tank: VolumePrice | None = setting(None, "By volume")
-    collector: AreaPrice | None = setting(None, "By area")
-    other: LumpSum | None = setting(None, "Anything else, such as insulation")
+    # Any other key is a plug-in's role. The scenario checks those, once it knows its roles.
+    model_config = Settings.model_config | {"extra": "allow"}
+
+    pv: PowerPrice | None = setting(None, "Price of PV, by peak power")
+    wind: PowerPrice | None = setting(None, "Price of a wind turbine, by largest output")
+    heat_pump: PowerPrice | None = setting(None, "Price of a heat pump, by rated heat")
+    heater: PowerPrice | None = setting(None, "Price of a backup heater or boiler, by rated heat")
+    battery: EnergyPrice | None = setting(None, "Price of a battery, by capacity")
+    buffer_tank: VolumePrice | None = setting(None, "Price of a buffer tank, by volume")
+    hot_water_tank: VolumePrice | None = setting(None, "Price of a hot-water tank, by volume")
+    collector: AreaPrice | None = setting(None, "Price of a solar collector, by area")
+    other: LumpSum | None = setting(None, "Price of anything else, such as insulation")
+
+    def of(self, key: str, size: str) -> Price | None:
+        """The price of a role, if it has one, given its price key and the name of its size."""
+        price = dict(self).get(key)
+        return None if price is None else price_kind(size).model_validate(price)
 
 
 class Reference(Settings):
     """Two figures from the summary of the case to compare with."""
 
-    cost_per_year: float = setting(..., "Its yearly bill")
-    capital_cost: float = setting(0.0, "Its capital cost", ge=0)
+    cost_per_year: float = setting(..., "Yearly bill of the reference case")
+    capital_cost: float = setting(0.0, "Capital cost of the reference case", ge=0)
 
 
 class EconomicSettings(Settings):
-    currency: str | None = setting(None, "Of the prices; a tariff in another earns a warning")
+    """The scenario's `economics`."""
+
+    currency: str | None = setting(
+        None, "Currency of the prices; a tariff in another earns a warning"
+    )
     years: int = setting(25, "Period of the life-cycle cost", ge=1, le=100)
-    discount_rate: float = setting(0.03, "Real, a year: 0.03 is 3 %", ge=-0.2, le=0.5)
-    price_rise_per_year: float = setting(0.0, "Of energy, real: 0.02 is 2 %", ge=-0.5, le=0.5)
-    pv_ageing_per_year: float = setting(0.0, "Share of its output that PV loses", ge=0, le=0.2)
-    prices: Prices = setting({}, "Installed, in the tariff's currency")
+    discount_rate: float = setting(0.03, "Real discount rate a year: 0.03 is 3 %", ge=-0.2, le=0.5)
+    price_rise_per_year: float = setting(
+        0.0, "Real yearly rise in energy prices: 0.02 is 2 %", ge=-0.5, le=0.5
+    )
+    pv_ageing_per_year: float = setting(
+        0.0, "Share of its output that PV loses each year", ge=0, le=0.2
+    )
+    prices: Prices = setting(
+        {},
+        "Installed prices in the tariff's currency; a plug-in's goes by its role",
+    )
     reference: Reference | None = setting(None, "The case against which `payback_years` counts")
 
 
 def check_warm_up(warm_up: int, period: Period) -> None:
+    """Raises `InputError` if a warm-up of so many µs leaves no step of the period."""
     if warm_up > (period.steps - 1) * period.step:
         raise InputError(
             f"a warm-up of {warm_up / HOUR:g} h leaves nothing of a run of "

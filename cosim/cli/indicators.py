@@ -21,11 +21,11 @@ def indicators(
     """Show a run's indicators, computed from its log."""
     import json
 
-    from cosim.analysis.stored import read_accounts
+    from cosim.analysis.runs import read_indicators
     from cosim.log.file import LogFile
 
     with LogFile(run) as log:
-        table = read_accounts(log, log.count, warm_up).table(by)
+        table = read_indicators(log, log.count, warm_up).table(by)
         warn_if_incomplete(log)
         if log.summary().get("weather_synthetic"):
             warn("the weather is synthetic.")

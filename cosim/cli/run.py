@@ -132,6 +132,7 @@ def run_to_end(recorder: "Recorder", speed: float | None = None, report: bool = 
 
 def _finish(recorder: "Recorder", speed: float | None, report: bool, suffix: str = "") -> None:
     from cosim.cli.summary import print_summary
+    from cosim.log.file import LogFile
 
     loop = recorder.loop
     folder = recorder.folder
@@ -151,8 +152,9 @@ def _finish(recorder: "Recorder", speed: float | None, report: bool, suffix: str
             report_on(folder / LOG_NAME, err=True)
         raise
     warn(*(warning for warning in loop.warnings if warning not in shown))
-    summary = recorder.summary()
-    print_summary(name, {k: printable(v) if isinstance(v, str) else v for k, v in summary.items()})
+    assert folder
+    with LogFile(folder) as log:
+        print_summary(name, recorder.summary(), log.header.segments)
 
 
 def _conclude(folder: Path, report: bool) -> None:

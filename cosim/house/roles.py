@@ -4,10 +4,12 @@ The wiring checks, the supervisor, the indicators, the report and the FMU bindin
 roles of a scenario. A plug-in brings its own as its model's `role`.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from cosim.errors import InputError, suggest
 from cosim.house import datasheets
 from cosim.house.blocks import BatteryBlock, PvBlock, WindBlock
 from cosim.settings import Settings
@@ -27,12 +29,25 @@ class Total:
     Attributes:
         key: Its name in the summary, which ends in its unit, such as `electrolyser_kwh`.
         output: The model's output, such as `electrolyser_kw`.
-        label: Its name in reports. Without one it only enters other indicators.
+        label: Its name in reports and at the terminal. A plug-in's is its key by default.
+        less_is_better: Whether a comparison marks a fall as good and a rise as bad.
+
+    Raises:
+        InputError: If the key is not a name, or the output or the label is not text.
     """
 
     key: str
     output: str
     label: str = ""
+    less_is_better: bool = False
+
+    def __post_init__(self) -> None:
+        _check_name("the key of a Total", self.key, "electrolyser_kwh")
+        if not (self.output and isinstance(self.output, str) and isinstance(self.label, str)):
+            raise InputError(
+                f"the Total '{self.key}' takes its output's name and its label as text, such as "
+                'Total("electrolyser_kwh", "electrolyser_kw", "Electrolyser")'
+            )
 
 
 @dataclass(frozen=True)
@@ -44,7 +59,8 @@ class Role:
         label: Its name in reports.
         colour: Its colour in reports, as `#rrggbb`.
         datasheet: The class of the ratings that its models give as `self.datasheet`.
-        size: The rating that reports show and prices apply to, such as `capacity_kwh`.
+        size: The rating on its datasheet that reports show and prices apply to, such as
+            `capacity_kwh`.
         totals: Its summary keys.
         commands: The inputs without which it stands idle.
         block: Makes its part of the MPC's problem, from `(name, context, forecaster)`.
@@ -53,6 +69,10 @@ class Role:
         heat_inlets: The inputs through which it takes up heat that nothing else may also take.
         agent: The bundled agent that sets its commands.
         price_key: Its key under `economics.prices`, if that is not its name.
+
+    Raises:
+        InputError: If a name, the label or the colour is malformed, a summary key comes twice,
+            or the datasheet lacks the size.
     """
 
     name: str
@@ -69,10 +89,47 @@ class Role:
     agent: str = ""
     price_key: str = ""
 
+    def __post_init__(self) -> None:
+        _check_name("the name of a Role", self.name, "thermal_store")
+        if self.price_key:
+            _check_name("the price_key of a Role", self.price_key, "thermal_store")
+        if fault := self._fault():
+            raise InputError(f"the Role '{self.name}' {fault}")
+
     def __str__(self) -> str:
         return self.name
 
+    def _fault(self) -> str | None:
+        if not (isinstance(self.label, str) and self.label.strip()):
+            return "has no label. Give its name in reports, as text"
+        if not re.fullmatch("#[0-9a-fA-F]{6}", str(self.colour)):
+            return f"cannot have the colour {self.colour!r}. Write it as #rrggbb, such as #2a9d8f"
+        for name, kind in (("totals", Total), ("commands", str)):
+            items = getattr(self, name)
+            if not (isinstance(items, tuple | list) and all(isinstance(i, kind) for i in items)):
+                return f"takes `{name}` as a tuple of {kind.__name__}. Put a comma after a lone one"
+        keys = [total.key for total in self.totals]
+        if repeated := [key for key in keys if keys.count(key) > 1]:
+            return f"has two totals with the key '{repeated[0]}'. Rename one"
+        if self.datasheet is None:
+            return None
+        if not (isinstance(self.datasheet, type) and issubclass(self.datasheet, Settings)):
+            return "takes as its `datasheet` a subclass of cosim.Settings, and not an instance"
+        ratings = self.datasheet.model_fields
+        if self.size and self.size not in ratings and not hasattr(self.datasheet, self.size):
+            hint = suggest(self.size, ratings).rstrip(".")
+            return f"has the size '{self.size}', which {self.datasheet.__name__} lacks. {hint}"
+        return None
 
+
+def _check_name(subject: str, name: object, example: str) -> None:
+    if not (isinstance(name, str) and re.fullmatch("[a-z][a-z0-9_]*", name)):
+        raise InputError(
+            f"{subject} cannot be {name!r}. Use small letters, digits and _, such as '{example}'"
+        )
+
+
+# One of these totals that has no label is not in the summary, and only enters other indicators.
 _BUNDLED = (
     Role(
         "building",
@@ -94,7 +151,7 @@ _BUNDLED = (
         "#d25c47",
         totals=(
             Total("space_heating_kwh", "space_heating_kw", "Space heating"),
-            Total("space_heating_unmet_kwh", "unmet_kw", "Heating unmet"),
+            Total("space_heating_unmet_kwh", "unmet_kw", "Heating unmet", less_is_better=True),
         ),
         heat_inlets=("heating_kw",),
     ),
@@ -107,7 +164,7 @@ _BUNDLED = (
         size="peak_kw",
         totals=(
             Total("pv_kwh", "power_kw", "PV output"),
-            Total("pv_curtailed_kwh", "curtailed_kw", "PV curtailed"),
+            Total("pv_curtailed_kwh", "curtailed_kw", "PV curtailed", less_is_better=True),
         ),
         block=PvBlock,
         needs=("power_kw",),
@@ -159,7 +216,7 @@ _BUNDLED = (
         datasheets.HeaterSheet,
         size="capacity_kw",
         totals=(
-            Total("fuel_kwh", "fuel_kw", "Fuel"),
+            Total("fuel_kwh", "fuel_kw", "Fuel", less_is_better=True),
             Total("heater_electric_kwh", "electric_kw"),
             Total("heater_space_kwh", "space_kw"),
             Total("heater_hot_water_kwh", "hot_water_kw"),
@@ -205,7 +262,7 @@ _BUNDLED = (
         size="volume_l",
         totals=(
             Total("hot_water_kwh", "supply_kw", "Hot water"),
-            Total("hot_water_unmet_kwh", "unmet_kw", "Hot water unmet"),
+            Total("hot_water_unmet_kwh", "unmet_kw", "Hot water unmet", less_is_better=True),
             Total("hot_water_loss_kwh", "loss_kw"),
         ),
         needs=("temperature_c",),
@@ -229,10 +286,28 @@ _BUNDLED = (
         "Grid",
         "#566273",
         datasheets.GridSheet,
-        totals=(Total("grid_over_limit_kwh", "over_limit_kw", "Over the grid's limit"),),
+        totals=(
+            Total(
+                "grid_over_limit_kwh", "over_limit_kw", "Over the grid's limit", less_is_better=True
+            ),
+        ),
         needs=("power_kw", "bus_kw"),
     ),
 )
 
 BUNDLED_ROLES = {role.name: role for role in _BUNDLED}
 """By name, in the order in which they are planned and shown."""
+
+GENERATORS = (BUNDLED_ROLES["pv"], BUNDLED_ROLES["wind"])
+"""The bundled roles that feed the electric bus. The output of each is its total `NAME_kwh`."""
+
+AGENT_ROLES = (
+    "occupants",
+    "appliances",
+    "driver",
+    "mpc",
+    "thermal_manager",
+    "heat_pump_controller",
+    "electric_manager",
+)
+"""The roles of the bundled agents, which have no record."""

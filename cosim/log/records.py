@@ -109,6 +109,7 @@ class Total:
     key: str
     output: str
     label: str = ""
+    less_is_better: bool = False
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,7 @@ class Role:
     size: str = ""
     totals: tuple[Total, ...] = ()
     price_key: str = ""
+    sizes: dict[str, float] = field(default_factory=dict)  # by model, where its datasheet tells
 
 
 @dataclass(frozen=True)

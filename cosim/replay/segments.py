@@ -113,6 +113,8 @@ def revised_setup(
         if changed["agents"][name] != stored.data["agents"][name]:
             raise InputError(f"agents.{name} is played back, so its settings cannot change.")
     scenario = live_scenario(document, stored, segment, played)
+    if "economics" in changed:  # a plug-in's price goes with its model
+        changed["economics"] = decode(encode(scenario.data["economics"]))
     boundary = _Inputs(scenario, stored, changed, logged_boundary_conditions(log, segment)).revise()
     data, files = stored.as_logged(changed)
     if played:

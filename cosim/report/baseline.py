@@ -8,7 +8,7 @@ from cosim.log.records import Segment
 from cosim.plain import is_number
 from cosim.report import tables
 from cosim.report.page import Cell, Section, Table
-from cosim.report.wording import Summary, amount, number, term
+from cosim.report.wording import Summary, amount, number, quantity_of
 
 FOLDER_NAME = "baseline"
 
@@ -52,8 +52,8 @@ def saving_text(summary: Summary, rules: Summary) -> str:
         own, other = (amount("discomfort_kh", each["discomfort_kh"]) for each in (summary, rules))
         text += f" Discomfort is {own}, against {other}."
     for key in _SHORTFALLS:
-        if summary.get(key, 0) - rules.get(key, 0) >= 0.05:
-            text += f" {term(key).label} rises by {amount(key, summary[key] - rules.get(key, 0))}."
+        if (rise := summary.get(key, 0) - rules.get(key, 0)) >= 0.05:
+            text += f" {quantity_of(key).label} rises by {amount(key, rise)}."
     return text
 
 

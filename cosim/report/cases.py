@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cosim.analysis.keys import is_reserved
 from cosim.errors import InputError
+from cosim.kernel.ports import unit_of
 from cosim.report.page import Cell, Table
 from cosim.report.wording import counted, length_text, shown, titled
 
@@ -17,6 +19,7 @@ Row = dict[str, str]
 _FORMAT = 1
 _MOST_ROWS = 500
 _YEAR_H = 8759
+_TOTAL_UNITS = ("kWh", "kg", "l", "m3", "h")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,12 @@ class Cases:
     def having(self, keys: Sequence[str]) -> list[str]:
         """Those of the keys for which some case has a number."""
         return [k for k in dict.fromkeys(keys) if any(value(r, k) is not None for r in self.rows)]
+
+    def plug_in_keys(self) -> list[str]:
+        """The results that end in a unit of energy, mass, volume or time, and are not bundled."""
+        columns = self.rows[0] if self.rows else ()
+        results = [key for key in columns if key not in self.about["columns"]]
+        return [key for key in results if unit_of(key) in _TOTAL_UNITS and not is_reserved(key)]
 
     def subtitle(self, noun: str) -> str:
         base = self.about["base"]

@@ -1,5 +1,7 @@
 """One colour for each device, on every page."""
 
+from cosim.house.roles import BUNDLED_ROLES
+
 INK = "#1f2933"
 MUTED = "#8a94a0"
 FAINT = "#c9ced6"
@@ -7,25 +9,15 @@ ACCENT = "#1f6f8b"
 MARK = "#d9662b"
 
 DEVICES = {
-    "pv": "#eab02e",
-    "wind": "#4fb3a9",
+    **{name: role.colour for name, role in BUNDLED_ROLES.items()},
     "generation": "#c9b458",
-    "grid": "#566273",
     "export": "#ecd08f",
     "electricity": "#33415c",
-    "battery": "#479e72",
-    "ev": "#8468b8",
-    "household": "#b0a79c",
-    "heat_pump": "#2f7fc1",
-    "heater": "#8f3b3b",
-    "collector": "#e8833a",
-    "buffer": "#96683f",
-    "hot_water": "#d670a0",
-    "building": "#d25c47",
     "cooling": "#6cc3e0",
     "outdoors": "#86ab9b",
     "losses": FAINT,
 }
+"""By role, and by what else is drawn beside the devices."""
 
 # For runs, cases and plain signals, which are no devices.
 _OTHERS = ("#1f6f8b", "#d9662b", "#6a994e", "#9b4f96", "#c9a227", "#3d405b", "#c9457a", "#5fa8d3")
@@ -46,6 +38,7 @@ def faded(colour: str, opacity: float) -> str:
 
 def shade(colour: str, number: int) -> str:
     """For the second and later devices of a kind: lighter and darker by turns."""
-    towards, share = 255 * (number % 2), min(0.35 * ((number + 1) // 2), 0.7)
+    towards = 255 * (number % 2)
+    share = min(0.35 * ((number + 1) // 2), 0.7)
     parts = bytes.fromhex(colour[1:])
     return "#" + bytes(round(part + (towards - part) * share) for part in parts).hex()

@@ -3,9 +3,12 @@
 import os
 from collections.abc import Sequence
 
-from cosim.analysis.stored import read_accounts
+from cosim.analysis.columns import plug_ins_of
+from cosim.analysis.indicators import YEAR_H
+from cosim.analysis.runs import read_indicators
 from cosim.log.file import LogFile
 from cosim.log.folder import LOG_NAME
+from cosim.log.records import Role
 from cosim.report import colours, headline, tables, timeline
 from cosim.report.history import History, all_tracks, read_history
 from cosim.report.page import Block, Cell, Page, Section, Table, Tile, Widget
@@ -16,8 +19,8 @@ from cosim.report.wording import (
     counted,
     flattened,
     period_text,
+    quantity_of,
     setting_text,
-    term,
 )
 from cosim.time import DAY, SECOND
 
@@ -26,6 +29,7 @@ _OVERLAID = {
     "room": "",
     "heat_pump_electric": "Heat pump, electricity",
     "charge": ", state of charge",
+    "content": ", stored energy",
     "tank": "",
     "pv": "PV",
     "buy": "Buying price",
@@ -48,28 +52,22 @@ def compare_page(logs: Sequence[LogFile]) -> Page:
         [_tile(key, names, summaries) for key in tables.MAIN_KEYS[:6] if key in summaries[0]],
         footer=f"Changes are against {names[0].text}. Green is better, and red is worse.",
     )
-    if (
-        len(
-            {
-                (s.get("hours"), g.steps * g.period.step)
-                for s, g in zip(summaries, logs, strict=True)
-            }
-        )
-        > 1
-    ):
+    lengths = {log.steps * log.period.step for log in logs}
+    if len(lengths) > 1 or len({summary.get("hours") for summary in summaries}) > 1:
         page.warnings.append("The runs count different lengths of time, so totals do not compare.")
     if len({each["currency"] for each in summaries if "currency" in each}) > 1:
         page.warnings.append("The runs are in different currencies.")
     page.warnings += _by_run(names, list(map(headline.warnings_of, logs, summaries)))
-    if any(s.get("hours", 0) < headline.YEAR_H - 1 for s in summaries if "cost_per_year" in s):
+    if any(s.get("hours", 0) < YEAR_H - 1 for s in summaries if "cost_per_year" in s):
         page.notes.append(
             "Yearly and life-cycle costs scale up less than a year, and hold only for that season."
         )
-    accounts = [read_accounts(log, log.count, recount=False) for log in logs]
-    page.notes += _by_run(names, list(map(headline.battery_notes, accounts)))
+    indicators = [read_indicators(log, log.count, recount=False) for log in logs]
+    page.notes += _by_run(names, list(map(headline.store_notes, indicators)))
     page.sections.append(_differences(logs, names))
     _add_days(page, logs, names)
-    page.sections.append(Section("Indicators", _indicators(names, summaries)))
+    plug_ins = plug_ins_of(segment for log in logs for segment in log.header.segments)
+    page.sections.append(Section("Indicators", _indicators(names, summaries, plug_ins)))
     return page
 
 
@@ -100,7 +98,7 @@ def _tile(key: str, names: list[Cell], summaries: Sequence[Summary]) -> Tile:
         )
         for n, (name, each) in enumerate(zip(names, summaries, strict=True))
     ]
-    label, unit, _ = term(key, str(summaries[0].get("currency", "")))
+    label, unit, *_ = quantity_of(key, str(summaries[0].get("currency", "")))
     changed = tables.difference_row(key, summaries[:2])[-1]
     if len(names) > 2:
         return Tile(label, Cell(""), details=values)
@@ -109,13 +107,13 @@ def _tile(key: str, names: list[Cell], summaries: Sequence[Summary]) -> Tile:
 
 
 def _differences(logs: Sequence[LogFile], names: list[Cell]) -> Section:
-    members = [_members(log) for log in logs]
-    shared = set.intersection(*map(set, members))
-    partial = {key for own in members for key in own} - shared
+    entries = [_entries(log) for log in logs]
+    shared = set.intersection(*map(set, entries))
+    partial = {key for own in entries for key in own} - shared
     settings = [
         {k: text for k, text in _settings(log).items() if ".".join(k.split(".")[:2]) not in partial}
         | {key: own.get(key, "absent") for key in partial}
-        for log, own in zip(logs, members, strict=True)
+        for log, own in zip(logs, entries, strict=True)
     ]
     rows = []
     for key in dict.fromkeys(key for own in settings for key in own):
@@ -132,7 +130,7 @@ def _differences(logs: Sequence[LogFile], names: list[Cell]) -> Section:
     return Section("What differs", [table])
 
 
-def _members(log: LogFile) -> dict[str, str]:
+def _entries(log: LogFile) -> dict[str, str]:
     scenario = log.header.segments[-1].scenario
     return {
         f"{section}.{name}": setting_text(own)
@@ -165,10 +163,12 @@ def _is_only_empty(key: str, settings: list[dict[str, str]]) -> bool:
     )
 
 
-def _indicators(names: list[Cell], summaries: Sequence[Summary]) -> list[Block]:
+def _indicators(
+    names: list[Cell], summaries: Sequence[Summary], plug_ins: list[Role]
+) -> list[Block]:
     rows = []
-    for title, keys in tables.grouped_keys(summaries):
-        rows += [[Cell(title)], *(tables.difference_row(key, summaries) for key in keys)]
+    for title, keys in tables.grouped_keys(summaries, plug_ins):
+        rows += [[Cell(title)], *(tables.difference_row(key, summaries, plug_ins) for key in keys)]
     return [Table("changes", "", tables.difference_head(names), rows)]
 
 

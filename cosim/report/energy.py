@@ -2,15 +2,18 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cosim.analysis.stored import Accounts
+from cosim.analysis.flows import plug_in_nodes
+from cosim.analysis.runs import LoggedIndicators
+from cosim.house.roles import BUNDLED_ROLES, GENERATORS
+from cosim.log.records import Role
 from cosim.plain import Floats
 from cosim.report import colours, timeline
-from cosim.report.figures import Trace, axis, colour_bar, figure, numbers
+from cosim.report.figures import Trace, axis, colour_bar, figure, literal, numbers
 from cosim.report.history import History
 from cosim.report.page import Block, Chart, Section
 from cosim.report.sankey import sankey
@@ -21,30 +24,9 @@ _MOST_DAILY = 62 * DAY  # longer runs get a bar a month
 _MOST_HOURLY = 2 * DAY
 _DURATION_POINTS = 600
 
-# Above or below zero, label, device, and the indicator that holds the month's energy.
-_ELECTRICITY = [
-    (1, "PV", "pv", "pv_kwh"),
-    (1, "Wind", "wind", "wind_kwh"),
-    (1, "Battery", "battery", "battery_discharged_kwh"),
-    (1, "Import", "grid", "grid_import_kwh"),
-    (-1, "Other loads", "household", "household"),
-    (-1, "Heat pump", "heat_pump", "heat_pump_electric_kwh"),
-    (-1, "Heater", "heater", "heater_electric"),
-    (-1, "EV", "ev", "ev"),
-    (-1, "Battery", "battery", "battery_charged_kwh"),
-    (-1, "Export", "export", "grid_export_kwh"),
-]
-_HEAT = [
-    (1, "Heat pump", "heat_pump", "heat_pump_heat_kwh"),
-    (1, "Collector", "collector", "collector_heat_kwh"),
-    (1, "Heater", "heater", "heater_heat_kwh"),
-    (-1, "Space heating", "building", "space_heating_kwh"),
-    (-1, "Hot water", "hot_water", "hot_water_kwh"),
-    (-1, "Cooling", "cooling", "space_cooling_kwh"),
-]
 _KINDS = {
-    "electricity": (_ELECTRICITY, timeline.SUPPLY, timeline.USE, "Supply above zero, use below."),
-    "heat": (_HEAT, timeline.HEAT_MADE, timeline.HEAT_USED, "Made above zero, delivered below."),
+    "electricity": (timeline.SUPPLY, timeline.USE, "Supply above zero, use below."),
+    "heat": (timeline.HEAT_MADE, timeline.HEAT_USED, "Made above zero, delivered below."),
 }
 _TIME_AXES = {
     "month": {"tickformat": "%b\n%Y", "hoverformat": "%B %Y"},
@@ -53,18 +35,20 @@ _TIME_AXES = {
 }
 
 
-def energy_section(history: History, accounts: Accounts, whole: bool, heater: str) -> Section:
+def energy_section(
+    history: History, indicators: LoggedIndicators, whole: bool, heater: str
+) -> Section:
     """`whole` says that the history has every step of every signal. `heater` is a label."""
     blocks: list[Block] = []
-    if len(flows := accounts.flows()) > 1:
+    if len(flows := indicators.flows()) > 1:
         caption = "In kWh. Each node balances. Flows under a thousandth of the total are not drawn."
-        drawn = {"": sankey(flows, heater)}
+        drawn = {"": sankey(flows, heater, plug_in_nodes(indicators.totals, indicators.plug_ins))}
         blocks.append(Chart("sankey", "Where the energy went", drawn, caption, "full"))
     span = history.period.end - history.period.start
     if span >= 2 * HOUR:
         short = whole and span <= _MOST_DAILY and history.row <= HOUR
         by = ("hour" if span <= _MOST_HOURLY else "day") if short else "month"
-        blocks += _bar_charts(history, accounts, by, heater)
+        blocks += _bar_charts(history, indicators, by, heater)
     if "grid" in history.values and np.isfinite(history.values["grid"]).any():
         mapped = span > DAY + HOUR and history.row <= 6 * HOUR
         blocks += [_exchange_map(history)] if mapped else []
@@ -72,17 +56,19 @@ def energy_section(history: History, accounts: Accounts, whole: bool, heater: st
     return Section("Energy", blocks)
 
 
-def _bar_charts(history: History, accounts: Accounts, by: str, heater: str) -> Iterator[Chart]:
-    for kind, (parts, above, below, caption) in _KINDS.items():
+def _bar_charts(
+    history: History, indicators: LoggedIndicators, by: str, heater: str
+) -> Iterator[Chart]:
+    for kind, (above, below, caption) in _KINDS.items():
         if by == "month":
-            named = [(s, heater if k == "heater_heat_kwh" else n, d, k) for s, n, d, k in parts]
-            bars = list(_monthly_bars(accounts, named))
+            bars = list(_monthly_bars(indicators, kind, heater))
         else:
             size = HOUR if by == "hour" else DAY
             bars = [*_short_bars(history, above, 1, size), *_short_bars(history, below, -1, size)]
         if bars and len(bars[0]["x"]) > 1:  # one bar would only repeat the Sankey diagram
             if not any(kwh > 0 for bar in bars for kwh in bar["y"] if kwh):  # an ideal plant
-                bars, caption = [bar | {"y": [-kwh for kwh in bar["y"]]} for bar in bars], ""
+                bars = [bar | {"y": [-kwh for kwh in bar["y"]]} for bar in bars]
+                caption = ""
             for number, bar in enumerate(bars):
                 bar["showlegend"] = all(bar["name"] != other["name"] for other in bars[:number])
             x = {"type": "date", "showgrid": False, **_TIME_AXES[by], **_ticks(bars[0]["x"], by)}
@@ -101,21 +87,75 @@ def _ticks(times: list[str], by: str) -> dict[str, Any]:
     return {"dtick": DAY // 1000} if by == "day" and len(times) <= 7 else {}
 
 
-def _monthly_bars(accounts: Accounts, parts: list[tuple[int, str, str, str]]) -> Iterator[Trace]:
+def _monthly_bars(indicators: LoggedIndicators, kind: str, heater: str) -> Iterator[Trace]:
     months = {}
-    for month, indicators in sorted(accounts.table("month").items()):
-        kwh = defaultdict(float, {**accounts.months[month], **indicators})
+    for month, figures in sorted(indicators.table("month").items()):
+        kwh = defaultdict(float, {**indicators.months[month], **figures})
         apart = kwh["heat_pump_electric_kwh"] + kwh["heater_electric"] + kwh["ev"]
-        kwh["household"] = kwh["load_kwh"] - apart if "load_kwh" in indicators else 0.0
+        apart += sum(kwh[f"load:{role.name}"] for role in indicators.plug_ins)
+        kwh["household"] = kwh["load_kwh"] - apart if "load_kwh" in figures else 0.0
         months[f"{month}-01"] = kwh
-    for sign, label, device, key in parts:
-        amounts = np.array([kwh[key] for kwh in months.values()])
-        if (np.abs(amounts) > 1e-6).any():
-            yield _bar(list(months), sign * amounts, label, colours.DEVICES[device])
+    sides = _heat_bars(heater) if kind == "heat" else _electricity_bars(indicators.plug_ins)
+    for sign, bars in zip((1, -1), sides, strict=True):
+        for key, label, colour in bars:
+            amounts = np.array([kwh[key] for kwh in months.values()])
+            if (np.abs(amounts) > 1e-6).any():
+                yield _bar(list(months), sign * amounts, label, colour)
+
+
+class _Bar(NamedTuple):
+    key: str  # of the indicator or the total that holds a month's energy
+    label: str
+    colour: str
+
+
+def _bar_of(key: str, device: str, label: str = "") -> _Bar:
+    return _Bar(key, label or BUNDLED_ROLES[device].label, colours.DEVICES[device])
+
+
+def _electricity_bars(plug_ins: Sequence[Role]) -> tuple[list[_Bar], list[_Bar]]:
+    """Those above zero, and those below."""
+
+    def of_plug_ins(kind: str) -> list[_Bar]:
+        return [_Bar(f"{kind}:{role.name}", role.label, role.colour) for role in plug_ins]
+
+    supply = [
+        *(_bar_of(f"{role.name}_kwh", role.name) for role in GENERATORS),
+        *of_plug_ins("generation"),
+        _bar_of("battery_discharged_kwh", "battery"),
+        *of_plug_ins("discharged"),
+        _bar_of("grid_import_kwh", "grid", "Import"),
+    ]
+    use = [
+        _bar_of("household", "household"),
+        _bar_of("heat_pump_electric_kwh", "heat_pump"),
+        _bar_of("heater_electric", "heater"),
+        _bar_of("ev", "ev"),
+        *of_plug_ins("load"),
+        _bar_of("battery_charged_kwh", "battery"),
+        *of_plug_ins("charged"),
+        _bar_of("grid_export_kwh", "export", "Export"),
+    ]
+    return supply, use
+
+
+def _heat_bars(heater: str) -> tuple[list[_Bar], list[_Bar]]:
+    """Those above zero, and those below."""
+    made = [
+        _bar_of("heat_pump_heat_kwh", "heat_pump"),
+        _bar_of("collector_heat_kwh", "collector"),
+        _bar_of("heater_heat_kwh", "heater", heater),
+    ]
+    delivered = [
+        _bar_of("space_heating_kwh", "building", "Space heating"),
+        _bar_of("hot_water_kwh", "hot_water", "Hot water"),
+        _bar_of("space_cooling_kwh", "cooling", "Cooling"),
+    ]
+    return made, delivered
 
 
 def _short_bars(
-    history: History, parts: list[tuple[str, int, str]], side: int, size: int
+    history: History, parts: list[timeline.Part], side: int, size: int
 ) -> Iterator[Trace]:
     bins, places = np.unique(history.on_the_wall(history.edges[:-1]) // size, return_inverse=True)
     times, hours = [_wall_text(int(each) * size) for each in bins], np.diff(history.edges) / HOUR
@@ -128,7 +168,7 @@ def _short_bars(
 def _bar(times: list[str], kwh: Floats, label: str, colour: str) -> Trace:
     return {
         "type": "bar",
-        "name": label,
+        "name": literal(label),
         "legendgroup": label,
         "x": times,
         "y": numbers(kwh),

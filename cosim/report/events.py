@@ -33,7 +33,7 @@ _LANES = {
 
 
 @dataclass(frozen=True)
-class Order:
+class LoggedPlan:
     """A plan, with a row of `values` for each planned track; or with no slots, a fallback."""
 
     time: int
@@ -46,8 +46,8 @@ class Order:
 class Messages:
     planned: dict[str, Track]
     lanes: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
-    orders: list[Order] = field(default_factory=list)
-    stride: int = 1  # of the orders that are kept
+    plans: list[LoggedPlan] = field(default_factory=list)
+    stride: int = 1  # of the plans that are kept
     unmarked: int = 0
     missed: Counter[str] = field(default_factory=Counter)  # plans, by the limit that they missed
     failed_disinfections: int = 0
@@ -64,7 +64,7 @@ class Messages:
     def take(self, event: Event, period: Period) -> None:
         try:
             if event.topic in (PLAN, FALLBACK):
-                self._order(event)
+                self._keep_plan(event)
             if mark := _mark_of(event, period):
                 self.mark(mark[0], event.time, mark[1])
             if event.topic == "legionella_cycle":
@@ -72,15 +72,15 @@ class Messages:
         except (LookupError, TypeError, ValueError):  # a user's message, named like one of ours
             self.mark(event.topic, event.time, _plain_text(event))
 
-    def _order(self, event: Event) -> None:
+    def _keep_plan(self, event: Event) -> None:
         self.missed.update(list(event.payload.get("missed", ())))
         if self._seen % self.stride == 0:
-            self.orders.append(_order_of(event, list(self.planned.values())))
-            self._slots += len(self.orders[-1].edges)
+            self.plans.append(_plan_of(event, list(self.planned.values())))
+            self._slots += len(self.plans[-1].edges)
         self._seen += 1
         if self._slots > MOST_SLOTS:
-            self.orders, self.stride = self.orders[::2], 2 * self.stride
-            self._slots = sum(len(order.edges) for order in self.orders)
+            self.plans, self.stride = self.plans[::2], 2 * self.stride
+            self._slots = sum(len(plan.edges) for plan in self.plans)
 
     def lanes_data(self, start: int) -> list[dict[str, Any]]:
         names = [name for name in _LANES | self.lanes if name in self.lanes]
@@ -91,12 +91,12 @@ class Messages:
         ]
 
     def plans_data(self, start: int) -> dict[str, Any] | None:
-        if not any(len(order.edges) for order in self.orders):
+        if not any(len(plan.edges) for plan in self.plans):
             return None
-        values = np.hstack([order.values for order in self.orders])
-        return _timed([(order.time, order.text) for order in self.orders], start) | {
-            "edgeCounts": [len(order.edges) for order in self.orders],
-            "edges": pack(np.concatenate([order.edges for order in self.orders]), 0),
+        values = np.hstack([plan.values for plan in self.plans])
+        return _timed([(plan.time, plan.text) for plan in self.plans], start) | {
+            "edgeCounts": [len(plan.edges) for plan in self.plans],
+            "edges": pack(np.concatenate([plan.edges for plan in self.plans]), 0),
             "values": {
                 key: pack(row, track.decimals)
                 for (key, track), row in zip(self.planned.items(), values, strict=True)
@@ -127,10 +127,10 @@ def _timed(items: list[tuple[int, str]], start: int) -> dict[str, Any]:
     }
 
 
-def _order_of(event: Event, tracks: list[Track]) -> Order:
+def _plan_of(event: Event, tracks: list[Track]) -> LoggedPlan:
     plan = event.payload
     if event.topic == FALLBACK:
-        return Order(event.time, str(plan["reason"]), np.empty(0), np.empty((len(tracks), 0)))
+        return LoggedPlan(event.time, str(plan["reason"]), np.empty(0), np.empty((len(tracks), 0)))
     edges = (np.asarray(plan["times"]) - event.time) / SECOND
     rows = dict(zip(plan["forecast_names"], plan["forecast"], strict=True))
     rows |= zip(plan["planned_names"], plan["planned"], strict=True)
@@ -142,7 +142,7 @@ def _order_of(event: Event, tracks: list[Track]) -> Order:
             row[-1] = row[-2]  # fills the place of the last edge, and packs to nothing
     missed = "; ".join(f"{name}: {size:.2g}" for name, size in plan["missed"].items())
     text = f"Reason: {plan['reason']}." + (f" It had to miss: {missed}." if missed else "")
-    return Order(event.time, text, edges, values)
+    return LoggedPlan(event.time, text, edges, values)
 
 
 def _mark_of(event: Event, period: Period) -> tuple[str, str] | None:

@@ -1,13 +1,17 @@
 """The top of a run's page: the plant, six figures, and what the reader should beware of."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from cosim.analysis.stored import Accounts
+from cosim.analysis.balances import TOLERANCE_KWH, unchecked_in, unchecked_warning
+from cosim.analysis.columns import BATTERY, all_records, store_total
+from cosim.analysis.flows import node_name
+from cosim.analysis.indicators import YEAR_H
+from cosim.analysis.runs import LoggedIndicators, is_thinned
+from cosim.house.roles import BUNDLED_ROLES
+from cosim.kernel.ports import unit_of
 from cosim.log.file import LogFile
-from cosim.log.records import Description
+from cosim.log.records import Segment
 from cosim.plain import is_number
-from cosim.report import colours
 from cosim.report.page import Cell, Tile, Tone
 from cosim.report.tracks import heater_name
 from cosim.report.wording import (
@@ -17,12 +21,12 @@ from cosim.report.wording import (
     general,
     length_text,
     moment_text,
+    quantity_of,
     shown,
-    term,
+    unit_text,
 )
 from cosim.time import HOUR
 
-YEAR_H = 8760
 _NOTICED = 0.05  # kWh or h: less would show as 0.0
 _NOTICED_SHARE = 0.05  # of the electricity used
 
@@ -53,35 +57,25 @@ _MISSES = {
     "grid_over_limit_kwh": "{} passed the meter beyond the grid's limit.",
     "overheating_h": "The building was over the adaptive comfort limit for {}.",
 }
-_DEVICES = {
-    "building": ("Building", "floor_area_m2", "m²"),
-    "pv": ("PV", "", "kWp"),
-    "wind": ("Wind turbine", "", ""),
-    "battery": ("Battery", "capacity_kwh", "kWh"),
-    "heat_pump": ("Heat pump", "capacity_kw", "kW"),
-    "heater": ("Heater", "capacity_kw", "kW"),
-    "collector": ("Collector", "", "m²"),
-    "buffer": ("Buffer tank", "", ""),
-    "hot_water": ("Hot-water tank", "", ""),
-    "ev": ("EV", "capacity_kwh", "kWh"),
-}
 
 
-def plant_chips(members: list[tuple[str, Description]]) -> list[Cell]:
-    """They double as the key to the colours."""
+def plant_chips(segment: Segment) -> list[Cell]:
+    """One for each device, with its size. They double as the key to the colours."""
     chips = []
-    for role, (label, key, unit) in _DEVICES.items():
-        for name, device in (member for member in members if member[1].role == role):
-            kind = heater_name([(name, device)]) if role == "heater" else label
-            size = device.datasheet.get(key) or _area_or_peak(device.datasheet)
-            text = f"{kind} {general(size)} {unit}" if size and unit else kind
-            chips.append(Cell(text, colour=colours.DEVICES[role]))
+    for role in all_records(segment.descriptions, segment.roles):
+        if not role.size and role.name in BUNDLED_ROLES:
+            continue  # such as the grid, which is no part of the plant
+        for name, device in (entry for entry in segment.descriptions if entry[1].role == role.name):
+            text = heater_name([(name, device)]) if role.name == "heater" else role.label
+            if size := role.sizes.get(name):
+                text = f"{text} {general(size)} {_unit_of_size(role.size)}".rstrip()
+            chips.append(Cell(text, colour=role.colour))
     return chips
 
 
-def _area_or_peak(sheet: dict[str, Any]) -> float:
-    planes = sheet.get("arrays") or [sheet.get("plane") or {}]
-    return float(sum(plane.get("size", 0.0) for plane in planes))
+def _unit_of_size(size: str) -> str:
+    unit = unit_of(size)
+    return "kWp" if size == "peak_kw" else "" if unit == "1" else unit_text(unit)
 
 
 def tiles(summary: Summary) -> list[Tile]:
@@ -92,7 +86,7 @@ def tiles(summary: Summary) -> list[Tile]:
         wanted = wanted | {key: {} for key in _STAND_INS}
     for key, details in wanted.items():
         if is_number(summary.get(key)):
-            label, unit, _ = term(key, currency)
+            label, unit, *_ = quantity_of(key, currency)
             cells = [
                 Cell(wording.format(amount(part, summary[part], currency)), part)
                 for part, wording in details.items()
@@ -147,9 +141,12 @@ def warnings_of(log: LogFile, summary: Summary) -> list[str]:
     for key, wording in _MISSES.items():
         if _is_telling(key, summary) and summary[key] >= _NOTICED:
             found.append(wording.format(amount(key, summary[key])))
-    if is_number(error_kwh := summary.get("balance_error_kwh")) and error_kwh >= _NOTICED:
+    # The summaries of release 0.2.0 have no warnings about balances.
+    error_kwh = summary.get("balance_error_kwh", 0.0)
+    if error_kwh > TOLERANCE_KWH and not any("fails to close" in text for text in stated):
         found.append(f"An energy balance fails to close, by {general(error_kwh)} kWh.")
-    return found + stated
+    unchecked = map(unchecked_warning, unchecked_in(log.header.segments))
+    return found + stated + [text for text in unchecked if text not in stated]
 
 
 def notes_of(log: LogFile, summary: Summary) -> list[str]:
@@ -162,7 +159,7 @@ def notes_of(log: LogFile, summary: Summary) -> list[str]:
     warm_up = log.steps * period.step - round(summary.get("hours", 0) * HOUR)
     if "hours" in summary and warm_up > period.step / 2:
         found.append(f"The totals leave out a warm-up of {length_text(warm_up)}.")
-    if is_thinned(log):
+    if is_thinned(header):
         row = length_text(header.row_steps * header.step)
         found.append(
             f"The log is thinned to {counted(len(header.columns), 'signal')} in rows of {row}, "
@@ -171,23 +168,20 @@ def notes_of(log: LogFile, summary: Summary) -> list[str]:
     return found
 
 
-def battery_notes(accounts: Accounts) -> list[str]:
-    """In a short run, the charge that a battery starts with can pass for a saving."""
-    gain_kwh, load_kwh = (
-        sum(month.get(key, 0.0) for month in accounts.months.values())
-        for key in ("battery_gain", "load")
-    )
-    if abs(gain_kwh) < max(_NOTICED_SHARE * load_kwh, _NOTICED):
-        return []
-    state, effect = ("fuller", "worse") if gain_kwh > 0 else ("emptier", "better")
-    return [
-        f"The battery ends {amount('load_kwh', abs(gain_kwh))} {state} than it began, which makes "
-        f"the bill and the balances look {effect}. In a longer run that matters less."
-    ]
-
-
-def is_thinned(log: LogFile) -> bool:
-    header, kept = log.header, set(log.header.columns)
-    return header.row_steps > 1 or any(
-        s.name not in kept for g in header.segments for s in g.signals
-    )
+def store_notes(indicators: LoggedIndicators) -> list[str]:
+    """In a short run, the charge that a store starts with can pass for a saving."""
+    totals = indicators.totals
+    least_kwh = max(_NOTICED_SHARE * totals.get("load", 0.0), _NOTICED)
+    stores = {BATTERY: node_name(BUNDLED_ROLES[BATTERY])}
+    stores |= {role.name: node_name(role) for role in indicators.plug_ins}
+    found = []
+    for role, name in stores.items():
+        gain_kwh = totals.get(store_total("gain", role), 0.0)
+        if abs(gain_kwh) >= least_kwh:
+            state, effect = ("fuller", "worse") if gain_kwh > 0 else ("emptier", "better")
+            found.append(
+                f"The {name} ends {amount('load_kwh', abs(gain_kwh))} {state} than it "
+                f"began, which makes the bill and the balances look {effect}. In a longer run that "
+                "matters less."
+            )
+    return found

@@ -20,7 +20,7 @@ _CORNERS = ("Compressor inlet", "Compressor outlet", "Condenser outlet", "Evapor
 _CYCLE_COLOURS = ("heat_pump", "building", "cooling", "buffer", "hot_water")
 
 
-def heat_pump_section(history: History, members: list[tuple[str, Description]]) -> Section:
+def heat_pump_section(history: History, descriptions: list[tuple[str, Description]]) -> Section:
     blocks: list[Block] = []
     if traces := _cop_traces(history):
         x, y = axis("Outdoor air (°C)", zeroline=False), axis("COP (kW/kW)", rangemode="tozero")
@@ -30,7 +30,7 @@ def heat_pump_section(history: History, members: list[tuple[str, Description]]) 
         )
         drawn = figure(traces, x, y, 360, showlegend=True)
         blocks.append(Chart("cop", "COP against outdoor temperature", {"": drawn}, caption))
-    cycles = {name: cycle for name, d in members if (cycle := d.datasheet.get("cycle"))}
+    cycles = {name: cycle for name, d in descriptions if (cycle := d.datasheet.get("cycle"))}
     for number, (name, cycle) in enumerate(cycles.items()):
         blocks.append(_cycle_chart(number, f" of {name}" if len(cycles) > 1 else "", cycle))
     return Section("Heat pump", blocks)

@@ -91,11 +91,13 @@ def read_history(log: LogFile, tracks: dict[str, Track], share: float = 1.0) -> 
 def _read(log: LogFile, tracks: list[Track], stride: int) -> list[Floats]:
     index = {name: column for column, name in enumerate(log.header.columns)}
     columns = [[index[name] for name in track.signals] for track in tracks]
+    signs = [np.array([[-1 if n in t.negated else 1] for n in t.signals]) for t in tracks]
     states = np.array([[track.state] for track in tracks])
     parts, waiting = [], np.empty((len(tracks), 0))
     for commit in range(log.count):
         by_signal = log.rows(commit).T
-        waiting = np.hstack([waiting, [_sum(by_signal[own]) for own in columns]])
+        sums = [_sum(by_signal[own] * sign) for own, sign in zip(columns, signs, strict=True)]
+        waiting = np.hstack([waiting, sums])
         count = waiting.shape[1]
         ready = count if commit == log.count - 1 else count - count % stride
         if ready:

@@ -1,6 +1,7 @@
 """The page of one run."""
 
-from cosim.analysis.stored import read_accounts
+from cosim.analysis.columns import plug_ins_of
+from cosim.analysis.runs import is_thinned, read_indicators
 from cosim.log.file import LogFile
 from cosim.report import baseline, headline, tables, timeline
 from cosim.report.energy import energy_section
@@ -8,7 +9,7 @@ from cosim.report.events import Messages, read_messages
 from cosim.report.heat_pump import heat_pump_section
 from cosim.report.history import History, all_tracks, read_history
 from cosim.report.page import Page, Section, Widget
-from cosim.report.tracks import heater_name, is_bare, members_of
+from cosim.report.tracks import descriptions_of, heater_name, is_bare
 from cosim.report.wording import counted, length_text, period_text
 from cosim.time import SECOND
 
@@ -21,7 +22,7 @@ def run_page(log: LogFile) -> Page:
         "Run",
         str(segment.scenario.get("name", "Run")),
         _subtitle(log),
-        headline.plant_chips(segment.descriptions),
+        headline.plant_chips(segment),
         headline.tiles(summary),
         headline.warnings_of(log, summary),
         headline.notes_of(log, summary),
@@ -31,18 +32,21 @@ def run_page(log: LogFile) -> Page:
     if failed := messages.failed_disinfections:
         page.warnings.append(f"{counted(failed, 'disinfection')} of the tank fell short.")
     if log.count:
-        accounts = read_accounts(log, log.count, recount=False)
-        members, whole = members_of(log.header), not headline.is_thinned(log)
+        indicators = read_indicators(log, log.count, recount=False)
+        descriptions = descriptions_of(log.header)
+        whole = not is_thinned(log.header)
         if not is_bare(log.header):
-            page.notes += headline.battery_notes(accounts)
-            page.sections.append(energy_section(history, accounts, whole, heater_name(members)))
+            page.notes += headline.store_notes(indicators)
+            page.sections.append(
+                energy_section(history, indicators, whole, heater_name(descriptions))
+            )
         _add_timeline(page, history, messages)
         if rules := baseline.baseline_of(log):
             page.notes.insert(0, baseline.saving_text(summary, rules))
             page.sections.append(baseline.baseline_section(summary, rules))
-        page.sections.append(heat_pump_section(history, members))
-    details = [tables.indicator_table(summary), tables.scenario_table(segment.scenario)]
-    page.sections.append(Section("Details", [*details]))
+        page.sections.append(heat_pump_section(history, descriptions))
+    figures = tables.indicator_table(summary, plug_ins_of(log.header.segments))
+    page.sections.append(Section("Details", [figures, tables.scenario_table(segment.scenario)]))
     return page
 
 

@@ -1,56 +1,38 @@
 """The flows of electricity and heat, as a Sankey diagram."""
 
 from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from cosim.analysis.flows import Flow
+from cosim.analysis.flows import Flow, PlugInNode, node_name
+from cosim.house.roles import BUNDLED_ROLES, GENERATORS
 from cosim.report import colours
-from cosim.report.figures import numbers
+from cosim.report.figures import literal, numbers
 from cosim.report.page import Figure
 from cosim.report.wording import shown
 
-# Each node's label, device and column. Nodes and flows lie from the top in this order.
-_NODES = {
-    "export": ("Export", "export", 8),
-    "unused": ("Unused", "losses", 8),
-    "PV": ("PV", "pv", 0),
-    "wind": ("Wind", "wind", 0),
-    "other generation": ("Other generation", "generation", 0),
-    "generation": ("Generation", "generation", 1),
-    "electricity": ("Electricity", "electricity", 3),
-    "taken from battery": ("From storage", "losses", 0),
-    "battery": ("Battery", "battery", 2),
-    "vehicle to home": ("Vehicle to home", "ev", 0),
-    "grid": ("Import", "grid", 0),
-    "battery losses": ("Losses", "losses", 3),
-    "left in battery": ("Stored", "losses", 3),
-    "other loads": ("Other loads", "household", 8),
-    "EV": ("EV", "ev", 8),
-    "cooling": ("Electricity for cooling", "cooling", 8),
-    "other supply": ("Other supply", "losses", 0),
-    "ambient heat": ("Ambient heat", "outdoors", 0),
-    "space heating": ("Space heating", "building", 8),
-    "heat pump": ("Heat pump", "heat_pump", 4),
-    "fuel": ("Fuel", "heater", 0),
-    "heater": ("Heater", "heater", 4),
-    "buffer tank": ("Buffer", "buffer", 5),
-    "losses": ("Heat losses", "losses", 8),
-    "left in storage": ("Left in the tanks", "losses", 8),
-    "collector": ("Collector", "collector", 0),
-    "taken from storage": ("From the tanks", "losses", 0),
-    "hot-water tank": ("Hot-water tank", "hot_water", 6),
-    "hot water": ("Hot water", "hot_water", 8),
-}
-# The battery's remainders stay beside it, and do not cross the diagram to join the tanks'.
-_OF_BATTERY = {
-    "losses": "battery losses",
-    "left in storage": "left in battery",
-    "taken from storage": "taken from battery",
-}
-_FIRST, _LAST = 0, 8
+_FIRST = 0  # the column of the sources
+_STORES = 2  # that of the stores of electricity
+_LAST = 8  # that of the ends
 _UNSEEN = 0.001  # of all the energy: a thinner flow would only be a stray line
-_GAP_PX, _MARGIN_PX = 16, 12
+_GAP_PX = 16
+_MARGIN_PX = 12
 _CLEAR = "rgba(0,0,0,0)"
+
+# These stay beside their store of electricity, and do not cross the diagram to join the tanks'.
+_BEFORE_STORE = {"taken from storage": "From storage", "from other stores": "From other stores"}
+_AFTER_STORE = {
+    "losses": "Losses",
+    "left in storage": "Stored",
+    "to other stores": "To other stores",
+}
+
+
+class _Style(NamedTuple):
+    label: str
+    colour: str
+    column: int
 
 
 @dataclass
@@ -62,24 +44,32 @@ class _Node:
     y_px: float = 0.0  # of its middle
 
 
-def sankey(flows: list[Flow], heater: str) -> Figure:
-    flows = list(map(_beside_battery, _without_lone_generation(flows)))
-    nodes = _nodes(flows)
-    if "heater" in nodes:
-        nodes["heater"].label = heater
-    names, total_kwh = list(nodes), sum(n.kwh for n in nodes.values() if n.column == _FIRST)
-    least_kwh, height = _UNSEEN * total_kwh, min(150 + 20 * len(nodes), 500)
-    flows.sort(key=lambda flow: _rank(flow, names))
+def sankey(flows: list[Flow], heater: str, plug_ins: Sequence[PlugInNode]) -> Figure:
+    """The diagram.
+
+    Args:
+        flows: Those of a run.
+        heater: The label of the heater's node.
+        plug_ins: The nodes that plug-ins' roles bring.
+    """
+    stores = ["battery", *(node.name for node in plug_ins if node.side == "storage")]
+    flows = [_beside_store(flow, stores) for flow in _without_lone_generation(flows)]
+    nodes = _nodes(flows, _styles(heater, plug_ins))
+    names = list(nodes)
+    total_kwh = sum(n.kwh for n in nodes.values() if n.column == _FIRST)
+    least_kwh = _UNSEEN * total_kwh
+    height = min(150 + 20 * len(nodes), 500 + 40 * len(plug_ins))
+    flows.sort(key=lambda flow: _rank(flow, names, stores))
     _place(nodes, flows, total_kwh, height)
     columns = sorted({node.column for node in nodes.values()})
     # The last gap holds two labels.
     across = [columns.index(n.column) / (len(columns) - 0.5) for n in nodes.values()]
     node = {
         "label": [
-            f"{n.label} <b>{shown('load_kwh', n.kwh)}</b>" * (n.kwh > least_kwh)
+            f"{literal(n.label)} <b>{shown('load_kwh', n.kwh)}</b>" * (n.kwh > least_kwh)
             for n in nodes.values()
         ],
-        "customdata": [n.label for n in nodes.values()],
+        "customdata": [literal(n.label) for n in nodes.values()],
         "color": [n.colour if n.kwh > least_kwh else _CLEAR for n in nodes.values()],
         "x": [
             0.994 if n.column == _LAST else max(x, 0.006)
@@ -106,18 +96,64 @@ def sankey(flows: list[Flow], heater: str) -> Figure:
     return {"data": [trace], "layout": {"height": height + 2 * _MARGIN_PX, "margin": margin}}
 
 
-def _nodes(flows: list[Flow]) -> dict[str, _Node]:
-    entering, leaving = defaultdict[str, float](float), defaultdict[str, float](float)
+def _styles(heater: str, plug_ins: Sequence[PlugInNode]) -> dict[str, _Style]:
+    """Of every node that there may be. Nodes and flows lie from the top in this order."""
+
+    def style(device: str, column: int, label: str = "") -> _Style:
+        return _Style(label or BUNDLED_ROLES[device].label, colours.DEVICES[device], column)
+
+    def of_plug_ins(side: str, column: int) -> dict[str, _Style]:
+        return {n.name: _Style(n.label, n.role.colour, column) for n in plug_ins if n.side == side}
+
+    def beside(store: str, ends: dict[str, str], column: int) -> dict[str, _Style]:
+        return {f"{store}: {end}": style("losses", column, label) for end, label in ends.items()}
+
+    stores: dict[str, _Style] = {}
+    store_ends: dict[str, _Style] = {}
+    own = {"battery": style("battery", _STORES)} | of_plug_ins("storage", _STORES)
+    for name, store in own.items():
+        stores |= beside(name, _BEFORE_STORE, _FIRST) | {name: store}
+        store_ends |= beside(name, _AFTER_STORE, _STORES + 1)
+    return {
+        "export": style("export", _LAST, "Export"),
+        "unused": style("losses", _LAST, "Unused"),
+        **{node_name(role): style(role.name, _FIRST) for role in GENERATORS},
+        **of_plug_ins("generation", _FIRST),
+        "other generation": style("generation", _FIRST, "Other generation"),
+        "generation": style("generation", 1, "Generation"),
+        "electricity": style("electricity", 3, "Electricity"),
+        **stores,
+        "vehicle to home": style("ev", _FIRST, "Vehicle to home"),
+        "grid": style("grid", _FIRST, "Import"),
+        **store_ends,
+        "other loads": style("household", _LAST),
+        "EV": style("ev", _LAST),
+        **of_plug_ins("load", _LAST),
+        "cooling": style("cooling", _LAST, "Electricity for cooling"),
+        "other supply": style("losses", _FIRST, "Other supply"),
+        "ambient heat": style("outdoors", _FIRST, "Ambient heat"),
+        "space heating": style("building", _LAST, "Space heating"),
+        "heat pump": style("heat_pump", 4),
+        "fuel": style("heater", _FIRST, "Fuel"),
+        "heater": style("heater", 4, heater),
+        "buffer tank": style("buffer", 5, "Buffer"),
+        "losses": style("losses", _LAST, "Heat losses"),
+        "left in storage": style("losses", _LAST, "Left in the tanks"),
+        "collector": style("collector", _FIRST),
+        "taken from storage": style("losses", _FIRST, "From the tanks"),
+        "hot-water tank": style("hot_water", 6),
+        "hot water": style("hot_water", _LAST, "Hot water"),
+    }
+
+
+def _nodes(flows: list[Flow], styles: dict[str, _Style]) -> dict[str, _Node]:
+    entering = defaultdict[str, float](float)
+    leaving = defaultdict[str, float](float)
     for flow in flows:
         leaving[flow.source] += flow.kwh
         entering[flow.target] += flow.kwh
-    nodes = {}
-    for name in [name for name in _NODES | entering | leaving if name in entering | leaving]:
-        unknown = name, "losses", _LAST if entering[name] else _FIRST
-        label, device, column = _NODES.get(name, unknown)
-        kwh = max(entering[name], leaving[name])
-        nodes[name] = _Node(label, colours.DEVICES[device], column, kwh)
-    return nodes
+    names = [name for name in styles if name in entering or name in leaving]
+    return {name: _Node(*styles[name], max(entering[name], leaving[name])) for name in names}
 
 
 def _place(nodes: dict[str, _Node], flows: list[Flow], total_kwh: float, height: int) -> None:
@@ -125,7 +161,8 @@ def _place(nodes: dict[str, _Node], flows: list[Flow], total_kwh: float, height:
     columns = defaultdict[int, list[_Node]](list)
     for node in nodes.values():
         columns[node.column].append(node)
-    sources, targets = {f.source for f in flows}, {f.target for f in flows}
+    sources = {flow.source for flow in flows}
+    targets = {flow.target for flow in flows}
     crowd = max(len(sources - targets), len(targets - sources))
     scale = (height - _GAP_PX * (crowd - 1)) / total_kwh  # as plotly.js finds it
     for column in (columns.pop(_FIRST, []), columns.pop(_LAST, [])):
@@ -149,9 +186,9 @@ def _place(nodes: dict[str, _Node], flows: list[Flow], total_kwh: float, height:
             _separate(column, scale, height)
 
 
-def _rank(flow: Flow, names: list[str]) -> tuple[int, int]:
-    """The order of the flows at a node, from the top. The grid lies below the battery."""
-    charging = flow.target == "battery" and flow.source in ("grid", "vehicle to home")
+def _rank(flow: Flow, names: list[str], stores: Collection[str]) -> tuple[int, int]:
+    """The order of the flows at a node, from the top. The grid lies below the stores."""
+    charging = flow.target in stores and flow.source in ("grid", "vehicle to home")
     return names.index(flow.source), -1 if charging else names.index(flow.target)
 
 
@@ -162,7 +199,8 @@ def _depth_kwh(flow: Flow, end: int, flows: list[Flow]) -> float:
 
 
 def _separate(column: list[_Node], scale: float, height: int) -> None:
-    top, bottom = 0.0, float(height)
+    top = 0.0
+    bottom = float(height)
     for node in column:
         node.y_px = max(node.y_px, top + scale * node.kwh / 2)
         top = node.y_px + scale * node.kwh / 2 + _GAP_PX
@@ -177,11 +215,12 @@ def _paint(flow: Flow, nodes: dict[str, _Node]) -> str:
     return colours.faded(nodes[flow.target if by_target else flow.source].colour, 0.36)
 
 
-def _beside_battery(flow: Flow) -> Flow:
-    if "battery" not in (flow.source, flow.target):
-        return flow
-    source, target = (_OF_BATTERY.get(end, end) for end in (flow.source, flow.target))
-    return Flow(source, target, flow.kwh)
+def _beside_store(flow: Flow, stores: Collection[str]) -> Flow:
+    if flow.target in stores and flow.source in _BEFORE_STORE:
+        return flow._replace(source=f"{flow.target}: {flow.source}")
+    if flow.source in stores and flow.target in _AFTER_STORE:
+        return flow._replace(target=f"{flow.source}: {flow.target}")
+    return flow
 
 
 def _without_lone_generation(flows: list[Flow]) -> list[Flow]:

@@ -6,7 +6,7 @@ from cosim.report.cases import Cases, Row, short, value
 from cosim.report.figures import literal, wrapped
 from cosim.report.front import Point, dots, front_figure, thread
 from cosim.report.page import Block, Cell, Chart, Page, Section, Tile
-from cosim.report.wording import amount, general, scaled, shown, term, titled
+from cosim.report.wording import amount, general, quantity_of, scaled, shown, titled
 
 _ALSO = ("capital_cost", "cost_net", "self_sufficiency", "discomfort_kh")
 _MOST_CHARTS = 6
@@ -54,7 +54,7 @@ def _knee_tiles(cases: Cases, row: Row, aims: list[str]) -> list[Tile]:
     title = "The knee of the front" if len(aims) > 1 else "The best design"
     tiles = [Tile(title, Cell(f"No. {row['number']}"), details=make_up)]
     for key in [key for key in dict.fromkeys([*aims, *_ALSO]) if value(row, key) is not None][:4]:
-        label, unit, _ = term(key, cases.currency)
+        label, unit, *_ = quantity_of(key, cases.currency)
         own = [v for r in cases.rows if r["front"] == "true" and (v := value(r, key)) is not None]
         spread = Cell(f"{shown(key, min(own))} to {shown(key, max(own))} on the front")
         figure = Cell(shown(key, value(row, key)), f"{row['number']}:{key}")
@@ -79,7 +79,11 @@ def _chart(cases: Cases, number: int, pair: tuple[str, str], keys: list[str], al
     ]
     x, y = (titled(key, currency) for key in pair)
     drawn = front_figure(traces, x if has_knee else "Design, in the order tried", y)
-    title = f"{term(pair[1]).label} against {term(pair[0]).label.lower()}" if has_knee else "Search"
+    title = (
+        f"{quantity_of(pair[1]).label} against {quantity_of(pair[0]).label.lower()}"
+        if has_knee
+        else "Search"
+    )
     caption = "Point at a design for its make-up. Drag to zoom, and double-click to go back."
     return Chart(f"front-{number}", title, {"": drawn}, caption, "full" if alone else "half")
 
@@ -89,6 +93,8 @@ def _point(
 ) -> Point:
     lines = [f"<b>No. {literal(row['number'])}</b>"]
     lines += [f"<b>{wrapped(f'{short(column)}: {row[column]}')}</b>" for column in columns]
-    lines += [literal(f"{term(k).label}: {amount(k, value(row, k), currency)}") for k in keys]
+    lines += [
+        literal(f"{quantity_of(k).label}: {amount(k, value(row, k), currency)}") for k in keys
+    ]
     x, y = (None if (v := value(row, key)) is None else scaled(key, v) for key in pair)
     return Point(x, y, "<br>".join(lines))

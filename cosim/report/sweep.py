@@ -4,12 +4,13 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from cosim.analysis.keys import QUANTITIES
 from cosim.report import payback, sensitivity
 from cosim.report.cases import Cases, Row, as_number, label, short, telling, value
 from cosim.report.page import Block, Cell, Chart, Figure, Page, Section, Tile, Width
 from cosim.report.sensitivity import Response
 from cosim.report.tables import MAIN_KEYS
-from cosim.report.wording import GROUPS, shown, term, titled
+from cosim.report.wording import quantity_of, shown, titled
 
 _KEYS = [*MAIN_KEYS[:4], "saving", "payback_years", "life_cycle_cost", *MAIN_KEYS[4:]]
 _KEYS += ["self_consumption", "space_heating_kwh", "space_cooling_kwh"]
@@ -42,7 +43,7 @@ def sweep_page(cases: Cases) -> Page:
         page.notes.append(f"The plots show the first {_MOST_GROUPS} of {len(groups):,} groups.")
     kept = dict(itertools.islice(groups.items(), _MOST_GROUPS))
     is_small = len(kept) <= _FEW_GROUPS and len(complete) <= _FEW_CASES
-    others = [key for group in GROUPS.values() for key in group] if is_small else []
+    others = [*QUANTITIES, *cases.plug_in_keys()] if is_small else []
     keys = [k for k in cases.having([*_KEYS, *others]) if k not in about["columns"]]
     levels = {c: own for c in varied if len(own := _levels(complete, c)) > 1}
     page.sections = [
@@ -55,7 +56,7 @@ def sweep_page(cases: Cases) -> Page:
 
 def _best(cases: Cases, grouped: list[str], varied: list[str]) -> Iterator[Tile]:
     for key in cases.having(list(_BEST)):
-        _, unit, better = term(key, cases.currency)
+        _, unit, better, _ = quantity_of(key, cases.currency)
         known = [row for row in cases.rows if value(row, key) is not None]
         row = max(known, key=lambda row: better * float(row[key]))
         figure = Cell(shown(key, value(row, key)), f"{row['number']}:{key}")

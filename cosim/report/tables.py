@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from cosim.analysis.keys import GROUPS, role_quantities
+from cosim.log.records import Role
 from cosim.plain import is_number
 from cosim.report.page import Cell, Table, Tone
 from cosim.report.wording import (
-    GROUPS,
     Summary,
     flattened,
     number,
+    quantity_of,
     setting_text,
     shown,
-    term,
 )
 
 MAIN_KEYS = (
@@ -29,21 +30,30 @@ MAIN_KEYS = (
 )
 
 
-def grouped_keys(summaries: Sequence[Summary]) -> Iterator[tuple[str, list[str]]]:
+def grouped_keys(
+    summaries: Sequence[Summary], plug_ins: Sequence[Role]
+) -> Iterator[tuple[str, list[str]]]:
+    """The numbers that any of the summaries has, under their headings."""
     present = {key: None for each in summaries for key, value in each.items() if is_number(value)}
-    listed = {key for group in GROUPS.values() for key in group}
-    for title, keys in [*GROUPS.items(), ("Other", [k for k in present if k not in listed])]:
-        if own := [key for key in keys if key in present]:
+    groups = [(title, list(group)) for title, group in GROUPS.items()]
+    groups += [(role.label, list(role_quantities(role))) for role in plug_ins]
+    listed: set[str] = set()
+    for title, keys in [*groups, ("Other", list(present))]:
+        if own := [key for key in keys if key in present and key not in listed]:
+            listed.update(own)
             yield title, own
 
 
-def indicator_table(summary: Summary) -> Table:
-    currency, rows = str(summary.get("currency", "")), []
-    for title, keys in grouped_keys([summary]):
+def indicator_table(summary: Summary, plug_ins: Sequence[Role]) -> Table:
+    """Every number of a run's summary."""
+    currency = str(summary.get("currency", ""))
+    rows = []
+    for title, keys in grouped_keys([summary], plug_ins):
         rows.append([Cell(title)])
         for key in keys:
-            label, unit, _ = term(key, currency)
-            rows.append([Cell(label), Cell(shown(key, summary[key]), key), Cell(unit), Cell(key)])
+            label, unit, *_ = quantity_of(key, currency, plug_ins)
+            value = Cell(shown(key, summary[key], plug_ins=plug_ins), key)
+            rows.append([Cell(label), value, Cell(unit), Cell(key)])
     head = [Cell("Indicator"), Cell("Value"), Cell("Unit"), Cell("In summary.json")]
     return Table("indicators", "All indicators", head, rows, folded=True, words=(0, 2, 3))
 
@@ -60,32 +70,34 @@ def difference_head(names: Sequence[Cell]) -> list[Cell]:
     return [Cell("Indicator"), names[0], *(c for name in names[1:] for c in (name, Cell("Change")))]
 
 
-def difference_row(key: str, summaries: Sequence[Summary]) -> list[Cell]:
+def difference_row(
+    key: str, summaries: Sequence[Summary], plug_ins: Sequence[Role] = ()
+) -> list[Cell]:
     """Each value, and after all but the first its change. Currencies are not set off."""
     currencies = [str(summary.get("currency", "")) for summary in summaries]
-    units = [term(key, currency).unit for currency in currencies]
+    units = [quantity_of(key, currency, plug_ins).unit for currency in currencies]
     known = {unit for unit, each in zip(units, summaries, strict=True) if key in each}
     shared = min(known) if len(known) == 1 else ""
-    row = [Cell(term(key).label + (f" ({shared})" if shared else ""))]
+    row = [Cell(quantity_of(key, plug_ins=plug_ins).label + (f" ({shared})" if shared else ""))]
     for place, (summary, unit) in enumerate(zip(summaries, units, strict=True)):
         own = f" {unit}" if len(known) > 1 and key in summary else ""
-        row.append(Cell(shown(key, summary.get(key)) + own, f"{place}:{key}"))
+        row.append(Cell(shown(key, summary.get(key), plug_ins=plug_ins) + own, f"{place}:{key}"))
         if place:
-            alike = unit == units[0]
-            row.append(change(key, summaries[0].get(key), summary.get(key)) if alike else Cell("–"))
+            before = summaries[0].get(key) if unit == units[0] else None
+            row.append(_change(key, before, summary.get(key), plug_ins))
     return row
 
 
-def change(key: str, before: object, after: object) -> Cell:
+def _change(key: str, before: object, after: object, plug_ins: Sequence[Role]) -> Cell:
     if not (is_number(before) and is_number(after)):
         return Cell("–")
-    text = shown(key, after - before, signed=True)
+    text = shown(key, after - before, signed=True, plug_ins=plug_ins)
     if not text.startswith(("+", "−")):
         return Cell("0")
-    _, unit, better = term(key)
+    _, unit, better, _ = quantity_of(key, plug_ins=plug_ins)
     if unit == "%":
         text += " points"
-    elif before > 0 and after >= 0 and shown(key, before).strip("0.") and after < 10 * before:
+    elif 0 <= after < 10 * before and shown(key, before, plug_ins=plug_ins).strip("0."):
         text += f" ({number(100 * (after / before - 1), 1, signed=True)}\N{NO-BREAK SPACE}%)"
     tone: Tone = "" if not better else "good" if better * (after - before) > 0 else "bad"
     return Cell(text, tone=tone)

@@ -1,10 +1,11 @@
 """The panels of the time explorer and of the hour picker, as the page's scripts take them."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cosim.house.roles import GENERATORS
 from cosim.report import colours
 from cosim.report.history import History, offsets_of
 from cosim.report.packing import pack
@@ -17,26 +18,42 @@ Line = dict[str, Any]
 _FIRST_PLAIN = 8  # panels that show before the reader adds any
 _IDLE_KW = 5e-4
 
-# A track, the sign of the part of it that counts, and the name of that part if it needs one.
+
+class Part(NamedTuple):
+    """The positive or the negative part of a track, with a label if that is not the track's.
+
+    A key that ends in a colon stands for every track of that kind, which plug-ins' roles bring.
+    """
+
+    key: str
+    sign: int = 1
+    label: str = ""
+
+
 SUPPLY = [
-    ("pv", 1, ""),
-    ("wind", 1, ""),
-    ("generation", 1, ""),
-    ("storage", -1, ""),
-    ("ev", -1, ""),
-    ("grid", 1, "Import"),
-    ("load", -1, ""),
+    *(Part(role.name) for role in GENERATORS),
+    Part("generation:"),
+    Part("generation"),
+    Part("storage", -1),
+    Part("storage:", -1),
+    Part("ev", -1),
+    Part("grid", 1, "Import"),
+    Part("load", -1),
+    Part("load:", -1),
 ]
 USE = [
-    ("load", 1, ""),
-    ("heat_pump_electric", 1, ""),
-    ("heater_electric", 1, ""),
-    ("ev", 1, ""),
-    ("storage", 1, ""),
-    ("grid", -1, "Export"),
+    Part("load"),
+    Part("heat_pump_electric"),
+    Part("heater_electric"),
+    Part("ev"),
+    Part("load:"),
+    Part("generation:", -1),
+    Part("storage"),
+    Part("storage:"),
+    Part("grid", -1, "Export"),
 ]
-HEAT_MADE = [("heat_pump_heat", 1, ""), ("collector_heat", 1, ""), ("heater_heat", 1, "")]
-HEAT_USED = [("space_heating", 1, ""), ("hot_water", 1, ""), ("space_cooling", 1, "")]
+HEAT_MADE = [Part("heat_pump_heat"), Part("collector_heat"), Part("heater_heat")]
+HEAT_USED = [Part("space_heating"), Part("hot_water"), Part("space_cooling")]
 
 _PLANNED = {
     "grid": "Grid, import positive",
@@ -44,6 +61,7 @@ _PLANNED = {
     "room": "Room",
     "tank": "Tanks",
     "charge": "State of charge",
+    "content": "Stored energy",
     "ev": "EV charging",
     "pv": "PV",
     "buy": "Buying price",
@@ -82,6 +100,7 @@ def explorer_panels(history: History) -> list[Panel]:
     panels = [
         _stack(history, "Electricity", "supply above zero, use below", SUPPLY, USE),
         _lines(history, "State of charge", history.keys("charge"), limits=[0, 102], keyed=True),
+        _lines(history, "Stored energy", history.keys("content"), keyed=True),
         _stack(history, "Heat", "made above zero, delivered below", HEAT_MADE, HEAT_USED),
         _lines(history, "Tanks", history.keys("tank"), keyed=True),
         _lines(history, "Room", history.keys("room"), **_band(history)),
@@ -110,7 +129,8 @@ def notable_days(history: History) -> list[tuple[str, float]]:
     """Days worth a look, each with a time in it."""
     if history.period.end - history.period.start < 3 * DAY or not history.values:
         return []
-    starts, values = history.edges[:-1], history.values
+    starts = history.edges[:-1]
+    values = history.values
     days = history.on_the_wall(starts) // DAY
     days -= days.min()
     rows = np.maximum(np.bincount(days), 1)
@@ -125,15 +145,16 @@ def notable_days(history: History) -> list[tuple[str, float]]:
     return [(label, float(starts[row] - starts[0]) / SECOND) for label, row in found]
 
 
-def active_parts(history: History, parts: list[tuple[str, int, str]]) -> list[Line]:
+def active_parts(history: History, parts: list[Part]) -> list[Line]:
+    """A line for each of the parts that is ever more than idle."""
     found = []
-    for key, sign, name in parts:
-        if key in history.values and (sign * history.values[key] > _IDLE_KW).any():
-            track = history.tracks[key]
-            colour = colours.DEVICES["export"] if name == "Export" else track.colour
-            found.append(
-                {"track": key, "label": name or track.label, "colour": colour, "part": sign}
-            )
+    for kind, sign, label in parts:
+        for key in history.keys(kind[:-1]) if kind.endswith(":") else [kind]:
+            if key in history.values and (sign * history.values[key] > _IDLE_KW).any():
+                track = history.tracks[key]
+                colour = colours.DEVICES["export"] if label == "Export" else track.colour
+                line = {"track": key, "label": label or track.label, "colour": colour}
+                found.append(line | {"part": sign})
     return found
 
 
@@ -141,8 +162,8 @@ def _stack(
     history: History,
     title: str,
     hint: str,
-    above: list[tuple[str, int, str]],
-    below: list[tuple[str, int, str]],
+    above: list[Part],
+    below: list[Part],
 ) -> Panel:
     lines = [line | {"stack": 1} for line in active_parts(history, above)]
     side, hint = (-1, hint) if lines else (1, "")

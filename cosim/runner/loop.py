@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cosim.analysis.live import LiveIndicators
+from cosim.analysis.runs import LiveIndicators
 from cosim.kernel.bus import Envelope
 from cosim.kernel.engine import Batch, Engine, Snapshot
 from cosim.log.records import Checkpoint, Event, Segment
@@ -91,7 +91,12 @@ class RunLoop:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(self.engine.warnings))
+        """Each once. The balances are judged up to the last commit."""
+        return self._warnings_with(self._indicators)
+
+    def _warnings_with(self, indicators: LiveIndicators) -> list[str]:
+        """A checkpoint holds only the engine's, since a residual changes from day to day."""
+        return list(dict.fromkeys(self.engine.warnings + indicators.warnings()))
 
     def advance_to(self, end: int) -> None:
         """After an exception, only `stop`, `summary` and `close` may follow."""
@@ -159,7 +164,7 @@ class RunLoop:
             "status": status,
             "steps": self.step,
             **indicators.summary(),
-            "warnings": self.warnings,
+            "warnings": self._warnings_with(indicators),
         }
 
     def close(self) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from importlib import metadata
 from typing import Any, Protocol
 
-from cosim.house.roles import BUNDLED_ROLES, Role
+from cosim.analysis.columns import plug_in_records
 from cosim.kernel.agent import Agent
 from cosim.kernel.engine import BoundaryConditions, Engine
 from cosim.log import records
@@ -88,15 +88,8 @@ class SegmentSetup:
             activities=activity | (self.playback.activities if self.playback else {}),
             played=sorted(self.playback.activities) if self.playback else [],
             recent_events=self.recent_events,
-            roles=[
-                _record_of(r) for r in self.scenario.roles.values() if r.name not in BUNDLED_ROLES
-            ],
+            roles=plug_in_records(self.scenario.roles.values(), engine.descriptions),
         )
-
-
-def _record_of(role: Role) -> records.Role:
-    totals = tuple(records.Total(**vars(total)) for total in role.totals)
-    return records.Role(role.name, role.label, role.colour, role.size, totals, role.price_key)
 
 
 def activity_of(engine: Engine, agent: str) -> Activity:

@@ -14,6 +14,7 @@ from cosim.kernel.feed import Feed
 from cosim.kernel.wiring import ModelInstance
 from cosim.scenario.idle import warn_of_unset_commands
 from cosim.scenario.plant import check_plant, planes_facing_the_pole
+from cosim.scenario.roles import check_totals
 from cosim.scenario.scenario import Scenario
 from cosim.scenario.validation import blame
 from cosim.site import Site
@@ -89,6 +90,7 @@ def assemble(scenario: Scenario, boundary: BoundaryConditions, first_step: int =
         engine = Engine(boundary, _system_of(scenario, boundary.site), first_step)
         try:
             check_plant(engine, scenario.settings.connections)
+            engine.warnings += check_totals(engine)
             check_warm_up(scenario.settings.indicators.warm_up, boundary.period)
         except InputError:
             engine.close()

@@ -8,7 +8,7 @@ from typing import Any
 
 from cosim.analysis.settings import EconomicSettings, IndicatorSettings
 from cosim.errors import InputError
-from cosim.house.roles import BUNDLED_ROLES, Role
+from cosim.house.roles import Role
 from cosim.inputs.tariff.settings import TariffSettings
 from cosim.inputs.weather.source import SiteSettings, WeatherSettings
 from cosim.kernel.agent import Agent
@@ -19,6 +19,7 @@ from cosim.scenario.document import Document
 from cosim.scenario.kinds import check_format, kind_of_data
 from cosim.scenario.layers import Overrides, apply_overrides, read_layers, with_bases
 from cosim.scenario.models import ModelEntry, read_model
+from cosim.scenario.roles import check_prices, roles_of
 from cosim.scenario.timing import TimeSettings
 from cosim.scenario.validation import blame, validate, without_nulls
 from cosim.settings import Settings, setting
@@ -120,12 +121,9 @@ def check_document(document: Document, name: str) -> Scenario:
         )
     models = {n: read_model(n, document.data["models"][n], document) for n in settings.models}
     agents = {n: _read_agent(n, document.data["agents"][n], document) for n in settings.agents}
-    return Scenario(settings.name or name, settings, models, agents, document, _roles_of(models))
-
-
-def _roles_of(models: dict[str, ModelEntry]) -> dict[str, Role]:
-    own = {entry.role.name: entry.role for entry in models.values() if isinstance(entry.role, Role)}
-    return BUNDLED_ROLES | dict(sorted(own.items()))
+    roles = roles_of(models, document)
+    document = check_prices(roles, document)
+    return Scenario(settings.name or name, settings, models, agents, document, roles)
 
 
 def _read_agent(

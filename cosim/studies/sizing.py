@@ -7,12 +7,12 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from cosim.analysis.keys import is_summary_key, summary_keys
 from cosim.errors import InputError, Key, suggest
 from cosim.plain import is_number
 from cosim.scenario.scenario import Scenario
 from cosim.settings import Settings, setting
 from cosim.studies.axes import Choice, check_no_overlap, read_axes
-from cosim.studies.keys import SUMMARY_KEYS, is_summary_key
 from cosim.studies.nsga2 import Design, SearchSettings
 from cosim.studies.study_file import StudyFile, StudySettings, value_in
 from cosim.studies.table import as_cell
@@ -158,9 +158,13 @@ class Sizing:
         return [*listed, *((("limits", key), key) for key in self.bounds)]
 
     def _check_names(self) -> None:
-        for place, key in self.wanted():
-            if not is_summary_key(key):
-                hint = suggest(key, SUMMARY_KEYS, len(SUMMARY_KEYS))
+        unknown = [(place, key) for place, key in self.wanted() if not is_summary_key(key)]
+        scenarios = [scenario for _, scenario in self.samples()] if unknown else []
+        roles = [role for scenario in scenarios for role in scenario.roles.values()]
+        for place, key in unknown:
+            if not is_summary_key(key, roles):
+                keys = summary_keys(roles)
+                hint = suggest(key, keys, len(keys))
                 if place[0] == "limits":
                     hint += " A limit on scenario keys needs a `sum`."
                 self.file.refuse(place, f"'{key}' is not a number of a run's summary. {hint}")

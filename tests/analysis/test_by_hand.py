@@ -8,19 +8,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cosim.analysis.books import Bookkeeper, Books
 from cosim.analysis.columns import Columns
 from cosim.analysis.comfort import adaptive_limit_c
 from cosim.analysis.economics import owning_factor, payback_years, price_of
 from cosim.analysis.flows import flows_of
 from cosim.analysis.indicators import indicators_of
 from cosim.analysis.settings import IndicatorSettings, LumpSum, PowerPrice
+from cosim.analysis.totals import Integrator, RunTotals
 from cosim.kernel.ports import Description, Port
 from cosim.kernel.wiring import SignalInfo
+from cosim.log.records import Role
 from cosim.time import HOUR, Period
 
 SIDES = {"pv.power_kw": "generation", "grid.power_kw": "grid", "battery.power_kw": "storage"}
-SIDES |= {"household.power_kw": "load", "heat_pump.electric_kw": "load"}
+SIDES |= {"own.power_kw": "storage", "household.power_kw": "load", "heat_pump.electric_kw": "load"}
 
 
 def figures(signals, cut=0, **settings):
@@ -29,13 +30,19 @@ def figures(signals, cut=0, **settings):
         SignalInfo(n, n.split(".")[0], Port(n.split(".")[1], "flow", "", "", bus=SIDES.get(n)))
         for n in signals
     ]
-    members = [(owner, Description((), owner)) for owner in {info.owner for info in infos}]
+    descriptions = [(owner, Description((), owner)) for owner in {info.owner for info in infos}]
     rows = np.array(list(signals.values()), float).T
-    columns = Columns({name: n for n, name in enumerate(signals)}, infos, members)
-    keeper, books = Bookkeeper(columns, Period(0, HOUR, len(rows), dt.UTC), None, 0), Books()
-    keeper.add(books, 0, rows[:cut], [])
-    keeper.add(books, cut, rows[cut:], [])
-    return indicators_of(books.total(HOUR), IndicatorSettings(**settings))
+    columns = Columns(
+        {name: n for n, name in enumerate(signals)},
+        infos,
+        descriptions,
+        [Role("own", "Own", "#000000")],
+    )
+    integrator = Integrator(columns, Period(0, HOUR, len(rows), dt.UTC), None, 0)
+    run = RunTotals()
+    integrator.add(run, 0, rows[:cut], [])
+    integrator.add(run, cut, rows[cut:], [])
+    return indicators_of(run.overall(HOUR), IndicatorSettings(**settings))
 
 
 def bus(pv, load, battery=(0, 0, 0, 0)):
@@ -58,6 +65,22 @@ def test_the_basic_indices_and_balances():
 def test_a_battery_gives_back_the_mix_that_it_took():
     found = figures(bus([0, 1, 0, 0], [0, 0, 2, 2], [3, 1, -2, -2]))
     assert (found["oef_e"], found["oem_e"]) == pytest.approx((0.25, 1))
+
+
+def test_a_plug_in_s_store_mixes_apart_from_the_battery():
+    # The battery takes 2 kWh of PV and the other 2 kWh from the grid. Only that one gives any back.
+    signals = bus([2, 0, 0, 0], [0, 0, 2, 0], [2, 0, 0, 0]) | {"own.power_kw": [0, 2, -2, 0]}
+    found = figures(signals | {"grid.power_kw": [0, 2, 0, 0]})
+    assert (found["oef_e"], found["self_sufficiency"]) == (0, 0)
+    assert (found["battery_charged_kwh"], found["battery_discharged_kwh"]) == (2, 0)
+
+
+@pytest.mark.parametrize("cut", [0, 1, 2, 3])
+def test_on_site_energy_stays_so_from_store_to_store(cut):
+    # Half of the battery's 4 kWh is PV. They go to the other store, back, and then to the load.
+    signals = bus([2, 0, 0, 0], [0, 0, 0, 4], [4, -4, 4, -4]) | {"own.power_kw": [0, 4, -4, 0]}
+    found = figures(signals | {"grid.power_kw": [2, 0, 0, 0]}, cut)
+    assert [found[key] for key in ("oef_e", "oem_e", "self_sufficiency")] == [0.5, 1, 0.5]
 
 
 def test_heat_is_on_site_as_far_as_its_electricity_was_even_through_a_tank():

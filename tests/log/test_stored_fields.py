@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from cosim.analysis.live import LedgerState
+from cosim.analysis.runs import IndicatorState
 from cosim.analysis.settings import EconomicSettings, IndicatorSettings
 from cosim.inputs.history import History
 from cosim.inputs.meter import MeterFeed
@@ -39,7 +39,7 @@ Then pin what is new: python tests/log/test_stored_fields.py"""
 
 def roots():
     kinds = [plugins.agent_class(name).Memory for name in plugins.agent_names()]
-    kinds += [Header, Checkpoint, Snapshot, LedgerState, IndicatorSettings, EconomicSettings]
+    kinds += [Header, Checkpoint, Snapshot, IndicatorState, IndicatorSettings, EconomicSettings]
     kinds += [WeatherFeed, TariffFeed, MeterFeed, History]
     messages = [Message]
     for kind in messages:
@@ -112,7 +112,7 @@ def breaches(pinned, today):
 
 def test_stored_logs_still_fit_today_s_classes():
     pinned = read(PINNED.read_text("utf-8"))
-    assert {"analysis.LedgerState", "house.Plan", "inputs.WeatherFeed"} <= pinned.keys()
+    assert {"analysis.IndicatorState", "house.Plan", "inputs.WeatherFeed"} <= pinned.keys()
     if found := list(breaches(pinned, stored(roots()))):
         pytest.fail("\n".join(found) + ADVICE, pytrace=False)
 

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cosim
+from cosim.analysis.keys import is_summary_key
 from cosim.cli.main import main
 from cosim.plain import is_number
-from cosim.studies.keys import is_summary_key
 from cosim.studies.nsga2 import front_of, knee_of
 from support.studies import InlinePool
 

@@ -19,6 +19,8 @@ class Store(cosim.Model):
         cells: int = 2
         nan_above_kwh: float = 1e9
 
+    balances = (cosim.Balance("energy_kwh", ("power_kw",), ()),)
+
     setpoint_kw: float = Input("Wanted")
     power_kw: float = Output("Taken")
     energy_kwh: float = State("Content")
