@@ -1,6 +1,7 @@
 """A discrete-event co-simulator for zero-energy buildings.
 
-The names in `__all__` are the public API. Everything else in the package may change.
+The names in `__all__` are public, here and in the modules that docs/api.md lists. Everything else
+in the package may change.
 """
 
 from importlib import import_module

@@ -28,6 +28,9 @@ _CLOCK: dict[str, Callable[[dt.datetime], float]] = {
 }
 
 
+__all__ = ["Environment"]
+
+
 class Environment(gymnasium.Env[Vector, Vector]):
     """A scenario as a Gymnasium environment, in which an episode is one run.
 

@@ -3,15 +3,19 @@
 Run `python docs/generate.py` after changing a setting or a signal.
 """
 
+import ast
 import dataclasses
 import inspect
 import json
 import typing
 from collections.abc import Iterator
+from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
+import cosim
 from cosim.fmi.settings import FmuOptions, PartOptions
 from cosim.house import messages
 from cosim.kernel.agent import Agent
@@ -24,6 +28,18 @@ from cosim.scenario.schema import schema_text
 from cosim.settings import Settings
 
 NOTE = "`python docs/generate.py` writes this page from the declarations."
+PUBLIC_MODULES = (
+    "cosim",
+    "cosim.gym",
+    "cosim.time",
+    "cosim.settings",
+    "cosim.planning",
+    "cosim.house.messages",
+    "cosim.house.datasheets",
+    "cosim.house.sun",
+    "cosim.feeds",
+    "cosim.disk",
+)
 KINDS = {"input": "input", "flow": "mean", "state": "state"}
 
 
@@ -120,12 +136,51 @@ def agents_page() -> list[str]:
     return [*lines, "## Messages", "", *table(["Topic", "Fields", "Meaning"], rows)]
 
 
+def constant_texts() -> dict[str, str]:
+    """The text under each documented constant, which Python does not keep."""
+    texts = {}
+    for path in sorted(Path(cosim.__file__).parent.rglob("*.py")):
+        for first, second in pairwise(ast.parse(path.read_text("utf-8")).body):
+            match first, second:
+                case ast.Assign([ast.Name(name)]), ast.Expr(ast.Constant(str(text))):
+                    texts[name] = text
+    return texts
+
+
+def first_paragraph(text: str | None) -> str:
+    return " ".join((text or "").split("\n\n")[0].split())
+
+
+def api_page() -> list[str]:
+    lines = ["# Public names", "", NOTE, ""]
+    lines += [
+        "These names keep working in later releases, and the bundled agents and models use no",
+        "others. `help()` on a function or a class gives its arguments, result and errors.",
+        "",
+    ]
+    constants = constant_texts()
+    for name in PUBLIC_MODULES:
+        module = import_module(name)
+        rows = []
+        for each in sorted(module.__all__):
+            value = getattr(module, each)
+            text = constants.get(each) or inspect.getdoc(value)
+            rows.append([f"`{each}`", first_paragraph(text)])
+        lines += [f"## `{name}`", ""]
+        if module is messages:
+            lines += ["The classes of the [messages](agents.md#messages).", ""]
+        else:
+            lines += table(["Name", "Meaning"], rows)
+    return lines
+
+
 def pages() -> dict[str, str]:
     introduction = f"{NOTE} [scenarios.md](scenarios.md) explains the file."
     texts = {
         "keys.md": ["# Scenario keys", "", introduction, "", *keys(ScenarioSettings)],
         "models.md": models_page(),
         "agents.md": agents_page(),
+        "api.md": api_page(),
     }
     written = {name: "\n".join(lines) for name, lines in texts.items()}
     return written | {"scenario.schema.json": schema_text()}

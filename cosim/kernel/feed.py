@@ -10,7 +10,7 @@ from cosim.plain import Floats, Instants
 
 
 class Feed(Protocol):
-    """An input series: a dataclass of plain data, which the log stores whole so that a replay needs no files."""
+    """An input series: a dataclass of plain data that the log holds, so a replay needs no file."""
 
     @property
     def ports(self) -> tuple[Port, ...]: ...

@@ -23,7 +23,7 @@ _LEVEL = 1
 
 
 class LogWriter:
-    """The log grows in a draft beside `path`, which stays as it is until `publish`."""
+    """The log grows in a file beside `path`, which stays as it is until `publish`."""
 
     def __init__(self, path: Path, header: Header) -> None:
         self._path = path
@@ -138,11 +138,11 @@ def _temporary_of(path: Path) -> Path:
     return path.with_name(path.name + ".part")
 
 
-def _close(file: h5py.File, staged: StagedFile, draft: Path) -> None:
+def _close(file: h5py.File, staged: StagedFile, temporary: Path) -> None:
     """Whatever HDF5 writes on closing is dropped: the last commit left the file whole."""
     file.close()
     staged.close()
-    draft.unlink(missing_ok=True)
+    temporary.unlink(missing_ok=True)
 
 
 def _texts(texts: Sequence[str]) -> np.ndarray:
