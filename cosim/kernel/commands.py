@@ -37,11 +37,9 @@ class Commands:
                 self._settle(command, other, agent)
             setters.append(agent)
             self._withdraw_warnings(command)
-        if command in self.taken_over and not self._gives_way[agent]:
-            return self.taken_over[command]
-        if self._gives_way[agent] and self.owners(command) != setters:
-            return Signal() if command not in self.taken_over else self._view(command)
-        return self._view(command)
+        if agent not in self.owners(command):
+            return Signal()
+        return self.taken_over.get(command, self._view(command))
 
     def owners(self, command: str) -> list[str]:
         """The agents whose values reach the plant."""

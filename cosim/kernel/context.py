@@ -359,13 +359,12 @@ class Context:
         return self._world.open_trial(model, start)
 
     def warn(self, text: str) -> None:
-        """Add a line to the run's warnings, once.
+        """Add a line to the run's warnings. A line that repeats is shown once.
 
         Args:
             text: The line. The agent's name is put before it.
         """
-        if (line := f"{self.name}: {text}") not in self._world.warnings:
-            self._world.warnings.append(line)
+        self._world.warnings.append(f"{self.name}: {text}")
 
 
 def refuse_generator(function: Callable[..., Any]) -> None:
