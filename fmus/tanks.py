@@ -376,6 +376,9 @@ class HotWaterTank(Tank):
             if self.heater_kw != 0.0:
                 heat_k = self.heater_kw * span_s / self.layer_kj_per_k
                 add_heat(self.layers_c, self.heater_layer, heat_k, self.shunt_c)
+                if self.charge_kw != 0.0 and self.coil_start > 0:
+                    # Or else a raised coil would count on headroom that this heat has taken.
+                    mix_inversions(self.layers_c)
             lost_kj += self.settle(span_s, self.charge_kw, self.solar_kw + self.preheat_kw)
             left_s -= span_s
         self.unmet_kw = min(unmet_kj / dt, demand_kw)

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 from scipy.stats import poisson
@@ -98,6 +98,7 @@ def test_nothing_is_preheated_without_a_hot_water_tank():
 
 
 @given(sizes, st.lists(st.tuples(steps_s, powers_kw, st.floats(0, 1)), max_size=8))
+@example({"volume_l": 10000, "layers": 15, "exchanger_height_share": 1}, [(300, 30.0, 1.0)])
 def test_a_hot_water_tank_stays_balanced_ordered_and_bounded(size, steps):
     tank = make(HotWaterTank, **size)
     for dt, demand_kw, share in steps:
