@@ -16,6 +16,7 @@ from cosim.scenario.document import Document, parse_document, read_document
 Overrides = Mapping[str, Any] | Sequence[str]
 """Values by dotted key, or `KEY=VALUE` texts whose values are YAML."""
 
+CLASS_KEYS = ("type", "stands_for")  # whose text may be my_file.py:MyClass
 PATH_KEYS = {"file", "fmu", "log"}
 _OF_AN_FMU = FmuOptions.model_fields.keys() - {"stands_for", "step"}
 _ON_TOP_OF_A_PRICE = {"factor", "add_per_kwh", "vat_pct"}
@@ -160,7 +161,7 @@ def anchor_paths(data: Any, folder: Path, name: object = None) -> Any:
         return [anchor_paths(item, folder) for item in data]
     if name in PATH_KEYS and isinstance(data, str | os.PathLike):
         return str(_resolve_path(str(data), folder))
-    if name == "type" and isinstance(data, str) and (own := plugins.split_user_class(data)):
+    if name in CLASS_KEYS and isinstance(data, str) and (own := plugins.split_user_class(data)):
         return f"{_resolve_path(own[0], folder)}:{own[1]}"
     return data
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError, Key
-from cosim.scenario.layers import PATH_KEYS
+from cosim.scenario.layers import CLASS_KEYS, PATH_KEYS
 from cosim.scenario.plugins import split_user_class
 
 _VARIABLE_KEYS = ("map", "parameters", "inputs", "units")  # under which an FMU's own names stand
@@ -16,7 +16,7 @@ _VARIABLE_KEYS = ("map", "parameters", "inputs", "units")  # under which an FMU'
 def map_paths(data: Any, change: Callable[[str, Key], str], key: Key = ()) -> Any:
     """A copy of a scenario in which `change` has replaced each path."""
     name = next((part for part in reversed(key) if isinstance(part, str)), None)
-    if name == "type" and (own := split_user_class(str(data))):
+    if name in CLASS_KEYS and isinstance(data, str) and (own := split_user_class(data)):
         return f"{change(own[0], key)}:{own[1]}"
     if isinstance(data, dict) and not (len(key) == 3 and name in _VARIABLE_KEYS):
         return {k: map_paths(value, change, (*key, k)) for k, value in data.items()}

@@ -130,6 +130,8 @@ def _read_agent(
     name: str, data: dict[str, Any], document: Document
 ) -> tuple[type[Agent], Settings]:
     with blame(document, "agents", name, "type"):
-        kind = plugins.agent_class(str(data.get("type") or name))
+        if not isinstance(named := data.get("type") or name, str):
+            raise InputError("give an agent type's name, or my_file.py:MyAgent, as text.")
+        kind = plugins.agent_class(named)
     own = {key: value for key, value in data.items() if key != "type"}
     return kind, validate(kind.Parameters, own, document, ("agents", name))

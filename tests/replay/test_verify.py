@@ -104,3 +104,14 @@ def test_a_field_that_the_log_lacks_passes_only_under_another_release(
     assert "snapshot.memories.visitor.added is only in the replay" in capsys.readouterr().err
     monkeypatch.setitem(versions(), "zeb-cosim", "99")
     assert cli("replay", tmp_path, "--verify", *WITH_PARTS) == 0
+
+
+def test_a_class_that_is_named_by_stands_for_needs_with_too(tmp_path, capsys):
+    (tmp_path / "own.py").write_text(
+        "from cosim.fmus.grid import Grid\nclass Own(Grid):\n    pass\n"
+    )
+    (tmp_path / "s.yaml").write_text("time: {days: 1}\nmodels: {link: {stands_for: own.py:Own}}\n")
+    assert cli("run", tmp_path / "s.yaml", "--out", tmp_path / "out", "--no-report") == 0
+    assert cli("replay", tmp_path / "out", "--verify") == 2
+    assert "--with own.py" in capsys.readouterr().err
+    assert cli("replay", tmp_path / "out", "--verify", "--with", tmp_path / "own.py") == 0
