@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from cosim.dates import parse_days
 from cosim.time import DAY, HOUR, MINUTE, SECOND
 
-__all__ = ["Duration", "Hours", "TimeOfDay"]
+__all__ = ["Days", "Duration", "Hours", "TimeOfDay"]
 
 
 class Settings(BaseModel):
@@ -93,7 +93,8 @@ def _parse_weekdays(value: object) -> frozenset[int]:
 Days = Annotated[
     frozenset[int], BeforeValidator(_parse_weekdays, json_schema_input_type=str | list[str])
 ]
-"""`daily`, `weekdays`, `weekends`, `sat`, `mon-thu`, or a list of these. Monday is 0."""
+"""The type of a key that is written as `weekdays`, `sat` or `mon-thu`, with Monday as 0."""
+
 Duration = Annotated[int, BeforeValidator(parse_duration, json_schema_input_type=str)]
 """The type of a key that is written as `90min`, and holds microseconds."""
 

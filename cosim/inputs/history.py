@@ -44,5 +44,12 @@ class History:
         return ()
 
     def sample(self, edges: Instants) -> Floats:
-        """One row, with no columns, for each interval between `edges`."""
+        """Sample no signals, since it has none.
+
+        Args:
+            edges: The instants between some intervals.
+
+        Returns:
+            One row, with no columns, for each interval.
+        """
         return np.empty((len(edges) - 1, 0))

@@ -66,7 +66,13 @@ class WeatherFeed:
         return _PORTS
 
     def for_period(self, period: Period) -> "WeatherFeed":
-        """This weather, with the warnings that a run over `period` earns.
+        """Check the weather against a run.
+
+        Args:
+            period: The time that the run covers.
+
+        Returns:
+            This weather, with the warnings that the run earns.
 
         Raises:
             InputError: The data do not cover the period.
