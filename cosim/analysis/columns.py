@@ -165,7 +165,8 @@ def _bus_terms(columns: Columns) -> Iterator[tuple[str, str, float]]:
     roles = {role.name for role in columns.plug_ins}
     plug_ins = {name: d for name, d in columns.descriptions if d.role in roles}
     for signal in columns.signals:
-        side, sign = signal.port.bus, 1.0
+        side = signal.port.bus
+        sign = 1.0
         if side is None:
             continue
         description = plug_ins.get(signal.owner)

@@ -49,7 +49,7 @@ def _quantity_of(total: Total | records.Total, digits: int = 0) -> Quantity:
 
 def role_quantities(role: Role | records.Role) -> Quantities:
     """The summary keys of a role's totals."""
-    return {total.key: _quantity_of(total, digits=1) for total in role.totals}
+    return {total.key: _quantity_of(total) for total in role.totals}
 
 
 BUNDLED_TOTALS = {

@@ -85,22 +85,32 @@ class Price(LumpSum):
 
 
 class PowerPrice(Price):
+    """The price of a device that is sized in kW."""
+
     per_kw: float = setting(0.0, "Price of a kW of rated output", ge=0)
 
 
 class EnergyPrice(Price):
+    """The price of a device that is sized in kWh."""
+
     per_kwh: float = setting(0.0, "Price of a kWh of capacity", ge=0)
 
 
 class VolumePrice(Price):
+    """The price of a device that is sized in litres."""
+
     per_l: float = setting(0.0, "Price of a litre", ge=0)
 
 
 class AreaPrice(Price):
+    """The price of a device that is sized in m²."""
+
     per_m2: float = setting(0.0, "Price of a square metre", ge=0)
 
 
 class MassPrice(Price):
+    """The price of a device that is sized in kg."""
+
     per_kg: float = setting(0.0, "Price of a kg of capacity", ge=0)
 
 

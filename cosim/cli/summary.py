@@ -77,8 +77,8 @@ def print_summary(name: str, summary: Mapping[str, Any], segments: Sequence[Segm
     lines = [("Weather", ["synthetic, not measured"] if summary.get("weather_synthetic") else [])]
     lines += _worded(_LINES, summary)
     for role in plug_ins_of(segments):
-        own = [(q, summary[key]) for key, q in role_quantities(role).items() if key in summary]
-        lines.append((role.label, [f"{q.label} {_amount(q, value, '')}" for q, value in own]))
+        own = role_quantities(role).items()
+        lines.append((role.label, [_total(q, summary[key]) for key, q in own if key in summary]))
     lines += _worded(_LINES_AFTER_DEVICES, summary)
     lines.append(("Balances", _balances(summary, unchecked_in(segments))))
     shown = [(printable(label), printable(", ".join(texts))) for label, texts in lines if texts]
@@ -110,6 +110,13 @@ def _number(quantity: Quantity, value: float) -> str:
 
 def _amount(quantity: Quantity, value: float, currency: str) -> str:
     return f"{_number(quantity, value)} {quantity.unit.replace(MONEY, currency)}".rstrip()
+
+
+def _total(quantity: Quantity, value: float) -> str:
+    """With the digits of a report, since a plug-in's total may be of any size."""
+    return (
+        f"{quantity.label} {value:z,.{quantity.digits_in_tables(value)}f} {quantity.unit}".rstrip()
+    )
 
 
 def _balances(summary: Mapping[str, Any], unchecked: list[str]) -> list[str]:

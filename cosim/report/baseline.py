@@ -62,6 +62,7 @@ def _listed(parts: list[str]) -> str:
 
 
 def baseline_section(summary: Summary, rules: Summary) -> Section:
+    """The main indicators of a run beside those of its baseline on rules."""
     keys = [key for key in (*tables.MAIN_KEYS, "battery_end_kwh", *_SHORTFALLS) if key in summary]
     rows = [tables.difference_row(key, [rules, summary]) for key in keys]
     head = tables.difference_head([Cell("Rules"), Cell("MPC")])

@@ -24,15 +24,19 @@ _TOTAL_UNITS = ("kWh", "kg", "l", "m3", "h")
 
 @dataclass(frozen=True)
 class Cases:
+    """A study's description and the rows of its results.csv, as text."""
+
     about: dict[str, Any]  # sweep.json or size.json
     rows: list[Row]
 
     @property
     def complete(self) -> list[Row]:
+        """The rows of the cases that ran to their end."""
         return [row for row in self.rows if row["status"] == "complete"]
 
     @property
     def currency(self) -> str:
+        """The one that all cases share, or else empty."""
         found = {row["currency"] for row in self.rows if row.get("currency")}
         return found.pop() if len(found) == 1 else ""
 
@@ -47,6 +51,7 @@ class Cases:
         return [key for key in results if unit_of(key) in _TOTAL_UNITS and not is_reserved(key)]
 
     def subtitle(self, noun: str) -> str:
+        """The count of cases, each called a `noun`, with their base and length."""
         base = self.about["base"]
         name = base if isinstance(base, str) else base.get("extends")
         parts = [counted(len(self.rows), noun) + (f" of {name}" if name else "")]
@@ -55,6 +60,7 @@ class Cases:
         return " · ".join([*parts, *self.about["set"]])
 
     def warnings(self) -> list[str]:
+        """About the study, and then each distinct one of its runs."""
         found = []
         if self.about["status"] != "complete":
             found.append("The study is incomplete. Repeat its command to go on.")
@@ -76,7 +82,9 @@ class Cases:
         return found + [text for text in dict.fromkeys(stated) if text][:100]
 
     def table(self, name: str, title: str, rows: list[Row], keys: list[str], folded: bool) -> Table:
-        columns, currency = self.about["columns"], self.currency
+        """A table of the varied columns and the results `keys`, for these rows."""
+        columns = self.about["columns"]
+        currency = self.currency
         head = ["No.", *map(short, columns), *(titled(key, currency) for key in keys)]
         cells = [
             [Cell(row["number"] + _remark(row)), *(Cell(row[column]) for column in columns)]
@@ -93,6 +101,7 @@ class Cases:
 
 
 def read_cases(description: Path) -> Cases:
+    """A sweep or a sizing, from its sweep.json or size.json and the table beside that."""
     about = read_json(description)
     csv.field_size_limit(max(csv.field_size_limit(), 2**26))
     with description.with_name("results.csv").open(encoding="utf-8-sig", newline="") as stream:
@@ -101,6 +110,7 @@ def read_cases(description: Path) -> Cases:
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """A study's description. Raises `InputError` if its format is a later one."""
     data: dict[str, Any] = json.loads(path.read_text("utf-8"))
     if data["format"] > _FORMAT:
         raise InputError(
@@ -111,10 +121,12 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def value(row: Row, key: str) -> float | None:
+    """A result of a case, if it has one."""
     return as_number(row.get(key, ""))
 
 
 def as_number(text: str) -> float | None:
+    """A cell's finite number, or None."""
     try:
         number = int(text) if text.isdecimal() else float(text)
         return number if math.isfinite(number) else None
@@ -123,10 +135,12 @@ def as_number(text: str) -> float | None:
 
 
 def short(column: str) -> str:
+    """A varied key without its section."""
     return column.removeprefix("models.").removeprefix("agents.")
 
 
 def label(row: Row, columns: Sequence[str]) -> str:
+    """What a case has in these columns, as text."""
     own = [column for column in columns if row[column]]
     return ", ".join(row[c] if c in ("case", "varied") else f"{short(c)}: {row[c]}" for c in own)
 

@@ -29,10 +29,12 @@ AMOUNT = [[0, "#f1f6f8"], [0.5, "#8dbccb"], [1, "#17566c"]]
 
 
 def nth(number: int) -> str:
+    """The colour of a run, a case or a plain signal, by its number."""
     return _OTHERS[number % len(_OTHERS)]
 
 
 def faded(colour: str, opacity: float) -> str:
+    """A `#rrggbb` colour with an opacity from 0 to 1."""
     return f"rgba({','.join(str(part) for part in bytes.fromhex(colour[1:]))},{opacity})"
 
 

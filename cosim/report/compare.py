@@ -221,7 +221,7 @@ def _panels(runs: list[tuple[Cell, History]]) -> list[timeline.Panel]:
                 heading = track.label + title if ":" in key else title
                 new = {"title": heading, "unit": track.unit, "lines": [], "keyed": True}
                 new |= {"height": 200 if kind == "grid" else 130, "plain": kind == "signal"}
-                new["hidden"] = len(panels) >= _FIRST_PANELS
+                new["hidden"] = len(panels) >= _FIRST_PANELS or track.hidden
                 line = {"track": f"{number}/{key}", "label": name.text, "colour": name.colour}
                 panels.setdefault((key, track.unit), new)["lines"].append(line)
     return list(panels.values())

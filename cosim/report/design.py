@@ -18,7 +18,9 @@ _SOURCE_DEVICES = {"pv": "pv", "solar_heat": "collector", "wind": "wind", "elect
 
 
 def design_page(result: Result) -> Page:
-    front, chosen = result["front"], result["front"][result["chosen"]]
+    """The page of a design.json."""
+    front = result["front"]
+    chosen = result["front"][result["chosen"]]
     which = f"Design {result['chosen']}" + (", the knee" if chosen["knee"] else "")
     subtitle = f"{counted(len(front), 'design')} on the front, by {result['cost'].upper()}"
     page = Page("Design", result["name"], subtitle, tiles=_tiles(result, chosen))
@@ -57,7 +59,8 @@ def _tiles(result: Result, design: Result) -> list[Tile]:
         spread = Cell(f"{write(min(own))} to {write(max(own))} on the front")
         return Tile(label, Cell(write(design[key]), key), unit, [spread])
 
-    met, currency = design["nearly_net_zero"], result["currency"]
+    met = design["nearly_net_zero"]
+    currency = result["currency"]
     verdict = Cell("Met", tone="good") if met else Cell("Not met", tone="bad")
     needs = Cell(f"It takes {_percent(result['nearly_net_zero_share'])} % renewable")
     return [

@@ -158,7 +158,8 @@ def _short_bars(
     history: History, parts: list[timeline.Part], side: int, size: int
 ) -> Iterator[Trace]:
     bins, places = np.unique(history.on_the_wall(history.edges[:-1]) // size, return_inverse=True)
-    times, hours = [_wall_text(int(each) * size) for each in bins], np.diff(history.edges) / HOUR
+    times = [_wall_text(int(each) * size) for each in bins]
+    hours = np.diff(history.edges) / HOUR
     for line in timeline.active_parts(history, parts):
         power_kw = np.fmax(line["part"] * history.values[line["track"]], 0.0)
         amounts = np.bincount(places, power_kw * hours).astype(float)
@@ -183,14 +184,16 @@ def _wall_text(wall: int) -> str:
 
 def _exchange_map(history: History) -> Chart:
     """The hour that a clock change skips is blank, and the one that it repeats is a mean."""
-    edges, power_kw = history.edges, history.values["grid"]
+    edges = history.edges
+    power_kw = history.values["grid"]
     first_hour = edges[0] - history.on_the_wall(edges[:1])[0] % HOUR
     cuts = np.union1d(edges, np.arange(first_hour + HOUR, edges[-1], HOUR))
     pieces_kw = power_kw[np.searchsorted(edges, cuts[:-1], "right") - 1]
     lengths = np.diff(cuts) * np.isfinite(pieces_kw)
     hours = history.on_the_wall(cuts[:-1]) // HOUR
     first_day = int(hours.min()) // 24
-    cells, days = hours - 24 * first_day, int(hours.max()) // 24 - first_day + 1
+    cells = hours - 24 * first_day
+    days = int(hours.max()) // 24 - first_day + 1
     with np.errstate(invalid="ignore"):
         energies = np.bincount(cells, np.nan_to_num(pieces_kw) * lengths, 24 * days)
         means_kw = energies / np.bincount(cells, lengths, 24 * days)
@@ -222,7 +225,8 @@ def _exchange_map(history: History) -> Chart:
 
 def _duration_curve(history: History) -> Chart:
     known = np.isfinite(history.values["grid"])
-    power_kw, lengths = history.values["grid"][known], np.diff(history.edges)[known]
+    power_kw = history.values["grid"][known]
+    lengths = np.diff(history.edges)[known]
     order = np.argsort(-power_kw)
     ends_h = np.cumsum(lengths[order]) / HOUR
     # The points crowd at both ends, where the peaks are.

@@ -44,6 +44,8 @@ class LoggedPlan:
 
 @dataclass
 class Messages:
+    """What a page keeps of a log's messages."""
+
     planned: dict[str, Track]
     lanes: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
     plans: list[LoggedPlan] = field(default_factory=list)
@@ -55,6 +57,7 @@ class Messages:
     _slots: int = 0
 
     def mark(self, lane: str, time: int, text: str) -> None:
+        """Put a mark in a lane, or count it as unmarked if there is no room."""
         has_room = lane in self.lanes or lane in _LANES or len(self.lanes) < _MOST_LANES
         if has_room and len(marks := self.lanes.setdefault(lane, [])) < _MOST_MARKS:
             marks.append((time, text[:200]))
@@ -62,6 +65,7 @@ class Messages:
             self.unmarked += 1
 
     def take(self, event: Event, period: Period) -> None:
+        """Keep what the page shows of the next message."""
         try:
             if event.topic in (PLAN, FALLBACK):
                 self._keep_plan(event)
@@ -79,10 +83,12 @@ class Messages:
             self._slots += len(self.plans[-1].edges)
         self._seen += 1
         if self._slots > MOST_SLOTS:
-            self.plans, self.stride = self.plans[::2], 2 * self.stride
+            self.plans = self.plans[::2]
+            self.stride = 2 * self.stride
             self._slots = sum(len(plan.edges) for plan in self.plans)
 
     def lanes_data(self, start: int) -> list[dict[str, Any]]:
+        """The lanes for the page's scripts, with times that count from `start`."""
         names = [name for name in _LANES | self.lanes if name in self.lanes]
         return [
             {"name": name, "colour": _LANES.get(name, colours.MUTED)}
@@ -91,6 +97,7 @@ class Messages:
         ]
 
     def plans_data(self, start: int) -> dict[str, Any] | None:
+        """The plans for the page's scripts, with times that count from `start`. None for none."""
         if not any(len(plan.edges) for plan in self.plans):
             return None
         values = np.hstack([plan.values for plan in self.plans])
@@ -106,7 +113,9 @@ class Messages:
 
 
 def read_messages(log: LogFile, planned: dict[str, Track]) -> Messages:
-    found, period = Messages(planned), log.period
+    """A log's marks and forks, and its plans' rows for the `planned` tracks."""
+    found = Messages(planned)
+    period = log.period
     for segment in log.header.segments[1:]:
         found.mark(
             "Fork", period.start + segment.first_step * period.step, "The run was forked here"
@@ -136,7 +145,9 @@ def _plan_of(event: Event, tracks: list[Track]) -> LoggedPlan:
     rows |= zip(plan["planned_names"], plan["planned"], strict=True)
     values = np.full((len(tracks), len(edges)), np.nan)
     for row, track in zip(values, tracks, strict=True):
-        if parts := [rows[name] for name in track.signals if name in rows]:
+        if parts := [
+            track.sign_of(name) * np.asarray(rows[name]) for name in track.signals if name in rows
+        ]:
             row[:-1] = parts[0] if len(parts) == 1 else np.sum(parts, axis=0)
             row *= track.factors_at(np.array([event.time]))
             row[-1] = row[-2]  # fills the place of the last edge, and packs to nothing
@@ -146,7 +157,8 @@ def _plan_of(event: Event, tracks: list[Track]) -> LoggedPlan:
 
 
 def _mark_of(event: Event, period: Period) -> tuple[str, str] | None:
-    said, topic = event.payload, event.topic
+    said = event.payload
+    topic = event.topic
     if topic == PLAN or topic in _UNMARKED:
         return None
     if topic == FALLBACK:

@@ -18,6 +18,7 @@ def literal(text: object) -> str:
 
 
 def wrapped(text: object, width: int = 44, lines: int = 8) -> str:
+    """`literal` text, in at most so many lines of so many characters."""
     parts = textwrap.wrap(printable(text), width, max_lines=lines, placeholder="…")
     return "<br>".join(map(literal, parts))
 
@@ -31,6 +32,7 @@ def numbers(values: Iterable[float | None], digits: int = 6) -> list[float | Non
 
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:
+    """An axis with a title, and any of plotly's settings."""
     return {"title": {"text": wrapped(title, 48, 2)}, **settings}
 
 
@@ -42,6 +44,7 @@ def named_axis(title: str, names: Sequence[object], width: int = 18) -> dict[str
 
 
 def colour_bar(title: str) -> dict[str, Any]:
+    """The key to a heat map's colours."""
     return {
         "title": {"text": wrapped(title, 40, 2), "side": "right", "font": {"size": 11.5}},
         "thickness": 10,
@@ -53,4 +56,5 @@ def colour_bar(title: str) -> dict[str, Any]:
 def figure(
     traces: list[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 320, **layout: Any
 ) -> Figure:
+    """A figure on the axes `x` and `y`, `height` pixels high."""
     return {"data": traces, "layout": {"xaxis": x, "yaxis": y, "height": height, **layout}}

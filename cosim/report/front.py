@@ -18,12 +18,15 @@ _STYLES = {
 
 
 class Point(NamedTuple):
+    """A design, with the markup that shows on hover."""
+
     x: float | None
     y: float | None
     text: str  # for plotly: see `figures.literal`
 
 
 def dots(name: str, style: str, points: Sequence[Point]) -> Trace:
+    """Designs as markers, under a name in the legend."""
     return _placed(points) | {
         "name": name,
         "mode": "markers",
@@ -34,12 +37,14 @@ def dots(name: str, style: str, points: Sequence[Point]) -> Trace:
 
 
 def thread(points: Sequence[Point]) -> Trace:
+    """A line through the designs of a front."""
     line = {"color": colours.faded(colours.ACCENT, 0.45), "width": 1.5}
     ordered = _placed(sorted(points, key=lambda point: point.x or 0.0))
     return ordered | {"mode": "lines", "line": line, "showlegend": False, "hoverinfo": "skip"}
 
 
 def front_figure(traces: list[Trace], x_title: str, y_title: str) -> Figure:
+    """A figure of such traces, which the reader can zoom."""
     x, y = (axis(title, fixedrange=False, zeroline=False) for title in (x_title, y_title))
     return figure([t for t in traces if t["x"]], x, y, 440, showlegend=True, dragmode="zoom")
 

@@ -79,6 +79,7 @@ def _unit_of_size(size: str) -> str:
 
 
 def tiles(summary: Summary) -> list[Tile]:
+    """The main figures of a run, as far as its summary has them."""
     currency = str(summary.get("currency", ""))
     found = []
     wanted = _TILES
@@ -113,7 +114,8 @@ def _verdict(summary: Summary) -> Iterator[Tile]:
     key = "net_zero_site_kwh"
     if not is_number(summary.get(key)):
         return
-    met, whole = summary[key] <= 0, summary.get("hours", 0) >= YEAR_H - 1
+    met = summary[key] <= 0
+    whole = summary.get("hours", 0) >= YEAR_H - 1
     tone: Tone = ("good" if met else "bad") if whole else ""
     marks = [
         f"{'✓' if summary[other] <= 0 else '✗'}\N{NO-BREAK SPACE}{name}"
@@ -126,7 +128,9 @@ def _verdict(summary: Summary) -> Iterator[Tile]:
 
 
 def warnings_of(log: LogFile, summary: Summary) -> list[str]:
-    period, found = log.period, []
+    """What makes a run's figures doubtful, and then the run's own warnings."""
+    period = log.period
+    found = []
     if not log.complete:
         end = moment_text(period.start + log.steps * period.step, period.zone)
         found.append(
@@ -150,7 +154,10 @@ def warnings_of(log: LogFile, summary: Summary) -> list[str]:
 
 
 def notes_of(log: LogFile, summary: Summary) -> list[str]:
-    header, period, found = log.header, log.period, []
+    """Remarks on forks, playback, warm-up and thinning."""
+    header = log.header
+    period = log.period
+    found = []
     for segment in header.segments[1:]:
         moment = moment_text(period.start + segment.first_step * period.step, period.zone)
         found.append(f"Forked at {moment}. The figures include the time before that.")

@@ -21,9 +21,11 @@ _CYCLE_COLOURS = ("heat_pump", "building", "cooling", "buffer", "hot_water")
 
 
 def heat_pump_section(history: History, descriptions: list[tuple[str, Description]]) -> Section:
+    """The COP chart, and a cycle for each model whose datasheet has one."""
     blocks: list[Block] = []
     if traces := _cop_traces(history):
-        x, y = axis("Outdoor air (°C)", zeroline=False), axis("COP (kW/kW)", rangemode="tozero")
+        x = axis("Outdoor air (°C)", zeroline=False)
+        y = axis("COP (kW/kW)", rangemode="tozero")
         caption = (
             f"Dots: a sample of the {length_text(history.row)} means with one duty. "
             f"Lines: heat or cooling over electricity, in bins of {_BIN_K:g} K."
@@ -109,7 +111,8 @@ def _cycle_chart(number: int, owner: str, cycle: dict[str, Any]) -> Chart:
 
 
 def _loop(number: int, point: dict[str, Any]) -> Trace:
-    enthalpies, pressures = point["enthalpy_kj_kg"], point["pressure_bar"]
+    enthalpies = point["enthalpy_kj_kg"]
+    pressures = point["pressure_bar"]
     return {
         "name": literal(f"{point['name']}, COP {point['cop']:.2f}"),
         "x": numbers(enthalpies + enthalpies[:1]),

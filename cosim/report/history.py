@@ -17,11 +17,14 @@ MOST_VALUES = 30_000_000
 
 _PLAIN_WEIGHT = 3  # a plain signal keeps more digits, and packs so much worse
 _PLAIN_VALUES = 2_000_000
-_FEWEST_PLAIN, _MOST_PLAIN = 8, 300
+_FEWEST_PLAIN = 8
+_MOST_PLAIN = 300
 
 
 @dataclass(frozen=True)
 class History:
+    """The values of a log's tracks, a row at a time."""
+
     period: Period  # as far as the log goes
     row: int  # µs
     merged: bool  # whether a row here is several of the log's
@@ -41,6 +44,7 @@ class History:
         return walls
 
     def keys(self, kind: str) -> list[str]:
+        """The keys of the tracks that read `KIND:...`."""
         return [key for key in self.tracks if key.startswith(f"{kind}:")]
 
 
@@ -49,7 +53,8 @@ def offsets_of(period: Period) -> list[tuple[int, int]]:
     found = [(period.start, _offset(period.start, period.zone))]
     for day in range(period.start, period.end + DAY, DAY):
         if (offset := _offset(day + DAY, period.zone)) != found[-1][1]:
-            before, after = day, day + DAY
+            before = day
+            after = day + DAY
             while after - before > 1:
                 middle = (before + after) // 2
                 changed = _offset(middle, period.zone) == offset
@@ -63,6 +68,7 @@ def _offset(instant: int, zone: dt.tzinfo) -> int:
 
 
 def all_tracks(log: LogFile) -> dict[str, Track]:
+    """The tracks of a log's house, and then its plain signals."""
     house = house_tracks(log.header, str(log.summary().get("currency", "")))
     return house | plain_tracks(log.header, house)
 
@@ -91,9 +97,10 @@ def read_history(log: LogFile, tracks: dict[str, Track], share: float = 1.0) -> 
 def _read(log: LogFile, tracks: list[Track], stride: int) -> list[Floats]:
     index = {name: column for column, name in enumerate(log.header.columns)}
     columns = [[index[name] for name in track.signals] for track in tracks]
-    signs = [np.array([[-1 if n in t.negated else 1] for n in t.signals]) for t in tracks]
+    signs = [np.array([[track.sign_of(name)] for name in track.signals]) for track in tracks]
     states = np.array([[track.state] for track in tracks])
-    parts, waiting = [], np.empty((len(tracks), 0))
+    parts = []
+    waiting = np.empty((len(tracks), 0))
     for commit in range(log.count):
         by_signal = log.rows(commit).T
         sums = [_sum(by_signal[own] * sign) for own, sign in zip(columns, signs, strict=True)]
@@ -103,7 +110,8 @@ def _read(log: LogFile, tracks: list[Track], stride: int) -> list[Floats]:
         if ready:
             parts.append(_merge(waiting[:, :ready], stride, states))
             waiting = waiting[:, ready:]
-    values, header = np.hstack(parts), log.header
+    values = np.hstack(parts)
+    header = log.header
     row = stride * header.row_steps * header.step
     last_instants = header.start + row * np.arange(1, values.shape[1] + 1) - 1
     for own, track in zip(values, tracks, strict=True):

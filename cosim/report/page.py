@@ -34,6 +34,8 @@ class Cell:
 
 @dataclass(frozen=True)
 class Tile:
+    """A main figure at the top of a page."""
+
     label: str
     value: Cell
     unit: str = ""
@@ -79,6 +81,8 @@ Block = Chart | Table | Widget
 
 @dataclass(frozen=True)
 class Section:
+    """Blocks under a heading. Each of `choices` is a list from which the reader picks."""
+
     title: str
     blocks: list[Block]
     lead: str = ""
@@ -86,11 +90,14 @@ class Section:
 
     @property
     def name(self) -> str:
+        """Its anchor in the page."""
         return self.title.lower().replace(" ", "-")
 
 
 @dataclass
 class Page:
+    """All that a report shows. `data` is for its scripts."""
+
     kind: str
     title: str
     subtitle: str
@@ -104,6 +111,7 @@ class Page:
 
 
 def render(page: Page) -> str:
+    """A page as HTML, with its style, its scripts and plotly.js inside."""
     sections = [section for section in page.sections if section.blocks]
     charts = {b.name: b.figures for s in sections for b in s.blocks if isinstance(b, Chart)}
     data = json.dumps(page.data | {"charts": charts}, separators=(",", ":"), allow_nan=False)

@@ -38,6 +38,7 @@ def balance_curves(rows: list[Row], columns: list[str], currency: str) -> Figure
 
 
 def price_curves(rows: list[Row], columns: list[str]) -> Figure | None:
+    """Each case's payback against the change in energy prices, if the sweep gives that."""
     found = filter(None, map(_PRICE_CHANGE.fullmatch, rows[0] if rows else ()))
     changes = {int(m[2]) * (-1 if m[1] == "down" else 1): m[0] for m in found}
     if not changes:

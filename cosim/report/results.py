@@ -30,6 +30,7 @@ def home_of(source: Path) -> Path:
 
 
 def page_of(source: Path) -> Page:
+    """The page of a log or a study's description. Raises `InputError` if that is damaged."""
     if source.name not in _STUDIES:
         from cosim.log.file import LogFile
         from cosim.report.run import run_page

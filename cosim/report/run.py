@@ -15,7 +15,9 @@ from cosim.time import SECOND
 
 
 def run_page(log: LogFile) -> Page:
-    summary, segment = log.summary(), log.header.segments[-1]
+    """The page of a log, finished or not."""
+    summary = log.summary()
+    segment = log.header.segments[-1]
     history = read_history(log, all_tracks(log))
     messages = read_messages(log, timeline.planned_tracks(history))
     page = Page(
@@ -63,7 +65,8 @@ def _subtitle(log: LogFile) -> str:
 
 def _add_timeline(page: Page, history: History, messages: Messages) -> None:
     start = history.period.start
-    panels, lanes = timeline.explorer_panels(history), messages.lanes_data(start)
+    panels = timeline.explorer_panels(history)
+    lanes = messages.lanes_data(start)
     if not panels and not lanes:
         return
     days = timeline.notable_days(history)

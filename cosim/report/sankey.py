@@ -21,12 +21,8 @@ _MARGIN_PX = 12
 _CLEAR = "rgba(0,0,0,0)"
 
 # These stay beside their store of electricity, and do not cross the diagram to join the tanks'.
-_BEFORE_STORE = {"taken from storage": "From storage", "from other stores": "From other stores"}
-_AFTER_STORE = {
-    "losses": "Losses",
-    "left in storage": "Stored",
-    "to other stores": "To other stores",
-}
+_BEFORE_STORE = "taken from storage"
+_AFTER_STORE = ("losses", "left in storage")
 
 
 class _Style(NamedTuple):
@@ -105,27 +101,38 @@ def _styles(heater: str, plug_ins: Sequence[PlugInNode]) -> dict[str, _Style]:
     def of_plug_ins(side: str, column: int) -> dict[str, _Style]:
         return {n.name: _Style(n.label, n.role.colour, column) for n in plug_ins if n.side == side}
 
-    def beside(store: str, ends: dict[str, str], column: int) -> dict[str, _Style]:
-        return {f"{store}: {end}": style("losses", column, label) for end, label in ends.items()}
+    def store(name: str, own: _Style) -> dict[str, _Style]:
+        """With its remainders, which say whose they are if there are other stores."""
+        labels = ("From storage", "Losses", "Stored")
+        if plug_in_stores:
+            labels = (f"From the {name}", f"{own.label} losses", f"Left in the {name}")
+        ends = zip((_BEFORE_STORE, *_AFTER_STORE), (_FIRST, 3, 3), labels, strict=True)
+        remainders = {f"{name}: {end}": style("losses", at, label) for end, at, label in ends}
+        return remainders | {name: own}
 
-    stores: dict[str, _Style] = {}
-    store_ends: dict[str, _Style] = {}
-    own = {"battery": style("battery", _STORES)} | of_plug_ins("storage", _STORES)
-    for name, store in own.items():
-        stores |= beside(name, _BEFORE_STORE, _FIRST) | {name: store}
-        store_ends |= beside(name, _AFTER_STORE, _STORES + 1)
+    plug_in_stores = of_plug_ins("storage", _STORES)
+    battery = store("battery", style("battery", _STORES))
+    battery_ends = {name: battery.pop(name) for name in (f"battery: {e}" for e in _AFTER_STORE)}
     return {
         "export": style("export", _LAST, "Export"),
         "unused": style("losses", _LAST, "Unused"),
+        # Above the direct flow, as the battery is below it, so that neither crosses the other.
+        **{
+            key: each
+            for name, own in plug_in_stores.items()
+            for key, each in store(name, own).items()
+        },
         **{node_name(role): style(role.name, _FIRST) for role in GENERATORS},
         **of_plug_ins("generation", _FIRST),
         "other generation": style("generation", _FIRST, "Other generation"),
         "generation": style("generation", 1, "Generation"),
         "electricity": style("electricity", 3, "Electricity"),
-        **stores,
+        **battery,
+        "from other stores": style("losses", _FIRST, "From another store"),
         "vehicle to home": style("ev", _FIRST, "Vehicle to home"),
         "grid": style("grid", _FIRST, "Import"),
-        **store_ends,
+        **battery_ends,
+        "to other stores": style("losses", 3, "To another store"),
         "other loads": style("household", _LAST),
         "EV": style("ev", _LAST),
         **of_plug_ins("load", _LAST),
@@ -216,7 +223,7 @@ def _paint(flow: Flow, nodes: dict[str, _Node]) -> str:
 
 
 def _beside_store(flow: Flow, stores: Collection[str]) -> Flow:
-    if flow.target in stores and flow.source in _BEFORE_STORE:
+    if flow.target in stores and flow.source == _BEFORE_STORE:
         return flow._replace(source=f"{flow.target}: {flow.source}")
     if flow.source in stores and flow.target in _AFTER_STORE:
         return flow._replace(target=f"{flow.source}: {flow.target}")

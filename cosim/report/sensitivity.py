@@ -35,6 +35,7 @@ class Response:
 
     @property
     def title(self) -> str:
+        """The indicator's label with its unit."""
         return titled(self.key, self.currency)
 
     def means(self, *columns: str) -> dict[tuple[str, ...], float]:
@@ -50,6 +51,7 @@ class Response:
         }
 
     def plotted(self, values: list[float | None]) -> list[float | None]:
+        """Values in the unit that is shown."""
         return numbers(None if each is None else scaled(self.key, each) for each in values)
 
 
@@ -75,7 +77,8 @@ def tornado(response: Response) -> Figure | None:
 
 def _range(response: Response, place: int, means: dict[tuple[str, ...], float]) -> list[Trace]:
     names, values = zip(*sorted(means.items(), key=lambda item: item[1]), strict=True)
-    x, last = response.plotted(list(values)), len(values) - 1
+    x = response.plotted(list(values))
+    last = len(values) - 1
     apart = values[-1] > values[0]
     bar = {
         "x": [x[0], x[-1]],
@@ -139,7 +142,10 @@ def curves(response: Response, column: str) -> Figure | None:
 
 
 def heat_map(response: Response, across: str, up: str) -> Figure | None:
-    means, xs, ys = response.means(across, up), response.levels[across], response.levels[up]
+    """The indicator over the values of two columns."""
+    means = response.means(across, up)
+    xs = response.levels[across]
+    ys = response.levels[up]
     if not means:
         return None
     cells = [[means.get((x, y)) for x in xs] for y in ys]

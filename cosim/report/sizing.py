@@ -13,6 +13,7 @@ _MOST_CHARTS = 6
 
 
 def sizing_page(cases: Cases) -> Page:
+    """The front of a sizing, and every design that it tried."""
     about = cases.about
     aims = [*about["minimise"], *about["maximise"]]
     keys = cases.having([*aims, *about["limits"], *_ALSO])
@@ -63,7 +64,8 @@ def _knee_tiles(cases: Cases, row: Row, aims: list[str]) -> list[Tile]:
 
 
 def _chart(cases: Cases, number: int, pair: tuple[str, str], keys: list[str], alone: bool) -> Chart:
-    currency, columns = cases.currency, cases.about["columns"]
+    currency = cases.currency
+    columns = cases.about["columns"]
 
     def points(**wanted: str) -> list[Point]:
         rows = [row for row in cases.complete if wanted.items() <= row.items()]

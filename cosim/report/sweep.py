@@ -22,17 +22,22 @@ _BEST = {
     "self_sufficiency": "Most self-sufficient",
 }
 _MOST_GROUPS = 30
-_FEW_GROUPS, _FEW_CASES = 10, 2000  # up to these, the reader may choose any indicator
+# Up to these, the reader may choose any indicator.
+_FEW_GROUPS = 10
+_FEW_CASES = 2000
 _MOST_MAPS = 6
 
 
 def sweep_page(cases: Cases) -> Page:
-    about, complete = cases.about, cases.complete
+    """The best cases of a sweep, its sensitivities, its paybacks and its table."""
+    about = cases.about
+    complete = cases.complete
     roles = {each["column"]: each["role"] for each in about["axes"]}
     varied = [column for column, role in roles.items() if role in ("vary", "cases")]
     grouped = [column for column, role in roles.items() if role == "group"]
     if not varied:
-        varied, grouped = grouped or list(roles), []
+        varied = grouped or list(roles)
+        grouped = []
     groups = defaultdict[str, list[Row]](list)
     for row in complete:
         groups[label(row, grouped)].append(row)

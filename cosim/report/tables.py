@@ -59,6 +59,7 @@ def indicator_table(summary: Summary, plug_ins: Sequence[Role]) -> Table:
 
 
 def scenario_table(scenario: dict[str, Any]) -> Table:
+    """The resolved scenario, with a row for each dotted key."""
     rows = [[Cell(key), Cell(setting_text(value))] for key, value in flattened(scenario)]
     caption = "What it does not state is at its default."
     return Table(
@@ -67,6 +68,7 @@ def scenario_table(scenario: dict[str, Any]) -> Table:
 
 
 def difference_head(names: Sequence[Cell]) -> list[Cell]:
+    """The headings for rows of `difference_row`, given the runs' names."""
     return [Cell("Indicator"), names[0], *(c for name in names[1:] for c in (name, Cell("Change")))]
 
 

@@ -66,6 +66,7 @@ _PLANNED = {
     "pv": "PV",
     "buy": "Buying price",
 }
+_PLANNED_POWERS = {"generation": "output", "storage": "charging positive", "load": "use"}
 
 
 def clock_data(period: Period, end: int) -> dict[str, Any]:
@@ -81,7 +82,9 @@ def clock_data(period: Period, end: int) -> dict[str, Any]:
 
 
 def track_data(history: History, key: str, shift: int = 0) -> dict[str, Any]:
-    track, period = history.tracks[key], history.period
+    """A track for the page's scripts, `shift` µs later than the start of their clock."""
+    track = history.tracks[key]
+    period = history.period
     return pack(history.values[key], track.decimals) | {
         "from": shift / SECOND,
         "to": (shift + period.end - period.start) / SECOND,
@@ -91,11 +94,13 @@ def track_data(history: History, key: str, shift: int = 0) -> dict[str, Any]:
 
 
 def tracks_of(panels: list[Panel]) -> list[str]:
+    """The keys of the tracks that these panels draw."""
     keys = [line["track"] for panel in panels for line in panel["lines"]]
     return list(dict.fromkeys(keys + [key for panel in panels for key in panel.get("band", ())]))
 
 
 def explorer_panels(history: History) -> list[Panel]:
+    """The panels of the time explorer, less those with nothing to draw."""
     tracks = history.tracks
     panels = [
         _stack(history, "Electricity", "supply above zero, use below", SUPPLY, USE),
@@ -107,21 +112,30 @@ def explorer_panels(history: History) -> list[Panel]:
         _lines(history, "Outdoors", ["outdoors"], height=110),
         _lines(history, "Price", ["buy", "sell"], height=110),
     ]
-    for number, key in enumerate(history.keys("signal")):
-        hidden = number >= _FIRST_PLAIN
+    plain = history.keys("signal")
+    first = [key for key in plain if not tracks[key].hidden][:_FIRST_PLAIN]
+    for key in plain:
+        hidden = key not in first
         panels.append(_lines(history, tracks[key].label, [key], plain=True, hidden=hidden))
     return [panel for panel in panels if panel["lines"]]
 
 
 def planned_tracks(history: History) -> dict[str, Track]:
-    return {key: t for key, t in history.tracks.items() if key.partition(":")[0] in _PLANNED}
+    """Those that a plan may have a row for."""
+    keys = [key for key in history.tracks if key.partition(":")[0] in _PLANNED]
+    keys += [key for side in _PLANNED_POWERS for key in history.keys(side)]
+    return {key: history.tracks[key] for key in keys}
 
 
 def plan_panels(history: History, planned: list[str]) -> list[Panel]:
+    """The panels of the hour picker, for the tracks that the plans have."""
     panels = []
     for kind, title in _PLANNED.items():
         keys = [key for key in planned if key.partition(":")[0] == kind]
         panels.append(_lines(history, title, keys, **(_band(history) if kind == "room" else {})))
+    for side, words in _PLANNED_POWERS.items():
+        for key in (key for key in history.keys(side) if key in planned):
+            panels.append(_lines(history, f"{history.tracks[key].label}, {words}", [key]))
     return [panel for panel in panels if panel["lines"]]
 
 

@@ -14,6 +14,7 @@ from cosim.plain import Floats, Instants
 from cosim.report import colours
 from cosim.report.wording import unit_text
 
+_NOT_MODELS = ("weather", "tariff", "bus")
 _DECIMALS = {"kW": 3, "kWh": 3, "°C": 2, "%": 1}
 _BUS_SIDES = ("generation", "storage", "load")
 
@@ -58,8 +59,14 @@ class Track:
     state: bool = False
     forks: tuple[tuple[int, float], ...] = ()  # from each instant on, another factor
     negated: tuple[str, ...] = ()  # those of the signals that are subtracted
+    hidden: bool = False  # until the reader asks for it
+
+    def sign_of(self, signal: str) -> int:
+        """With which one of its signals enters the sum."""
+        return -1 if signal in self.negated else 1
 
     def factors_at(self, instants: Instants) -> Floats:
+        """The factor at each of these instants."""
         factors = np.array([self.factor, *(factor for _, factor in self.forks)])
         return factors[np.searchsorted([start for start, _ in self.forks], instants, "right")]
 
@@ -106,24 +113,30 @@ def house_tracks(header: Header, currency: str) -> dict[str, Track]:
 
 
 def plain_tracks(header: Header, house: dict[str, Track]) -> dict[str, Track]:
-    """Of what is no part of a house, outputs first. In a log of chosen signals, of all others."""
+    """Of what is no part of a house, outputs first. In a log of chosen signals, of all others.
+
+    Those of a plug-in that the house's tracks show already start hidden.
+    """
     used = {name for track in house.values() for name in track.signals}
-    known = {
-        name for name, d in descriptions_of(header) if d.role in {*BUNDLED_ROLES, *AGENT_ROLES}
-    }
-    chosen = any(
-        s.name not in header.columns for segment in header.segments for s in segment.signals
-    )
-    left_out = set() if chosen or not house else known | {"weather", "tariff", "bus"}
+    roles = {name: description.role for name, description in descriptions_of(header)}
+    known = {name for name, role in roles.items() if role in BUNDLED_ROLES or role in AGENT_ROLES}
+    chosen = any(s.name not in header.columns for each in header.segments for s in each.signals)
+    left_out = set() if chosen or not house else {*known, *_NOT_MODELS}
     signals = [s for s in header.signals if s.name not in used and s.owner not in left_out]
-    signals.sort(key=lambda s: (s.owner in ("weather", "tariff", "bus"), s.port.kind == "input"))
+    signals.sort(key=lambda s: (s.owner in _NOT_MODELS, s.port.kind == "input"))
     owners = list(dict.fromkeys(signal.owner for signal in signals))
-    return {f"signal:{s.name}": _plain(s, colours.nth(owners.index(s.owner))) for s in signals}
+    plug_ins = {role.name for role in plug_ins_of(header.segments)}
+    shown = {s.owner for s in header.signals if s.name in used and roles.get(s.owner) in plug_ins}
+    return {
+        f"signal:{s.name}": _plain(s, colours.nth(owners.index(s.owner)), s.owner in shown)
+        for s in signals
+    }
 
 
-def _plain(signal: Signal, colour: str) -> Track:
+def _plain(signal: Signal, colour: str, hidden: bool) -> Track:
     unit = unit_text(signal.port.unit)
-    return Track(signal.name, colour, unit, (signal.name,), None, state=signal.port.kind == "state")
+    state = signal.port.kind == "state"
+    return Track(signal.name, colour, unit, (signal.name,), None, state=state, hidden=hidden)
 
 
 def _powers(columns: Columns) -> Iterator[tuple[str, Track]]:

@@ -56,6 +56,7 @@ def amount(key: str, value: object, currency: str = "") -> str:
 
 
 def number(value: float, decimals: int = 0, signed: bool = False) -> str:
+    """With thousands apart, a true minus sign, and if `signed` a plus sign."""
     text = f"{value:z,.{decimals}f}"
     return ("+" if signed and float(text.replace(",", "")) > 0 else "") + text.replace("-", "−")
 
@@ -68,10 +69,12 @@ def general(value: float, signed: bool = False) -> str:
 
 
 def unit_text(unit: str) -> str:
+    """A signal's unit, for a reader."""
     return _UNITS.get(unit, unit)
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 day, 2 days."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
@@ -87,15 +90,18 @@ def length_text(length: int) -> str:
 
 
 def date_text(day: dt.date) -> str:
+    """Such as 5 Jan 2025, whatever the locale."""
     return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
 
 
 def moment_text(instant: int, zone: dt.tzinfo) -> str:
+    """A date and a time of day on a zone's clock."""
     moment = to_local(instant, zone)
     return f"{date_text(moment)}, {moment:%H:%M}"
 
 
 def period_text(period: Period) -> str:
+    """A period's dates, length and step."""
     first, last = (
         date_text(to_local(instant, period.zone)) for instant in (period.start, period.end - 1)
     )

@@ -137,6 +137,13 @@ def test_how_a_run_is_cut_changes_nothing(pv, load, battery, cut):
     assert figures(signals, cut) == pytest.approx(figures(signals), abs=1e-5)
 
 
+@given(four, four, four, four, st.integers(0, 4))
+def test_how_a_run_with_two_stores_is_cut_changes_nothing(pv, load, battery, own, cut):
+    signals = bus(np.abs(pv), np.abs(load), battery) | {"own.power_kw": own}
+    signals["grid.power_kw"] += own
+    assert figures(signals, cut) == pytest.approx(figures(signals), abs=1e-5)
+
+
 @given(st.floats(1, 5000), st.floats(50, 500), st.floats(0, 0.1))
 def test_payback_agrees_with_counting_the_years(capital, saving, rise):
     left, year = capital, 0

@@ -96,7 +96,12 @@ def test_the_report_shows_each_role_without_its_code(run):
     nodes = data["charts"]["sankey"][""]["data"][0]["node"]
     colours = dict(zip(nodes["customdata"], nodes["color"], strict=True))
     assert colours["Flywheel"] == "#112233"
-    assert {"Sauna", "Stirling engine, output", "Losses", "Stored"} <= colours.keys()
+    assert {
+        "Sauna",
+        "Stirling engine, output",
+        "Flywheel losses",
+        "Left in the flywheel",
+    } <= colours.keys()
     bars = data["charts"]["bars-electricity"][""]["data"]
     assert [sum(b["y"]) for b in bars if b["name"] == "Flywheel"] == pytest.approx([6, -24])
     assert "Other loads" not in {bar["name"] for bar in bars}
@@ -162,6 +167,20 @@ def test_a_total_is_an_objective(tmp_path):
     with (tmp_path / "b" / "results.csv").open(encoding="utf-8-sig") as stream:
         best = [row for row in csv.DictReader(stream) if row["front"] == "true"]
     assert [float(row["engine_kwh"]) for row in best] == [24]
+
+
+def test_a_sweep_may_do_without_a_priced_device(tmp_path):
+    base = scenario("Engine", "Sauna", economics={"prices": {"engine": {"per_kw": 1000}}})
+    study = {"base": base, "cases": {"with": {}, "without": {"models.engine": None}}}
+    (tmp_path / "sweep.yaml").write_text(yaml.safe_dump(study))
+    status, _, err = command(
+        "sweep", tmp_path / "sweep.yaml", "--out", tmp_path / "out", "--jobs", 1
+    )
+    assert status == 0, err
+    with (tmp_path / "out" / "results.csv").open(encoding="utf-8-sig") as stream:
+        rows = [(row["engine_kwh"], float(row["capital_cost"])) for row in csv.DictReader(stream)]
+    assert rows == [("48.0", 2000), ("", 0)]
+    assert "sauna_kwh" in text_of(tmp_path / "out" / "report.html")
 
 
 def test_a_label_stays_text(tmp_path):
