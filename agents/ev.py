@@ -165,10 +165,14 @@ class Driver(Agent):
             self.plugged.value = 1.0
             self.driving.value = 0.0
             return
-        away = overlap((now, now + step), (memory.departure, memory.arrival))
-        self.plugged.value = 1.0 - away / step
         # The step in which it leaves ends with the energy at departure, so it drains from the next.
         drains_from = memory.departure + (now - memory.departure) % step
+        if drains_from <= now and now + step <= memory.arrival:
+            self.plugged.value = 0.0
+            self.driving.value = memory.energy_kwh * HOUR / (memory.arrival - drains_from)
+            return
+        away = overlap((now, now + step), (memory.departure, memory.arrival))
+        self.plugged.value = 1.0 - away / step
         if drains_from >= memory.arrival:
             self.driving.value = memory.energy_kwh * HOUR / step
         else:

@@ -35,8 +35,8 @@ class _Slot:
     end: int
     grid_kw: float
     curtailed_kw: float
+    exchange_kw: float  # the import; or else the export and the curtailment, negative
     stores: dict[Store | Charger, tuple[float, float]]  # the mean power, and the last content
-    commands: dict[str, float]
 
 
 class ElectricManager(Agent):
@@ -141,17 +141,19 @@ class ElectricManager(Agent):
 
     def _read_slot(self, schedule: PlanSchedule, slot: int) -> _Slot:
         rows = schedule.rows
+        grid_kw = schedule.value(self.grid_name, slot)
+        curtailed_kw = sum([schedule.value(name, slot) for name in self.curtailed_names], 0.0)
         return _Slot(
             slot,
             schedule.times[slot + 1],
-            schedule.value(self.grid_name, slot),
-            sum([schedule.value(name, slot) for name in self.curtailed_names], 0.0),
+            grid_kw,
+            curtailed_kw,
+            grid_kw if grid_kw > NEGLIGIBLE_KW else grid_kw - curtailed_kw,
             {
                 store: (rows[store.power_name][slot], rows[store.energy_name][slot])
                 for store in self.followers
                 if store.power_name in rows and store.energy_name in rows
             },
-            {name: rows[name][slot] for name in self.commands if name in rows},
         )
 
     def _prepare(self) -> None:
@@ -167,30 +169,36 @@ class ElectricManager(Agent):
             limit_kw += store.highest_kw
         for charger in self.chargers:
             self._charge(charger, now, slot)
-        for name, (signal, default) in self.commands.items():
-            signal.value = slot.commands.get(name, default) if slot else default
+        if self.other_stores or self.commands:
+            self._prepare_plug_ins(slot)
         if slot and slot.curtailed_kw > NEGLIGIBLE_KW and self.buy.value < 0.0:
             limit_kw = -max(slot.grid_kw, 0.0)  # importing is paid for
         for limit in self.limits:
             limit.value = min(limit_kw, NO_LIMIT_KW)
 
+    def _prepare_plug_ins(self, slot: _Slot | None) -> None:
+        for store in self.other_stores:
+            store.take_share(slot.stores[store][0] if slot and store in slot.stores else 0.0)
+        for name, (signal, default) in self.commands.items():
+            row = self.memory.schedule.rows.get(name)
+            signal.value = row[slot.number] if slot and row else default
+
     def _window(self, store: Store, now: int, slot: _Slot) -> Window:
-        if store not in slot.stores:
+        if not slot.exchange_kw or store not in slot.stores:
             return SELF_CONSUMPTION
         planned_kw, goal_kwh = slot.stores[store]
-        grid_kw = slot.grid_kw
-        exchange_kw = grid_kw if grid_kw > NEGLIGIBLE_KW else grid_kw - slot.curtailed_kw
         catch_up_kw = 0.0
-        if planned_kw and exchange_kw:
+        if planned_kw:
             hours = max(slot.end - now, self.context.period.step) / HOUR
             catch_up_kw = power_to_reach(goal_kwh - store.energy.value, hours, store.sheet)
-        return planned_window(planned_kw, exchange_kw, catch_up_kw)
+        return planned_window(planned_kw, slot.exchange_kw, catch_up_kw)
 
     def _charge(self, charger: Charger, now: int, slot: _Slot | None) -> None:
         stay = self.memory.stays.get(charger.name)
         power_kw = 0.0
         limit_kw = self.import_kw
-        if stay is not None and charger.may_run(stay, now):
+        # Only a plan charges a car past its target, or discharges it.
+        if stay and (slot or charger.energy.value < stay.target_kwh) and charger.may_run(stay, now):
             if stay.must_go_on(charger.energy.value) or charger.must_hurry(stay, now):
                 power_kw = charger.on_arrival_kw(stay, now)
             elif stay.unbroken or slot is None or charger not in slot.stores:
@@ -230,24 +238,17 @@ class ElectricManager(Agent):
     def _balance(self) -> None:
         """After the loads and generators have run: the stores take what they should.
 
-        The batteries balance around what is planned for the other stores, which then take the rest.
+        The batteries balance around the other stores' planned shares. Those then take the rest.
         """
         demand_kw = self.demand.value
         surplus_kw = -demand_kw
-        shares_kw = self._planned_shares_kw() if self.other_stores else {}
-        for share_kw in shares_kw.values():
-            demand_kw += share_kw
+        for store in self.other_stores:
+            demand_kw += store.share_kw
         for store in self.stores:
-            if store in shares_kw:
-                demand_kw -= shares_kw[store]
+            demand_kw -= store.share_kw
             demand_kw += store.balance(demand_kw, self._most_export_kw, self._most_import_kw)
             if self.stores_first:
                 surplus_kw -= store.highest_kw
         for signal in self.spare:
             surplus_kw += signal.value
         self.surplus_kw.value = max(surplus_kw, 0.0)
-
-    def _planned_shares_kw(self) -> dict[Store, float]:
-        slot = self.slots.at(self.memory.schedule, self.context.now)
-        planned = slot.stores if slot else {}
-        return {s: s.planned_share(planned[s][0]) for s in self.other_stores if s in planned}

@@ -1,5 +1,7 @@
 """How fast a plugged-in car is charged."""
 
+from functools import lru_cache, partial
+
 from cosim import Context
 from cosim.house.datasheets import EvSheet
 from cosim.house.messages import EvArrived
@@ -32,6 +34,8 @@ class Charger:
         self.bus_limit = context.command(f"{name}.bus_limit_kw", optional=True)
         self._step = context.period.step
         self._margin = margin
+        # The answer stays the same for as long as the car waits.
+        self._hours_to_charge = lru_cache(maxsize=1)(partial(hours_to_charge, sheet=self.sheet))
 
     def may_run(self, stay: EvArrived, now: int) -> bool:
         """Whether this step is clear of the forbidden hours."""
@@ -44,7 +48,7 @@ class Charger:
         """Whether waiting one more step would put the target at risk."""
         if self.energy.value >= stay.target_kwh:
             return False
-        needed_h = hours_to_charge(self.energy.value, stay.target_kwh, self.sheet)
+        needed_h = self._hours_to_charge(self.energy.value, stay.target_kwh)
         left_h = stay.allowed(now + self._step, stay.departure_time) / HOUR
         return needed_h > left_h * (1.0 - self._margin) + _TOLERANCE
 

@@ -56,6 +56,7 @@ class Store:
         self.setpoint = context.command(f"{name}.setpoint_kw")
         self.window = SELF_CONSUMPTION
         self.lowest_kw = self.highest_kw = 0.0
+        self.share_kw = 0.0  # what it takes ahead of the batteries
         self._step_h = context.period.step / HOUR
 
     def measure(self) -> None:
@@ -68,18 +69,20 @@ class Store:
         self.lowest_kw = -clamp(out_kw, 0.0, sheet.discharge_kw)
         self.highest_kw = clamp(in_kw, 0.0, sheet.charge_kw)
 
-    def planned_share(self, planned_kw: float) -> float:
-        """Its planned power, as far as its window and its limits allow."""
-        return clamp(clamp(planned_kw, *self.window), self.lowest_kw, self.highest_kw)
+    def take_share(self, planned_kw: float) -> None:
+        """Reserve its planned power, as far as its window and its limits allow."""
+        self.share_kw = clamp(clamp(planned_kw, *self.window), self.lowest_kw, self.highest_kw)
 
     def balance(self, demand_kw: float, most_export_kw: float, most_import_kw: float) -> float:
         """Set and return the power that evens out the demand of all else on the electric bus.
 
         The grid's limits go before its window, and its own limits before both.
         """
-        lowest_kw, highest_kw = self.window
-        power_kw = clamp(-demand_kw, lowest_kw, highest_kw)
-        power_kw = clamp(power_kw, -most_export_kw - demand_kw, most_import_kw - demand_kw)
+        power_kw = -demand_kw
+        if self.window is not SELF_CONSUMPTION:
+            lowest_kw, highest_kw = self.window
+            power_kw = clamp(power_kw, lowest_kw, highest_kw)
+            power_kw = clamp(power_kw, -most_export_kw - demand_kw, most_import_kw - demand_kw)
         power_kw = clamp(power_kw, self.lowest_kw, self.highest_kw)
         self.setpoint.value = power_kw + 0.0  # never -0.0
         return power_kw

@@ -317,7 +317,8 @@ def _read_plan(builder: PlanBuilder, reason: str, import_cap_kw: float | None) -
     forecast_names = _published(tuple(builder.forecast))
     rows = [values() for values in builder.planned.values()]
     rows += [builder.forecast[name] for name in forecast_names]
-    table = np.rint(np.array(rows) / _RESOLUTION) * _RESOLUTION + 0.0  # never -0.0
+    rounded = np.rint(np.concatenate(rows) / _RESOLUTION) * _RESOLUTION + 0.0  # never -0.0
+    table = rounded.reshape(len(rows), -1)
     used = builder.spacing.used
     count = len(builder.planned)
     return Plan(

@@ -175,10 +175,11 @@ class Building:
         margin_k = np.minimum(self._margin_k, band_k / _MARGINS_IN_BAND)
         floor_c = forecast[FLOOR] + margin_k
         ceiling_c = forecast[CEILING] - margin_k
-        free_c = {s: f.response(spacing).room_c(f.state, inputs) for s, f in filters.items()}
+        responses = {season: kalman.response(spacing) for season, kalman in filters.items()}
+        free_c = {s: responses[s].room_c(kalman.state, inputs) for s, kalman in filters.items()}
         # The season whose model sees the room leave its band further, or come nearer to that.
         passed_k = {
-            season: (floor_c - path_c if season == "heating" else path_c - ceiling_c).max()
+            season: max((floor_c - path_c if season == "heating" else path_c - ceiling_c).tolist())
             for season, path_c in free_c.items()
         }
         season = max(passed_k, key=passed_k.__getitem__)
@@ -186,7 +187,7 @@ class Building:
             builder.show_values(self._room_name, lambda: free_c[season])
             return None
         heats = season == "heating"
-        response = filters[season].response(spacing).to_heat
+        response = responses[season].to_heat
         if heats and not self._preheats:
             return self._hold(builder, free_c[season], floor_c, response)
         return self._add_room(builder, heats, free_c[season], (floor_c, ceiling_c), response)

@@ -91,6 +91,8 @@ class ThermalManager(Agent):
             _check_surplus_only(bool(self.tanks), context)
         if parameters.heat_first == "space":
             self.tanks.reverse()
+        goals_c = {_HOT_WATER: parameters.surplus_hot_water_c, _BUFFER: parameters.surplus_buffer_c}
+        self.surplus_goals_c = [(t, min(goals_c[t.mode], self.pump.hottest_c)) for t in self.tanks]
         self.collectors = [
             context.command(f"{name}.buffer_first", optional=True)
             for name in context.named("collector")
@@ -159,26 +161,24 @@ class ThermalManager(Agent):
         """The mode and the heat that put surplus electricity into the first tank with room."""
         if self.surplus.value <= 0.0:
             return _OFF, 0.0
-        heat_kw = self.surplus.value * self.pump.cop()
-        for tank in self.tanks:
+        pump = self.pump
+        for tank, goal_c in self.surplus_goals_c:
+            if tank.mode == _BUFFER and not self._is_buffer_used(now):
+                continue
             running = self.mode.value == tank.mode
-            goal_c = self.parameters.surplus_hot_water_c
-            if tank.mode == _BUFFER:
-                in_season = now - self.memory.last_heating_time < _SEASON_MEMORY
-                is_used = in_season or self.parameters.buffer_all_year
-                goal_c = self.parameters.surplus_buffer_c if is_used else 0.0
-            room_kwh = tank.heat_to_kwh(
-                min(goal_c, self.pump.hottest_c) - (0 if running else _RESTART_K)
-            )
-            if room_kwh > 0.0 and self.parameters.surplus_only:
-                heat_kw = self.surplus.value * self.pump.cop_into(tank)
-            if room_kwh > 0.0 and heat_kw >= self.pump.least_kw * (
-                _STOPS_AT if running else _STARTS_AT
-            ):
-                least_kw = max(self.pump.least_kw, _LEAST_SHARE * self.pump.rated_kw)
-                enough_kw = max(room_kwh / self.step_h, least_kw)
-                return tank.mode, min(heat_kw, self.pump.rated_kw, enough_kw)
+            room_kwh = tank.heat_to_kwh(goal_c if running else goal_c - _RESTART_K)
+            if room_kwh <= 0.0:
+                continue
+            cop = pump.cop_into(tank) if self.parameters.surplus_only else pump.cop()
+            heat_kw = self.surplus.value * cop
+            if heat_kw >= pump.least_kw * (_STOPS_AT if running else _STARTS_AT):
+                enough_kw = max(room_kwh / self.step_h, pump.least_kw, _LEAST_SHARE * pump.rated_kw)
+                return tank.mode, min(heat_kw, pump.rated_kw, enough_kw)
         return _OFF, 0.0
+
+    def _is_buffer_used(self, now: int) -> bool:
+        in_season = now - self.memory.last_heating_time < _SEASON_MEMORY
+        return in_season or self.parameters.buffer_all_year
 
     def _follow_plan(self, now: int, slot: _Slot) -> tuple[float, float]:
         """Bring each tank that the plan heats to its planned temperature, one after the other."""

@@ -81,14 +81,18 @@ class Solver:
     def run(self) -> Floats:
         """The value of each column. Raises `NoSolution` if there are none."""
         self.highs.run()
-        if (status := self.highs.getModelStatus()) in _IN_TROUBLE:
+        if (status := self.highs.getModelStatus()) != _STATUS.kOptimal:
+            self._recover(status)
+        values = self.highs.getSolution().col_value
+        return np.fromiter(values, float, len(values))
+
+    def _recover(self, status: highspy.HighsModelStatus) -> None:
+        if status in _IN_TROUBLE:
             status = self._run_carefully()
         at_node_limit = self._is_mixed and self.highs.getInfo().primal_solution_status == _FEASIBLE
         if status != _STATUS.kOptimal and not at_node_limit:
             self._solved = None
             raise NoSolution(self.highs.modelStatusToString(status).lower())
-        values = self.highs.getSolution().col_value
-        return np.fromiter(values, float, len(values))
 
     def _run_carefully(self) -> highspy.HighsModelStatus:
         """Cold and scaled. Scaling is otherwise off: it costs more than a warm solve does."""
