@@ -36,6 +36,7 @@ class _Slot:
     grid_kw: float
     curtailed_kw: float
     exchange_kw: float  # the import; or else the export and the curtailment, negative
+    idle_window: Window  # of a store that is planned to rest
     stores: dict[Store | Charger, tuple[float, float]]  # the mean power, and the last content
 
 
@@ -143,12 +144,14 @@ class ElectricManager(Agent):
         rows = schedule.rows
         grid_kw = schedule.value(self.grid_name, slot)
         curtailed_kw = sum([schedule.value(name, slot) for name in self.curtailed_names], 0.0)
+        exchange_kw = grid_kw if grid_kw > NEGLIGIBLE_KW else grid_kw - curtailed_kw
         return _Slot(
             slot,
             schedule.times[slot + 1],
             grid_kw,
             curtailed_kw,
-            grid_kw if grid_kw > NEGLIGIBLE_KW else grid_kw - curtailed_kw,
+            exchange_kw,
+            planned_window(0.0, exchange_kw, 0.0),
             {
                 store: (rows[store.power_name][slot], rows[store.energy_name][slot])
                 for store in self.followers
@@ -165,7 +168,10 @@ class ElectricManager(Agent):
         self._most_export_kw = limit_kw = self.export_kw if self.sell.value >= 0.0 else 0.0
         for store in self.stores:
             store.measure()
-            store.window = self._window(store, now, slot) if slot else SELF_CONSUMPTION
+            if slot and slot.exchange_kw and store in slot.stores:
+                store.window = self._window(store, now, slot)
+            else:
+                store.window = SELF_CONSUMPTION
             limit_kw += store.highest_kw
         for charger in self.chargers:
             self._charge(charger, now, slot)
@@ -184,13 +190,11 @@ class ElectricManager(Agent):
             signal.value = row[slot.number] if slot and row else default
 
     def _window(self, store: Store, now: int, slot: _Slot) -> Window:
-        if not slot.exchange_kw or store not in slot.stores:
-            return SELF_CONSUMPTION
         planned_kw, goal_kwh = slot.stores[store]
-        catch_up_kw = 0.0
-        if planned_kw:
-            hours = max(slot.end - now, self.context.period.step) / HOUR
-            catch_up_kw = power_to_reach(goal_kwh - store.energy.value, hours, store.sheet)
+        if not planned_kw:
+            return slot.idle_window
+        hours = max(slot.end - now, self.context.period.step) / HOUR
+        catch_up_kw = power_to_reach(goal_kwh - store.energy.value, hours, store.sheet)
         return planned_window(planned_kw, slot.exchange_kw, catch_up_kw)
 
     def _charge(self, charger: Charger, now: int, slot: _Slot | None) -> None:
@@ -198,7 +202,9 @@ class ElectricManager(Agent):
         power_kw = 0.0
         limit_kw = self.import_kw
         # Only a plan charges a car past its target, or discharges it.
-        if stay and (slot or charger.energy.value < stay.target_kwh) and charger.may_run(stay, now):
+        is_planned = slot and charger in slot.stores and slot.stores[charger][0]
+        has_work = stay and (is_planned or charger.energy.value < stay.target_kwh)
+        if stay and has_work and charger.may_run(stay, now):
             if stay.must_go_on(charger.energy.value) or charger.must_hurry(stay, now):
                 power_kw = charger.on_arrival_kw(stay, now)
             elif stay.unbroken or slot is None or charger not in slot.stores:

@@ -186,6 +186,8 @@ class HeatPumpController(Agent):
         heat_kw, pressing = source.on_plan(
             memory.thermostat, now, memory.schedule, direct_kw + tank_kw
         )
+        if not (heat_kw or direct_kw or tank_kw) and memory.correction == _AS_PLANNED:
+            return pressing, (direct_kw, tank_kw)  # nothing is planned, and nothing is needed
         extra_kw = heat_kw - direct_kw - tank_kw
         if heat_kw < 0.0 or -_TOLERANCE_KW < extra_kw < _TOLERANCE_KW:
             self._report(_MISSING if extra_kw < 0.0 else _EXCESS, extra_kw)

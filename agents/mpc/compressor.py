@@ -127,7 +127,7 @@ class Duties:
         rates = builder.forecast.cached(pump.for_tank, round(supply_c))
         electricity: Floats = rates[2]
         self._count += 1
-        heat = self._add(rates[0], rates[1], electricity, rows, -builder.hours)
+        heat = self._add(rates[0], rates[1], electricity, rows, builder.spacing.minus_hours)
         builder.show(f"{pump.name}.{tank}_kw", heat)
         return 1 / float(electricity[electricity.argmin()])
 

@@ -37,6 +37,7 @@ class Spacing:
     def __init__(self, offsets: Instants) -> None:
         self.offsets = offsets  # of the edges, from the first
         self.hours = read_only(np.diff(offsets) / HOUR)
+        self.minus_hours = read_only(-self.hours)  # the coefficient of a store's inflow
         self.used = int(np.count_nonzero(self.hours))  # the last slots may be empty
         rising = TIE_BREAK * np.arange(1.0, len(self.hours) + 1)
         self.sooner = read_only(rising * self.hours)

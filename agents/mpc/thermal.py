@@ -155,7 +155,7 @@ class ThermalBlock:
         heater_uses = []
         if self._hot_water:
             rows = self._add_hot_water(builder, self._hot_water, duties)
-            heater_uses += self._add_heater(builder, "hot_water", rows, -builder.hours)
+            heater_uses += self._add_heater(builder, "hot_water", rows, builder.spacing.minus_hours)
         if sink and sink.heats and sink.takes_heat:
             builder.part("heating")
             heater_uses += self._add_heater(builder, "space", sink.rows, -1.0)
@@ -207,7 +207,7 @@ class ThermalBlock:
         rows, level = tank.add(builder, lowest_c, penalty, builder.forecast[HOT_WATER_DEMAND])
         if _SOLAR_HEAT in builder.forecast:
             solar = problem.variables(0.0, builder.forecast[_SOLAR_HEAT], -builder.sooner)
-            problem.add(rows, solar, -builder.hours)
+            problem.add(rows, solar, builder.spacing.minus_hours)
         if duties and (cop := duties.charge("hot_water", rows, (lowest_c + tank.highest_c) / 2)):
             builder.value_at_end(level, _STORED_HEAT_VALUE * builder.prices.low_buy / cop)
         builder.show_missed(f"{tank.name} reserve, kWh", lambda: -min(problem[level].tolist()))
