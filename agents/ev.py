@@ -18,6 +18,8 @@ _NEGLIGIBLE_KWH = 1e-6
 
 
 class Trip(Settings):
+    """A trip that recurs each week."""
+
     away: Hours = setting(..., "Hours from departure to return, such as 07:30-17:30")
     days: Days = setting(
         "daily", "Days on which the trip starts: daily, weekdays, sat, mon-thu, or a list"

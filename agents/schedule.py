@@ -15,6 +15,8 @@ _SUNDAY = 6
 
 
 class Point(Settings):
+    """A value, and the time of day from which it holds."""
+
     at: TimeOfDay = setting(..., "Time of day on the scenario's clock")
     value: float = setting(..., "Value that holds from the point's time on, in the input's unit")
     ramp: bool = setting(

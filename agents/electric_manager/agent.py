@@ -83,7 +83,8 @@ class ElectricManager(Agent):
         self.stores = self.batteries + self.other_stores
         self.followers: list[Store | Charger] = [*self.stores, *self.chargers]
         self.plan_names = [name for s in self.followers for name in (s.power_name, s.energy_name)]
-        self.plan_names += [*self.curtailed_names, self.grid_name, *self.commands]
+        self.plan_names += [*self.curtailed_names, self.grid_name]
+        self.plan_names += [*self.commands, *self.commanded_powers]
         self.slots = SlotReader(self._read_slot)
         context.subscribe(Plan, self._take_plan)
         context.subscribe(Fallback, self._drop_plan)
@@ -95,16 +96,20 @@ class ElectricManager(Agent):
     def _bind_plug_ins(self, context: Context) -> None:
         self.other_stores: list[Store] = []
         self.commands: dict[str, tuple[Signal, float]] = {}  # each with its default
-        has_planner = bool(context.named("mpc"))
+        self.commanded_powers: dict[str, Signal] = {}  # of storage that only follows commands
+        self._commanded_kw = 0.0
         for role in context.roles.values():
-            for name in context.named(role.name):
-                if role.name != "battery" and is_store(name, role, context):
-                    self.other_stores.append(
-                        Store(name, context.datasheet(name, role.datasheet), context)
-                    )
-                for command in planned_commands(name, role, context) if has_planner else ():
+            for name in context.named(role.name) if role.name != "battery" else ():
+                commands = planned_commands(name, role, context) if context.named("mpc") else []
+                for command in commands:
                     signal = context.command(command)
                     self.commands[command] = signal, signal.value
+                if is_store(name, role, context):
+                    sheet = context.datasheet(name, role.datasheet)
+                    self.other_stores.append(Store(name, sheet, context))
+                elif commands:
+                    powers = [p for p in context.on_bus("storage") if owner_of(p) == name]
+                    self.commanded_powers |= {power: context.signal(power) for power in powers}
 
     def _bind_generators(self, context: Context) -> None:
         powers = context.on_bus("generation")
@@ -183,11 +188,17 @@ class ElectricManager(Agent):
             limit.value = min(limit_kw, NO_LIMIT_KW)
 
     def _prepare_plug_ins(self, slot: _Slot | None) -> None:
-        for store in self.other_stores:
-            store.take_share(slot.stores[store][0] if slot and store in slot.stores else 0.0)
-        for name, (signal, default) in self.commands.items():
+        def planned(name: str, otherwise: float) -> float:
             row = self.memory.schedule.rows.get(name)
-            signal.value = row[slot.number] if slot and row else default
+            return row[slot.number] if slot and row else otherwise
+
+        for store in self.other_stores:
+            store.take_share(planned(store.power_name, 0.0))
+        for name, (signal, default) in self.commands.items():
+            signal.value = planned(name, default)
+        # Storage steps after the balance, so its power is the plan's, or else the last step's.
+        powers = self.commanded_powers.items()
+        self._commanded_kw = sum(planned(name, signal.value) for name, signal in powers)
 
     def _window(self, store: Store, now: int, slot: _Slot) -> Window:
         planned_kw, goal_kwh = slot.stores[store]
@@ -246,7 +257,7 @@ class ElectricManager(Agent):
 
         The batteries balance around the other stores' planned shares. Those then take the rest.
         """
-        demand_kw = self.demand.value
+        demand_kw = self.demand.value + self._commanded_kw
         surplus_kw = -demand_kw
         for store in self.other_stores:
             demand_kw += store.share_kw

@@ -15,6 +15,8 @@ HourlyShare = Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=24
 
 
 class Appliance(Settings):
+    """A job that recurs each week, and can wait inside a window."""
+
     power_kw: float = setting(..., "Mean power while the job runs", gt=0)
     duration: Duration = setting(..., "Duration of one job", gt=0)
     window: Hours = setting(

@@ -27,8 +27,8 @@ class Total:
     """A summary key: one output, summed over the models in a role and integrated over hours.
 
     Attributes:
-        key: Its name in the summary, which ends in its unit, such as `electrolyser_kwh`.
-        output: The model's output, such as `electrolyser_kw`.
+        key: Its name in the summary, which ends in its unit, such as `pool_pump_kwh`.
+        output: The model's output, such as `power_kw`.
         label: Its name in reports and at the terminal. A plug-in's is its key by default.
         less_is_better: Whether a comparison marks a fall as good and a rise as bad.
 
@@ -42,11 +42,11 @@ class Total:
     less_is_better: bool = False
 
     def __post_init__(self) -> None:
-        _check_name("the key of a Total", self.key, "electrolyser_kwh")
+        _check_name("the key of a Total", self.key, "pool_pump_kwh")
         if not (self.output and isinstance(self.output, str) and isinstance(self.label, str)):
             raise InputError(
                 f"the Total '{self.key}' takes its output's name and its label as text, such as "
-                'Total("electrolyser_kwh", "electrolyser_kw", "Electrolyser")'
+                'Total("pool_pump_kwh", "power_kw", "Pool pump")'
             )
 
 

@@ -13,6 +13,7 @@ from support import ROOT
 from support.command import cosim as command
 from support.house import FORESIGHT, RULES, live, only, periods, steady_load
 from support.logs import assert_same_run, stop_after
+from support.pages import data_of
 
 PAGE = (ROOT / "docs" / "writing-a-device.md").read_text("utf-8")
 HYDROGEN = re.search(r"# hydrogen\.py\n(.*?)```", PAGE, re.DOTALL)[1]
@@ -28,14 +29,14 @@ class PoolBlock:
     def __init__(self, name, context, forecaster):
         self.name = name
         self.start = context.period.start
-        self.done = context.signal(f"{name}.done_kwh")
+        self.done = context.signal(f"{name}.done_h")
 
     def add_to(self, builder):
         problem = builder.problem
         power = problem.variables(0.0, 2.0, builder.sooner)
         into_day = (builder.times[0] - self.start) % DAY
         is_today = builder.times[:-1] < builder.times[0] - into_day + DAY
-        left_kwh = max(6.0 - self.done.value, 0.0) if into_day else 6.0
+        left_kwh = max(6.0 - 2.0 * self.done.value, 0.0) if into_day else 6.0
         problem.total(power, builder.hours * is_today, left_kwh, math.inf)
         builder.draw(power)
         builder.show(f"{self.name}.setpoint_kw", power)
@@ -44,15 +45,15 @@ class Pool(cosim.Model):
     role = cosim.Role("pool", "Pool pump", commands=("setpoint_kw",), block=PoolBlock)
     setpoint_kw = cosim.Input("Power wanted", default=0.25)
     power_kw = cosim.Output("Power", bus="load")
-    done_kwh = cosim.State("Pumped today")
+    done_h = cosim.State("Hours at full power today")
     clock_s = cosim.State("Time of day", hidden=True)
 
     def step(self, dt):
         if self.clock_s >= 86400.0:
             self.clock_s = 0.0
-            self.done_kwh = 0.0
+            self.done_h = 0.0
         self.power_kw = self.setpoint_kw
-        self.done_kwh += self.power_kw * dt / 3600.0
+        self.done_h += self.power_kw / 2.0 * dt / 3600.0
         self.clock_s += dt
 """
 
@@ -189,6 +190,32 @@ def test_a_store_may_extend_its_datasheet(device):
     assert live(LOAD_OF_1_KW, RULES, entry)["hydrogen.fuel_cell_kw"] == pytest.approx(1.0)
 
 
+def test_a_battery_allows_for_a_store_that_only_follows_commands(device):
+    shown = 'builder.show(f"{self.name}.setpoint_kw", electrolyser, less=fuel_cell)\n        '
+    battery = {"models.battery": {"initial_kwh": 1, "wear_per_kwh": 0, "standby_kw": 0}}
+    common = only("occupants", "battery") | steady_load(1) | ONE_DAY | CHEAP_NIGHT | battery
+    steered = live(common, device("hydrogen"))
+    text = HYDROGEN.replace("datasheet=StorageSheet,", "").replace(
+        "builder.show", f"{shown}builder.show", 1
+    )
+    commanded = live(common, device("hydrogen", HYDROGEN, text))
+    assert commanded["grid.power_kw"].min() > -1e-4
+    assert commanded.bill == pytest.approx(steered.bill, abs=0.01)
+
+
+def test_the_report_shows_the_store_with_its_totals_and_its_flows(device, tmp_path):
+    run = cosim.run(house(LOAD_OF_1_KW, ONE_DAY, CHEAP_NIGHT, device("hydrogen")), tmp_path / "out")
+    given_kwh = 18 * TO_HYDROGEN * FROM_HYDROGEN
+    assert run.summary["electrolyser_kwh"] == pytest.approx(18, abs=1e-3)
+    assert run.summary["fuel_cell_kwh"] == pytest.approx(given_kwh, abs=1e-3)
+    flows = run.flows().set_index(["source", "target"]).kwh
+    assert flows["grid", "hydrogen store"] == pytest.approx(18, abs=1e-3)
+    assert flows["hydrogen store", "losses"] == pytest.approx(18 - given_kwh, abs=1e-3)
+    assert command("report", tmp_path / "out").status == 0
+    nodes = data_of(tmp_path / "out" / "report.html")["charts"]["sankey"][""]["data"][0]["node"]
+    assert nodes["label"][nodes["color"].index("#3aa6d0")].startswith("Hydrogen store")
+
+
 def test_the_swarm_leaves_the_store_its_plan(device):
     swarm = {"agents.mpc.scheduler": "swarm"}
     run = live(LOAD_OF_1_KW, ONE_DAY, CHEAP_NIGHT, swarm, device("hydrogen"))
@@ -199,6 +226,7 @@ def test_the_balance_catches_a_fuel_cell_that_uses_no_hydrogen(device):
     entry = device("hydrogen", "(made_kw - used_kw)", "made_kw", initial_share=0.5)
     summary = cosim.run(house(LOAD_OF_1_KW, RULES, entry)).summary
     assert summary["balance_error_kwh"] == pytest.approx(24 / FROM_HYDROGEN)
+    assert "hydrogen" in " ".join(summary["warnings"])
 
 
 def test_no_file_of_the_package_names_the_store():
