@@ -118,6 +118,7 @@ class BalanceChecker:
         step = engine.boundary.period.step
         self._hours = step / HOUR
         paces = {m.name: m.step // step for m in engine.instances if m.step and not m.step % step}
+        self._out_of_step = [m.name for m in engine.instances if _is_out_of_step(m.step, step)]
         balances = balances_of(engine.wiring, engine.descriptions)
         self._checks = [_check_of(balance, index, paces) for balance in balances]
         self._stores = {balance.name: balance.store for balance in balances}
@@ -159,16 +160,26 @@ class BalanceChecker:
                 "must take up what the other models leave, in each step."
             )
         store = self._stores.get(name) or "its store"  # a fork may have removed it
+        remedy = "Mend the model's `step` method, or name every flow in its `balances`."
+        if self._out_of_step:
+            remedy = (
+                f"First give models.{self._out_of_step[0]} a `step` that divides the scenario's, "
+                "or is a multiple of it: any other leaves a residual."
+            )
         return (
             f"models.{name.partition('.')[0]}: an energy balance fails to close, since {store} "
             f"holds {amount} {'more' if residual_kwh > 0 else 'less'} than its flows account for. "
-            "Mend the model's step, or name every flow in its `balances`."
+            f"{remedy}"
         )
 
     def _gap(self, check: _Check, flows_kw: Floats, last_row: Floats) -> float:
         assert check.store is not None
         gained_kwh = float((flows_kw.sum(axis=1) * check.factors).sum()) * self._hours
         return float(last_row[check.store]) - self._before[check.store] - gained_kwh
+
+
+def _is_out_of_step(own: int | None, step: int) -> bool:
+    return bool(own and own % step and step % own)
 
 
 def _check_of(balance: SignalBalance, index: dict[str, int], paces: dict[str, int]) -> _Check:

@@ -3,7 +3,8 @@
 The indices are those of Cao, Hasan and Sirén, Energy and Buildings 64 (2013) 423-438.
 """
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from cosim.analysis.columns import Series, store_total
 from cosim.plain import Floats
 
 _EMPTY_KWH = 1e-9
+_SUMMED = ("charged", "stored", "received", "discharged", "passed", "exported")  # of each store
 
 
 @dataclass
@@ -64,77 +66,77 @@ def trace_electricity(
     found |= {"generation_export": surplus, "onsite_export": surplus}
     if not stores:
         return found
-    flows = _store_flows(np.array([series[f"storage:{r}"] for r in stores]), surplus, load - direct)
-    taken = [
-        charged + series[f"fall:{role}"] if f"fall:{role}" in series else discharged
-        for role, charged, discharged in zip(
-            stores, flows["charged"], flows["discharged"], strict=True
-        )
-    ]
-    shares = _mix_stores(list(stores.values()), flows, taken, hours)
-    unstored = surplus - flows["stored"].sum(axis=0)
-    found["generation_export"] = unstored
-    found["onsite_load"] = direct + (shares * flows["used"]).sum(axis=0)
-    found["onsite_export"] = unstored + (shares * flows["exported"]).sum(axis=0)
-    kinds = ["charged", "discharged", "stored", "exported"]
-    if len(stores) > 1:
-        kinds += ["received", "passed"]
-    for row, role in enumerate(stores):
-        found |= {store_total(kind, role): flows[kind][row] for kind in kinds}
+    powers = {role: series[f"storage:{role}"] for role in stores}
+    flows = _store_flows(powers, surplus, load - direct)
+    for role, own in flows.items():
+        fall = series.get(f"fall:{role}")
+        own["taken"] = own["discharged"] if fall is None else own["charged"] + fall
+    shares = _mix_stores(stores, flows, hours)
+    unstored = surplus - _total(own["stored"] for own in flows.values())
+    found["generation_export"] = found["onsite_export"] = unstored
+    for role, own in flows.items():
+        found["onsite_load"] = found["onsite_load"] + shares[role] * own["used"]
+        found["onsite_export"] = found["onsite_export"] + shares[role] * own["exported"]
+        found |= {store_total(kind, role): own[kind] for kind in _SUMMED if kind in own}
     return found
 
 
-def _store_flows(power: Floats, surplus: Floats, deficit: Floats) -> dict[str, Floats]:
-    """Each with a row for each store, as `power` has.
+def _store_flows(powers: Series, surplus: Floats, deficit: Floats) -> dict[str, Series]:
+    """Of each store, from its power. Discharge goes to the loads, other stores, and the grid.
 
-    Discharge goes to the loads, then to other stores, then to the grid. Stores that charge
-    together, or discharge together, share each flow in proportion to their power.
+    Stores that charge together, or discharge together, share each flow by their power.
     """
-    charged = np.maximum(power, 0.0)
-    discharged = charged - power
-    all_in = charged.sum(axis=0)
-    all_out = discharged.sum(axis=0)
-    stored = np.minimum(surplus, all_in)
-    used = np.minimum(all_out, deficit)
-    passed = np.minimum(all_out - used, all_in - stored)
-    share_in = _ratio(charged, all_in)
-    share_out = _ratio(discharged, all_out)
+    charges = {role: np.maximum(power, 0.0) for role, power in powers.items()}
+    discharges = {role: charges[role] - power for role, power in powers.items()}
+    charged = _total(charges.values())
+    discharged = _total(discharges.values())
+    inflows = {"charged": charged, "stored": np.minimum(surplus, charged)}
+    outflows = {"discharged": discharged, "used": np.minimum(discharged, deficit)}
+    outflows["exported"] = discharged - outflows["used"]
+    if len(powers) == 1:
+        return dict.fromkeys(powers, inflows | outflows)
+    passed = np.minimum(outflows["exported"], charged - inflows["stored"])
+    inflows["received"] = outflows["passed"] = passed
+    outflows["exported"] = outflows["exported"] - passed
     return {
-        "charged": charged,
-        "stored": share_in * stored,
-        "received": share_in * passed,
-        "discharged": discharged,
-        "used": share_out * used,
-        "passed": share_out * passed,
-        "exported": share_out * (all_out - used - passed),
+        role: _scaled(inflows, _ratio(charges[role], charged))
+        | _scaled(outflows, _ratio(discharges[role], discharged))
+        for role in powers
     }
 
 
-def _mix_stores(
-    stores: list[StoreMix], flows: dict[str, Floats], taken: list[Floats], hours: float
-) -> Floats:
+def _mix_stores(stores: Mapping[str, StoreMix], flows: dict[str, Series], hours: float) -> Series:
     """The on-site share of what leaves each store in each step.
 
-    What one store receives from another has that one's share, so the shares are found in rounds.
-    Each round settles at least one more step. Where nothing passes, the first settles all.
+    What one store receives from another has that one's share, so the shares are found in rounds,
+    on copies of the stores. Each round settles at least one more step.
     """
-    passed = flows["passed"].sum(axis=0)
-    passed_share = np.zeros(len(passed))
-    for _ in range(len(passed) + 1):
-        mixes = [replace(store) for store in stores]
-        onsite = flows["stored"] + passed_share * flows["received"]
-        rows = zip(mixes, flows["charged"], onsite, taken, strict=True)
-        shares = np.array(
-            [m.mix(in_kw, own_kw, out_kw, hours) for m, in_kw, own_kw, out_kw in rows]
-        )
-        assumed = passed_share
-        passed_share = _ratio((shares * flows["passed"]).sum(axis=0), passed)
-        if np.array_equal(passed_share, assumed):
-            break
-    for store, mix in zip(stores, mixes, strict=True):
-        store.share = mix.share
-        store.kwh = mix.kwh
-    return shares
+
+    def mix(mixes: Mapping[str, StoreMix], onsite: Series) -> Series:
+        return {
+            role: mixes[role].mix(own["charged"], onsite[role], own["taken"], hours)
+            for role, own in flows.items()
+        }
+
+    onsite = {role: own["stored"] for role, own in flows.items()}
+    if len(stores) > 1:
+        passed = _total(own["passed"] for own in flows.values())
+        for _ in range(np.count_nonzero(passed)):
+            shares = mix({role: replace(store) for role, store in stores.items()}, onsite)
+            share = _ratio(_total(shares[r] * own["passed"] for r, own in flows.items()), passed)
+            assumed = onsite
+            onsite = {role: own["stored"] + share * own["received"] for role, own in flows.items()}
+            if all(np.array_equal(onsite[role], assumed[role]) for role in stores):
+                break
+    return mix(stores, onsite)
+
+
+def _total(parts: Iterable[Floats]) -> Floats:
+    return functools.reduce(np.add, parts)
+
+
+def _scaled(flows: Series, share: Floats) -> Series:
+    return {kind: share * flow for kind, flow in flows.items()}
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:
@@ -161,7 +163,7 @@ def trace_heat(
 
     def add(*names: str) -> Floats:
         parts = [series[name] for name in names if name in series]
-        return sum(parts[1:], parts[0]) if parts else zero
+        return _total(parts) if parts else zero
 
     def made(use: str) -> tuple[Floats, Floats]:
         """All the heat made for a use, and its on-site part."""

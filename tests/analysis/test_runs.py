@@ -100,6 +100,11 @@ def test_a_slower_store_still_balances(model):
     assert summarise(rules({f"models.{model}.step": "35min"}))["balance_error_kwh"] < 1e-6
 
 
+def test_a_residual_from_an_odd_step_is_put_down_to_that():
+    (warning,) = summarise(rules({"models.building.step": "7min"}))["warnings"]
+    assert "give models.building a `step` that divides" in warning
+
+
 def test_a_fork_that_drops_a_device(run, tmp_path):
     words = ("--at", "2025-03-31T13:00", "--out", tmp_path, "--set", "models.battery=null")
     assert command("fork", run.path, *words).status == 0
