@@ -1,4 +1,4 @@
-"""The layers of the source: no import runs upwards or in a circle, and plug-ins use public names."""
+"""No import runs upwards or in a circle, and plug-ins use only public names."""
 
 import ast
 import re

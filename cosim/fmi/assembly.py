@@ -38,7 +38,7 @@ def check_leftovers(fmu: Fmu, settings: Mapping[str, Any]) -> None:
                 "`stands_for`."
             )
             raise InputError(
-                f"this setting of the built-in model does not reach the FMU. Remove it. {remedy}",
+                f"this setting of the Python model does not reach the FMU. Remove it. {remedy}",
                 key=tuple(name.split(".")),
             )
 

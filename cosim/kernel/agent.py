@@ -104,8 +104,11 @@ def make_agent(
 def start_process(agent: Agent) -> None:
     """Run the agent's generator, if it has one, up to its first `yield`."""
     if isinstance(agent.context, ProcessContext):
-        agent.context.process(agent.run())  # type: ignore[attr-defined]
-        agent.context.environment.run_due()
+        environment = agent.context.environment
+        generator = agent.run()  # type: ignore[attr-defined]
+        if generator.gi_code not in environment.started:  # SimPy's users start it themselves
+            environment.process(generator)
+        environment.run_due()
 
 
 def warn_if_never_called(agent: Agent) -> None:

@@ -24,9 +24,9 @@ from cosim.kernel.ports import Description
 from cosim.kernel.process import AgentEnvironment
 from cosim.kernel.trial import Trial
 from cosim.kernel.wiring import Wiring
-from cosim.settings import Settings, parse_duration
+from cosim.settings import Settings
 from cosim.site import Site
-from cosim.time import MINUTE, SECOND, Period
+from cosim.time import Period
 
 M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=Settings)
@@ -79,6 +79,7 @@ class Context:
         self._rank = rank
         self._world = world
         self._clock = world.clock
+        self._joined_time = world.clock.now
 
     @property
     def now(self) -> int:
@@ -191,6 +192,11 @@ class Context:
         if name in wiring.commands:
             if name not in self.commands:
                 self.commands.append(name)
+                if (self.now, self._clock.phase) > (self._joined_time, Phase.INPUTS):
+                    self.warn(
+                        f"it binds {name} while the run is under way, so a playback of this agent "
+                        "would not set it. Call `context.command` in `setup`."
+                    )
             return self._world.commands.claim(name, self.name)
         if optional or name in wiring.inputs:
             return Signal()
@@ -273,15 +279,6 @@ class Context:
             InputError: The agent has no `run` generator.
             ValueError: The duration is negative, or text with no unit.
         """
-        if isinstance(duration, str):
-            try:
-                duration = parse_duration(duration)
-            except ValueError as error:
-                raise ValueError(f"a timeout cannot be {duration!r}: {error}") from None
-        elif isinstance(duration, dt.timedelta):
-            duration //= dt.timedelta(microseconds=1)
-        elif 0 < duration < SECOND and self.period.step >= MINUTE:
-            self.warn('a timeout was a bare number, which counts microseconds. Write it as "60s".')
         return self._environment().timeout(duration, value)
 
     def receive(self, kind: type[Message]) -> simpy.Event:

@@ -22,7 +22,7 @@ from cosim.kernel.bus import Envelope, MessageBus
 from cosim.kernel.clock import Clock, Phase
 from cosim.kernel.commands import Commands
 from cosim.kernel.context import World
-from cosim.kernel.failure import users_line
+from cosim.kernel.failure import hint, users_line
 from cosim.kernel.feed import Feed, sample_all
 from cosim.kernel.master import Master
 from cosim.kernel.model import Model
@@ -266,7 +266,7 @@ class Engine:
             time = self.boundary.period.label(self.clock.now)
             raise RunError(
                 f"{self._culprit(error)} failed at {time}{users_line(error)}: "
-                f"{type(error).__name__}: {error}"
+                f"{type(error).__name__}: {error}{hint(error)}"
             ) from error
 
     def _culprit(self, error: BaseException) -> str:

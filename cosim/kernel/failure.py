@@ -25,6 +25,16 @@ def explain(error: Exception) -> str:
     return f"{type(error).__name__}: {error}{place}"
 
 
+def hint(error: BaseException) -> str:
+    """The remedy for the usual slips in an agent, as a sentence to append; or nothing."""
+    text = str(error)
+    if isinstance(error, TypeError) and ("c_double" in text or "MovableSignal" in text):
+        return ". A signal's number is its `.value`."
+    if "Invalid yield value" in text:
+        return ". Yield `context.timeout(...)`, `context.receive(...)` or `context.process(...)`."
+    return ""
+
+
 def users_line(error: BaseException) -> str:
     """The last line of a user's file that an error passed through, in brackets; or nothing."""
     place = ""

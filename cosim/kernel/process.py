@@ -5,17 +5,22 @@ everything in SimPy works, the order within an instant stays declared, and a for
 agent with all that it waits for to another clock.
 """
 
+import datetime as dt
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from types import CodeType
 from typing import Any
 
 import simpy
 from simpy.core import SimTime
-from simpy.events import NORMAL, EventPriority
+from simpy.events import NORMAL, EventPriority, ProcessGenerator
 
 from cosim.kernel.bus import Message, MessageBus
 from cosim.kernel.clock import Clock, Phase
+from cosim.settings import parse_duration
+from cosim.time import MINUTE, SECOND
 
 _MOST_EVENTS = 20_000  # of one agent in one step of the run
 
@@ -32,8 +37,12 @@ class _Inbox:
 class AgentEnvironment(simpy.Environment):
     """Its time is the run's. It never runs by itself."""
 
-    def __init__(self, name: str, phase: Phase, step: int) -> None:
+    def __init__(self, name: str, phase: Phase, step: int, warn: Callable[[str], None]) -> None:
         super().__init__()
+        self.started: set[CodeType] = set()  # the code of each generator that it has been given
+        self._warn = warn
+        self._processes: list[simpy.Process] = []
+        self._unawaited: list[simpy.Timeout] = []
         self._name = name
         self._phase = phase
         self._step = step
@@ -71,6 +80,25 @@ class AgentEnvironment(simpy.Environment):
         super().schedule(event, priority, self.now + round(delay) - super().now)
         self._wake_for_next()
 
+    def timeout(self, delay: str | dt.timedelta | SimTime = 0, value: Any = None) -> simpy.Timeout:
+        """As SimPy's, but the delay may be text such as "1h", or a `timedelta`."""
+        if isinstance(delay, str):
+            try:
+                delay = parse_duration(delay)
+            except ValueError as error:
+                raise ValueError(f"a timeout cannot be {delay!r}: {error}") from None
+        elif isinstance(delay, dt.timedelta):
+            delay //= dt.timedelta(microseconds=1)
+        elif 0 < delay < SECOND and self._step >= MINUTE:
+            self._warn('a timeout was a bare number, which counts microseconds. Write it as "60s".')
+        self._unawaited.append(simpy.Timeout(self, delay, value))
+        return self._unawaited[-1]
+
+    def process(self, generator: ProcessGenerator) -> simpy.Process:
+        self._processes.append(simpy.Process(self, generator))
+        self.started.add(generator.gi_code)  # type: ignore[attr-defined]
+        return self._processes[-1]
+
     def receive(self, kind: type[Message]) -> simpy.Event:
         """An event for the first message from this instant on that the process has not had."""
         if kind not in self._kinds:
@@ -86,10 +114,27 @@ class AgentEnvironment(simpy.Environment):
         """Process all the events of this instant."""
         while self._clock and self.peek() <= self.now:
             self._count_event()
+            self._check_timeouts()
             try:
                 self.step()
             except Exception as copy:  # SimPy raises a copy, whose traceback lacks the user's line
                 raise copy.__cause__ or copy from None
+        self._check_timeouts()
+        self._check_processes()
+
+    def _check_timeouts(self) -> None:
+        self._unawaited = [timeout for timeout in self._unawaited if not timeout.callbacks]
+        if any(timeout.processed for timeout in self._unawaited):
+            self._warn("a timeout ran out that nothing had waited for. Is a `yield` missing?")
+            self._unawaited = [timeout for timeout in self._unawaited if not timeout.processed]
+
+    def _check_processes(self) -> None:
+        self._processes = [process for process in self._processes if process.is_alive]
+        if any(process.target.env is not self for process in self._processes):
+            raise RuntimeError(
+                "it waits for an event of another SimPy environment, which would never come. "
+                "Use `context.env`, and messages between agents."
+            )
 
     def _deliver(self, kind: type[Message], _: Any) -> None:
         for (process, own_kind), inbox in list(self._inboxes.items()):

@@ -37,7 +37,7 @@ class ProcessContext(Context):
     def __init__(self, name: str, rank: int, world: World, phase: Phase) -> None:
         super().__init__(name, rank, world)
         self.acts = True
-        self.environment = AgentEnvironment(name, phase, world.period.step)
+        self.environment = AgentEnvironment(name, phase, world.period.step, self.warn)
         self.environment.attach(world.clock, world.bus, 2 * rank + 1)
         self.set_up_with: list[object] = []  # what `setup` bound, to compare with another set-up
         self.ratings_read: dict[str, dict[str, Any]] = {}

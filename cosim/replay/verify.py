@@ -121,7 +121,13 @@ class Verifier:
                 )
 
     def _error(self, text: str) -> Mismatch:
-        return Mismatch(f"{text}. {other_versions(self._log)}".strip())
+        cause = other_versions(self._log)
+        files = (path for segment in self._log.header.segments for path in segment.files)
+        if not cause and any(path.endswith(".py") for path in files):
+            cause = (
+                "Do your classes use the wall clock, or random numbers not from `context.random`?"
+            )
+        return Mismatch(f"{text}. {cause}".strip())
 
 
 def other_versions(log: LogFile) -> str:

@@ -197,6 +197,7 @@ class RunLoop:
 
     def _commit(self, with_checkpoint: bool) -> None:
         self._collect_batches()
+        self._untracked.warn_of_replaced_signals()
         checkpoint = self._checkpoint() if with_checkpoint else None
         tables = self._tables
         self._tables = []

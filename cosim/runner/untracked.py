@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from cosim.kernel.agent import Agent
+from cosim.kernel.component import Signal
 from cosim.kernel.engine import Engine
 from cosim.kernel.model import Model
 from cosim.kernel.native import NativeComponent
-from cosim.kernel.process_context import ProcessContext
+from cosim.kernel.process_context import MovableSignal, ProcessContext
 from cosim.settings import Settings
 
 _DEEPEST = 6  # a container may hold itself
@@ -27,6 +28,23 @@ class UntrackedState:
         self._engine = engine
         self._at_setup = {key: _attributes(each) for key, each in self._users_parts().items()}
         self._taken_over = set(engine.commands.taken_over)
+        self._signals = [
+            (name, attribute)
+            for name, agent in engine.agents.items()
+            if not _is_ours(agent)
+            for attribute, value in vars(agent).items()
+            if isinstance(value, Signal | MovableSignal)
+        ]
+
+    def warn_of_replaced_signals(self) -> None:
+        """`self.setpoint = 2` sets no signal: it puts a number in the signal's place."""
+        for name, attribute in self._signals:
+            agent = self._engine.agents[name]
+            if isinstance(vars(agent).get(attribute), int | float | np.generic):
+                agent.context.warn(
+                    f"it has replaced the signal self.{attribute} by a number, which sets nothing. "
+                    f"Assign to self.{attribute}.value."
+                )
 
     def changed_attributes(self) -> dict[str, list[str]]:
         """Of each part, those that differ from its set-up. Ask after a snapshot."""

@@ -121,6 +121,11 @@ def test_a_takeover_holds_when_either_side_is_played_back(own, tmp_path, played)
     assert again.summary["warnings"] == base.summary["warnings"]
 
 
+def test_a_command_that_is_bound_late_earns_a_warning_about_playback(own, tmp_path):
+    run = cosim.run(house({"agents.own": {"type": f"{own}:Late"}}), tmp_path)
+    assert any("a playback of this agent would not set it" in w for w in run.summary["warnings"])
+
+
 def warnings_of(scenario):
     with cosim.Simulation(scenario) as simulation:
         return simulation.summary["warnings"]

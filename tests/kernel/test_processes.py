@@ -99,7 +99,9 @@ def test_a_plain_method_may_be_called_run(tmp_path):
     ("line", "words"),
     [
         ("1 / 0", r"agent 'own' failed at 2025-01-01T02:00.*own\.py:6\): ZeroDivisionError"),
-        ("yield '1h'", "Invalid yield value"),
+        ("yield '1h'", "(?s)Invalid yield value.*context.process"),
+        ("yield __import__('simpy').Environment().timeout(1)", "another SimPy environment"),
+        ("self.context.signal('sink.power_kw') < 1", "its `.value`"),
         ("yield self.context.timeout('soon')", r"own\.py:6.*a number and a unit"),
         ("yield self.context.receive('ev_arrived')", "subclass of cosim.Message"),
         ("while True: yield self.context.timeout(1)", "counts microseconds"),
@@ -111,6 +113,30 @@ def test_a_fault_in_a_generator_stops_the_run_with_its_cause(tmp_path, line, wor
     assert cosim.open(tmp_path / "out").summary["steps"] == 2
 
 
-def test_a_timeout_that_looks_like_seconds_earns_a_warning(tmp_path):
-    run = run_class("def run(self):\n  yield self.context.timeout(3600)", tmp_path)
-    assert "counts microseconds" in run.summary["warnings"][0]
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("yield self.context.timeout(3600)", "counts microseconds"),
+        ("yield self.context.env.timeout(3600)", "counts microseconds"),
+        ("self.context.timeout('1h')", "Is a `yield` missing?"),
+        ("self.level = 2.0", "Assign to self.level.value"),
+    ],
+)
+def test_a_slip_that_would_pass_in_silence_earns_a_warning(tmp_path, line, words):
+    body = f"level = cosim.Output('')\ndef run(self):\n  yield self.context.timeout('1h')\n  {line}"
+    (warning,) = run_class(body, tmp_path).summary["warnings"]
+    assert words in warning
+
+
+def test_a_generator_that_is_started_as_in_simpy_s_tutorial_runs_once(tmp_path):
+    body = """
+count = cosim.Output("Hours")
+def setup(self, parameters, context):
+    self.env = context.env
+    self.action = self.env.process(self.run())
+def run(self):
+    while True:
+        self.count.value += 1
+        yield self.env.timeout("1h")
+"""
+    assert run_class(body, tmp_path).signals["own.count"].tolist() == list(range(1, 73))
