@@ -1,14 +1,14 @@
 """The energy balances of a scenario, checked against its logged signals."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from cosim.analysis.columns import Descriptions
+from cosim.analysis.columns import Descriptions, store_total
 from cosim.kernel.engine import Batch, Engine
 from cosim.kernel.ports import Description
-from cosim.kernel.wiring import Wiring
+from cosim.kernel.wiring import ModelInstance, Wiring
 from cosim.log.records import Segment
 from cosim.plain import Floats
 from cosim.time import HOUR
@@ -83,9 +83,41 @@ def unchecked_warning(model: str) -> str:
     """The warning for one of the `unchecked_stores`."""
     return (
         f"models.{model}: no balance checks this store, so it could make or lose energy unnoticed. "
-        "In its class, declare `balances = (cosim.Balance(STATE, INFLOWS, OUTFLOWS),)`. "
+        "In its class, declare `balances = (cosim.Balance(STATE, INFLOWS, OUTFLOWS),)`, with any "
+        'output that has `bus="storage"` among the inflows. '
         "An FMU from another tool cannot be checked."
     )
+
+
+def closed_store_roles(engine: Engine, plug_ins: Iterable[str]) -> list[str]:
+    """The plug-ins' roles whose stores are filled from the electric bus alone, in every step."""
+
+    def is_closed(instance: ModelInstance) -> bool:
+        description = instance.component.description
+        on_bus = {port.name for port in description.ports if port.bus}
+        inflows = {port for balance in description.balances for port in balance.inflows}
+        return instance.step is None and bool(inflows) and inflows <= on_bus
+
+    return [
+        role
+        for role in plug_ins
+        if all(is_closed(m) for m in engine.instances if m.component.description.role == role)
+    ]
+
+
+def negative_loss_warnings(totals: Mapping[str, float], roles: Iterable[str]) -> list[str]:
+    """A loss that is computed as the remainder closes a balance, even where it is negative."""
+    warnings = []
+    for role in roles:
+        charged, discharged, gain = (
+            totals.get(store_total(kind, role), 0.0) for kind in ("charged", "discharged", "gain")
+        )
+        if (made_kwh := discharged + gain - charged) > TOLERANCE_KWH:
+            warnings.append(
+                f"models: the {role} store has given or gained {made_kwh:,.2f} kWh more than it "
+                "took, so its losses are negative. Is an efficiency over 1?"
+            )
+    return warnings
 
 
 @dataclass

@@ -183,14 +183,21 @@ def _bus_terms(columns: Columns) -> Iterator[tuple[str, str, float]]:
 
 
 def _fuel_terms(columns: Columns) -> Iterator[tuple[str, str, float]]:
-    for owner, sheet in columns.sheets("heater"):
-        fuel = f"{owner}.fuel_kw"
-        if columns.named(fuel) is not None:
+    """Of boilers, and of plug-ins that have the same output and ratings for their fuel."""
+    for role in ("heater", *(plug_in.name for plug_in in columns.plug_ins)):
+        for owner, sheet in columns.sheets(role):
+            fuel = f"{owner}.fuel_kw"
+            if columns.named(fuel) is None:
+                continue
             yield "biomass" if sheet.get("fuel") == "biomass" else "gas", fuel, 1.0
             yield "cost_fuel", fuel, sheet.get("fuel_price_per_kwh", 0.0)
             yield "fuel_co2", fuel, sheet.get("fuel_co2_kg_per_kwh", 0.0)
-            yield "boiler_space", f"{owner}.space_kw", 1.0
-            yield "boiler_hot_water", f"{owner}.hot_water_kw", 1.0
+            if role == "heater":
+                yield "boiler_space", f"{owner}.space_kw", 1.0
+                yield "boiler_hot_water", f"{owner}.hot_water_kw", 1.0
+            else:
+                yield "fuel", fuel, 1.0
+                yield f"fuel:{role}", fuel, 1.0
 
 
 def of_kind(kind: str, names: Iterable[str]) -> list[str]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from cosim.analysis.columns import BATTERY, store_total
+from cosim.analysis.columns import BATTERY, of_kind, store_total
 from cosim.analysis.totals import Totals, cooling_with_standby_kwh
 from cosim.house.roles import BUNDLED_ROLES, GENERATORS, Role
 from cosim.log import records
@@ -84,10 +84,14 @@ def flows_of(totals: Totals, plug_ins: Sequence[records.Role] = ()) -> list[Flow
     """
     t = defaultdict(float, totals)
     nodes = plug_in_nodes(totals, plug_ins)
-    candidates = (*_electricity(t, nodes, "grid_import" in totals), *_heat(t))
+    candidates = (*_electricity(t, nodes, "grid_import" in totals), *_fuel(t, nodes), *_heat(t))
     flows = [flow for flow in candidates if flow.kwh > _NOTHING_KWH]
-    stores = {node.name: ("other supply", "losses") for node in nodes if node.side == "storage"}
-    for node, (source, sink) in (_REMAINDERS | stores).items():
+    converters = {
+        node.name: ("other supply", "losses")
+        for node in nodes
+        if node.side == "storage" or (node.side == "generation" and t[f"fuel:{node.role.name}"])
+    }
+    for node, (source, sink) in (_REMAINDERS | converters).items():
         left_kwh = sum(f.kwh * ((f.target == node) - (f.source == node)) for f in flows)
         if abs(left_kwh) > _NOTHING_KWH:
             ends = (node, sink) if left_kwh > 0 else (source, node)
@@ -154,11 +158,17 @@ def _electricity(t: Mapping[str, float], nodes: list[PlugInNode], metered: bool)
         yield Flow("electricity", node, t[f"load:{role}"])
 
 
+def _fuel(t: Mapping[str, float], nodes: list[PlugInNode]) -> Iterator[Flow]:
+    burnt = {role: t[f"fuel:{role}"] for role in of_kind("fuel", t)}
+    yield Flow("fuel", "heater", t["fuel"] - sum(burnt.values()))
+    for role, kwh in burnt.items():
+        yield Flow("fuel", next((n.name for n in nodes if n.role.name == role), "other loads"), kwh)
+
+
 def _heat(t: Mapping[str, float]) -> list[Flow]:
     unshown_kwh = t["space_heating"] - t["heat_pump_space"] - t["heater_space"] - t["buffer_supply"]
     hidden = t["heat_pump_electric"] > 0 and not t["heat_pump_space"]
     return [
-        Flow("fuel", "heater", t["fuel"]),
         Flow("heat pump", "space heating", t["heat_pump_space"] + (unshown_kwh if hidden else 0.0)),
         Flow("other supply", "space heating", 0.0 if hidden else unshown_kwh),
         Flow("heat pump", "buffer tank", t["heat_pump_buffer"]),

@@ -134,7 +134,8 @@ def _energy_balances(t: Mapping[str, float], settings: IndicatorSettings) -> dic
         + factors.biomass * t["biomass"],
     }
     heat_kwh = t["space_heating"] + t["hot_water"] + t["buffer_loss"] + t["hot_water_loss"]
-    flue_kwh = t["fuel"] - t["boiler_space"] - t["boiler_hot_water"]
+    fired_kwh = sum(t.get(f"generation:{role}", 0.0) for role in of_kind("fuel", t))
+    flue_kwh = t["fuel"] - t["boiler_space"] - t["boiler_hot_water"] - fired_kwh
     for_heat_kwh = t["heat_pump_electric"] - t["cooling_electric"] + t["heater_electric"]
     use_kwh = t["load"] + flue_kwh + (heat_kwh - for_heat_kwh if heat_kwh else 0.0)
     found["total_use_kwh"] = use_kwh

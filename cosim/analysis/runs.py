@@ -7,7 +7,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from cosim.analysis.balances import BalanceChecker, Residuals, unchecked_stores, unchecked_warning
+from cosim.analysis.balances import (
+    BalanceChecker,
+    Residuals,
+    closed_store_roles,
+    negative_loss_warnings,
+    unchecked_stores,
+    unchecked_warning,
+)
 from cosim.analysis.columns import Columns, plug_in_records, plug_ins_of
 from cosim.analysis.economics import Appraisal
 from cosim.analysis.flows import Flow, flows_of
@@ -70,6 +77,7 @@ class LiveIndicators:
         self._appraisal = Appraisal(economics, columns) if economics else None
         self._integrator = Integrator(columns, self._period, tariff, settings.warm_up)
         self._checker = BalanceChecker(engine, index)
+        self._closed_stores = closed_store_roles(engine, (role.name for role in plug_ins))
         self._first_step = engine.step
         self._first_values = engine.values.tolist()
         self._state = IndicatorState()
@@ -136,7 +144,11 @@ class LiveIndicators:
     def warnings(self) -> list[str]:
         """Of stores that no balance checks, and of balances that fail to close so far."""
         self._catch_up()
-        return self._unchecked + self._checker.warnings(self._state.residuals)
+        failed = self._checker.warnings(self._state.residuals)
+        if self._closed_stores and not failed:
+            totals = self._state.totals.overall(self._period.step)
+            failed = negative_loss_warnings(totals, self._closed_stores)
+        return self._unchecked + failed
 
 
 def _currency_warnings(tariff: TariffFeed | None, economics: EconomicSettings | None) -> list[str]:

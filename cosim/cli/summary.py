@@ -33,7 +33,8 @@ _LINES = {
         "seasonal_eer": "EER {number}",
         "compressor_starts": "{number} starts",
     },
-    "Heater": {"heater_heat_kwh": "{amount} of heat", "fuel_kwh": "{amount} of fuel"},
+    "Heater": {"heater_heat_kwh": "{amount} of heat"},
+    "Fuel": {"fuel_kwh": "{amount}"},
     "Building": {
         "space_heating_kwh": "{amount} heating",
         "space_cooling_kwh": "{amount} cooling",

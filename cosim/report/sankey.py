@@ -13,6 +13,7 @@ from cosim.report.page import Figure
 from cosim.report.wording import shown
 
 _FIRST = 0  # the column of the sources
+_FIRED = 0.5  # that of the generators that burn fuel
 _STORES = 2  # that of the stores of electricity
 _LAST = 8  # that of the ends
 _UNSEEN = 0.001  # of all the energy: a thinner flow would only be a stray line
@@ -28,14 +29,14 @@ _AFTER_STORE = ("losses", "left in storage")
 class _Style(NamedTuple):
     label: str
     colour: str
-    column: int
+    column: float
 
 
 @dataclass
 class _Node:
     label: str
     colour: str
-    column: int
+    column: float
     kwh: float
     y_px: float = 0.0  # of its middle
 
@@ -51,6 +52,9 @@ def sankey(flows: list[Flow], heater: str, plug_ins: Sequence[PlugInNode]) -> Fi
     stores = ["battery", *(node.name for node in plug_ins if node.side == "storage")]
     flows = [_beside_store(flow, stores) for flow in _without_lone_generation(flows)]
     nodes = _nodes(flows, _styles(heater, plug_ins))
+    for flow in flows:
+        if flow.source == "fuel" and nodes[flow.target].column == _FIRST:
+            nodes[flow.target].column = _FIRED
     names = list(nodes)
     total_kwh = sum(n.kwh for n in nodes.values() if n.column == _FIRST)
     least_kwh = _UNSEEN * total_kwh
@@ -165,7 +169,7 @@ def _nodes(flows: list[Flow], styles: dict[str, _Style]) -> dict[str, _Node]:
 
 def _place(nodes: dict[str, _Node], flows: list[Flow], total_kwh: float, height: int) -> None:
     """Sources and ends fill their columns. Each node between goes level with its flows."""
-    columns = defaultdict[int, list[_Node]](list)
+    columns = defaultdict[float, list[_Node]](list)
     for node in nodes.values():
         columns[node.column].append(node)
     sources = {flow.source for flow in flows}

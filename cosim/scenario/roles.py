@@ -1,6 +1,6 @@
 """The roles of a scenario, and the checks on those that plug-ins bring."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 
 from cosim.analysis.columns import size_of
@@ -109,7 +109,8 @@ def check_totals(engine: Engine) -> list[str]:
     """Check each plug-in's role against the models that play it.
 
     Returns:
-        A warning for each total whose output none of them has, and for each unknown size.
+        A warning for each total whose output none of them has, for each unknown size, and for
+        electricity or fuel that no bill would show.
 
     Raises:
         InputError: If a total's key does not end in the unit that its output adds up to.
@@ -126,7 +127,23 @@ def check_totals(engine: Engine) -> list[str]:
             for name, description in models.items()
             if role.size and size_of(role, description.datasheet) is None
         ]
+        warnings += [text for name, d in models.items() for text in _unbilled(name, role, d)]
     return warnings
+
+
+def _unbilled(name: str, role: Role, description: Description) -> Iterator[str]:
+    if role.block and not any(port.bus for port in description.ports):
+        yield (
+            f"models.{name}: its Role has a block, but none of its outputs is on the electric bus, "
+            'so its electricity is in no bill. Declare that output with `bus="load"`.'
+        )
+    ratings = ("fuel_price_per_kwh", "fuel_co2_kg_per_kwh")
+    missing = [rating for rating in ratings if rating not in description.datasheet]
+    if missing and any(port.name == "fuel_kw" for port in description.ports):
+        yield (
+            f"models.{name}: it burns fuel, but its datasheet gives no {' and no '.join(missing)}, "
+            "so that counts as 0. Add it to `self.datasheet`."
+        )
 
 
 def _check_total(total: Total, models: Mapping[str, Description]) -> str | None:

@@ -303,3 +303,38 @@ def test_a_label_that_another_node_has_is_told_apart(tmp_path):
 def test_a_wrong_price_is_refused(prices, words):
     with pytest.raises(cosim.InputError, match=words):
         cosim.load(scenario("Flywheel", economics={"prices": prices}))
+
+
+def test_a_generator_s_fuel_is_billed_and_is_not_renewable(tmp_path):
+    tariff = {"buy": 0.3, "sell": 0.0, "co2_kg_per_kwh": 0.5}
+    run = cosim.run(scenario("Genset", "Sauna", tariff=tariff), tmp_path)
+    import_kwh = run.summary["load_kwh"] - 24
+    expected = {
+        "fuel_kwh": 96,
+        "cost_net": 9.6 + 0.3 * import_kwh,
+        "co2_kg": 19.2 + 0.5 * import_kwh,
+        "net_zero_site_kwh": 96 + import_kwh,
+        "total_use_kwh": 96 + import_kwh,
+        "renewable_share": 0,
+    }
+    assert import_kwh >= 0
+    assert {key: run.summary[key] for key in expected} == pytest.approx(expected)
+    flows = flows_of(run)
+    assert flows["fuel", "gas generator"] == pytest.approx(96)
+    assert flows["gas generator", "losses"] == pytest.approx(72)
+    assert command("report", tmp_path).status == 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"), [("Unpriced", "no fuel_price_per_kwh"), ("Unplugged", "in no bill")]
+)
+def test_energy_that_no_bill_would_show_earns_a_warning(kind, words):
+    (warning,) = summarise(scenario(kind))["warnings"]
+    assert words in warning
+
+
+def test_a_negative_loss_earns_a_warning_although_the_balance_closes(tmp_path):
+    summary = scripted(scenario("Overunity"), tmp_path, overunity=[2.0]).summary
+    assert summary["balance_error_kwh"] < 1e-9
+    (warning,) = summary["warnings"]
+    assert "48.00 kWh more than it took" in warning

@@ -116,3 +116,47 @@ class Reservoir(cosim.Model):
         self.pump_kw = max(self.setpoint_kw, 0.0)
         self.turbine_kw = max(-self.setpoint_kw, 0.0)
         self.energy_kwh += self.setpoint_kw * dt / 3600.0
+
+
+class Fuelled(cosim.Settings):
+    fuel_price_per_kwh: float = 0.1
+    fuel_co2_kg_per_kwh: float = 0.2
+
+
+class Genset(cosim.Model):
+    """Makes 1 kW from 4 kW of gas."""
+
+    role = Role("genset", "Gas generator")
+
+    power_kw: float = Output("Power made", bus="generation")
+    fuel_kw: float = Output("Gas burnt")
+
+    def setup(self, parameters, site):
+        self.datasheet = Fuelled()
+
+    def step(self, dt):
+        self.power_kw = 1.0
+        self.fuel_kw = 4.0
+
+
+class Unpriced(Genset):
+    def setup(self, parameters, site):
+        pass
+
+
+class Unplugged(cosim.Model):
+    role = Role("unplugged", "Pump", block=lambda name, context, forecaster: None)
+
+    power_kw: float = Output("Power taken, but from nowhere")
+
+    def step(self, dt):
+        self.power_kw = 1.0
+
+
+class Overunity(Flywheel):
+    """Stores twice what it takes, and books the difference as a negative loss."""
+
+    def step(self, dt):
+        self.power_kw = self.setpoint_kw
+        self.loss_kw = -self.power_kw
+        self.spin_kwh += 2 * self.power_kw * dt / 3600.0
