@@ -4,6 +4,7 @@ A script's hold goes before every agent. An agent that `gives_way` yields to one
 Any other two that set one command clash, and the run warns of it.
 """
 
+import math
 from collections.abc import Collection, Mapping
 
 from cosim.kernel.component import Signal, SignalArray, view
@@ -22,6 +23,7 @@ class Commands:
     ) -> None:
         self.setters: dict[str, list[str]] = {}  # the agents that set each command
         self.taken_over: dict[str, Signal] = {}  # the values of the agents that have taken over
+        self.released: set[str] = set()  # of those, the ones that are handed back and hold NaN
         self.held: dict[str, float] = {}  # by a script
         self._indices = wiring.indices
         self._values = values
@@ -46,6 +48,12 @@ class Commands:
         setters = self.setters.get(command, [])
         return [agent for agent in setters if not self._gives_way[agent]] or setters
 
+    def release(self, command: str) -> None:
+        """Hand a command that is taken over back, until its new owner sets it again."""
+        if command in self.taken_over:
+            self.taken_over[command].value = math.nan
+            self.released.add(command)
+
     def hold(self, command: str, value: float | None) -> None:
         """Hold a command at a value for a script, or with None give it back to the agents."""
         if value is None:
@@ -62,7 +70,9 @@ class Commands:
     def apply_takeovers(self) -> None:
         """Put the values of the agents that have taken over in place of the others'."""
         for command, signal in self.taken_over.items():
-            self._values[self._indices[command]] = signal.value
+            if command not in self.released or not math.isnan(signal.value):
+                self.released.discard(command)
+                self._values[self._indices[command]] = signal.value
 
     def impose(self) -> dict[str, float]:
         """Give the plant what it is to take. Returns the agents' values that holds displace."""
@@ -75,10 +85,12 @@ class Commands:
         for command, value in values.items():
             self._values[self._indices[command]] = value
 
-    def restore(self, signals: Mapping[str, float]) -> None:
+    def restore(self, signals: Mapping[str, float], released: Collection[str]) -> None:
         """Give the agents that have taken over their values from a snapshot."""
         for command in self.taken_over.keys() & signals.keys():
             self.taken_over[command].value = signals[command]
+            if command in released:
+                self.release(command)
 
     def _view(self, command: str) -> Signal:
         return view(self._values, self._indices[command])

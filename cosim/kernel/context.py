@@ -176,7 +176,7 @@ class Context:
         return Signal(default)
 
     def command(self, name: str, optional: bool = False) -> Signal:
-        """Bind a model's input to set. A bundled agent that sets it too gives way from now on.
+        """Bind a model's input to set. A bundled agent that sets it too gives way, until `release`.
 
         Args:
             name: The input, as `MODEL.variable`. If something else feeds it, setting has no effect.
@@ -201,6 +201,24 @@ class Context:
         if optional or name in wiring.inputs:
             return Signal()
         raise InputError(f"no model has an input '{name}'. {suggest(name, wiring.commands)}")
+
+    def release(self, name: str) -> None:
+        """Hand a command back to the bundled agent, until this agent sets it again.
+
+        Meanwhile its `.value` reads NaN. If no bundled agent sets it, it keeps its value.
+
+        Args:
+            name: The command, as it was given to `command`.
+
+        Raises:
+            InputError: This agent has not asked for that command.
+        """
+        if name in self.commands:
+            self._world.commands.release(name)
+        elif name not in self._world.wiring.inputs or name in self._world.wiring.commands:
+            raise InputError(
+                f"it releases '{name}', which it does not set. {suggest(name, self.commands)}"
+            )
 
     def every(self, phase: Phase, action: Callable[[], None], interval: int | None = None) -> None:
         """Ask for regular turns.

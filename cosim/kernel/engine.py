@@ -5,7 +5,7 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,7 @@ class Snapshot:
     models: dict[str, Any]
     memories: dict[str, Any]
     alarms: dict[str, list[tuple[int, str]]]
+    released: list[str] = field(default_factory=list)  # commands that are handed back
 
 
 class Engine:
@@ -170,7 +171,7 @@ class Engine:
             self.master.set_state(snapshot.models)
             for name, value in snapshot.signals.items():
                 self.values[self.wiring.indices[name]] = value
-            self.commands.restore(snapshot.signals)
+            self.commands.restore(snapshot.signals, snapshot.released)
             for name, memory in snapshot.memories.items():
                 agent = self.agents[name]
                 agent.memory = from_plain(agent.Memory, memory)
@@ -200,6 +201,7 @@ class Engine:
                 self.master.get_state(),
                 memories,
                 {name: list(agent.context.alarms) for name, agent in self.agents.items()},
+                sorted(self.commands.released),
             )
 
     def advance(self, steps: int) -> Batch:

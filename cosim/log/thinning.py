@@ -55,9 +55,9 @@ class Thinner:
         self._states = [signal.port.kind == "state" for signal in header.signals]
         self._columns = {name: column for column, name in enumerate(header.columns)}
 
-    def rows(self, stretches: Sequence[tuple[Sequence[str], Floats]]) -> Floats:
+    def rows(self, tables: Sequence[tuple[Sequence[str], Floats]]) -> Floats:
         """From consecutive steps with their signals' names. A signal that is absent is NaN."""
-        steps = np.vstack([self.place(names, values) for names, values in stretches])
+        steps = np.vstack([self.place(names, values) for names, values in tables])
         if self._header.row_steps == 1:
             return steps
         starts = np.arange(0, len(steps), self._header.row_steps)

@@ -22,6 +22,19 @@ class Constant(cosim.Agent):
     def act(self):
         self.setpoint.value = self.kw
 
+class Nightly(cosim.Agent):
+    def setup(self, parameters, context):
+        self.setpoint = context.command("battery.setpoint_kw")
+        context.release("battery.setpoint_kw")
+        context.every(cosim.Phase.EVENTS, self.act)
+
+    def act(self):
+        hour = (self.context.now - self.context.period.start) // 3_600_000_000 % 24
+        if hour == 2:
+            self.setpoint.value = 1.5
+        if hour == 5:
+            self.context.release("battery.setpoint_kw")
+
 class Late(cosim.Agent):
     def start(self):
         self.context.alarm(self.context.now + 3_600_000_000, "")
@@ -119,6 +132,22 @@ def test_a_takeover_holds_when_either_side_is_played_back(own, tmp_path, played)
     again = cosim.open(tmp_path / "again")
     assert again.signals["battery.power_kw"].equals(base.signals["battery.power_kw"])
     assert again.summary["warnings"] == base.summary["warnings"]
+
+
+def test_a_released_command_is_the_manager_s_as_if_a_script_had_released_it(own, tmp_path):
+    with cosim.Simulation(house({}, days=3), tmp_path / "script") as simulation:
+        for _ in range(3):
+            simulation.advance(2)
+            simulation["battery.setpoint_kw"] = 1.5
+            simulation.advance(3)
+            simulation.release()
+            simulation.advance(19)
+    stop_after(house({"agents.own": {"type": f"{own}:Nightly"}}, days=3), tmp_path / "own", 50)
+    assert cli("resume", tmp_path / "own", "--with", own, "--no-report") == 0
+    fork = "--at", "31h", "--set", "name=other", "--with", own, "--no-report"
+    assert cli("fork", tmp_path / "own", "--out", tmp_path / "fork", *fork) == 0
+    for out in ("own", "fork"):
+        assert cosim.open(tmp_path / out).signals.equals(cosim.open(tmp_path / "script").signals)
 
 
 def test_a_command_that_is_bound_late_earns_a_warning_about_playback(own, tmp_path):
