@@ -47,7 +47,7 @@ def documented(kind):
     members = {
         n for n, each in vars(kind).items() if inspect.isfunction(each) or type(each) is property
     }
-    attributes = inspect.getdoc(kind).partition("Attributes:")[2]
+    attributes = inspect.getdoc(kind).partition("Attributes:")[2].partition("Raises:")[0]
     names = members | set(re.findall(r"^    (\w+):", attributes, re.MULTILINE))
     return {name for name in names if not name.startswith("_")}
 

@@ -22,6 +22,7 @@ from cosim.kernel.bus import Message, UntypedMessage
 from cosim.kernel.engine import Snapshot
 from cosim.log.records import Checkpoint, Header
 from cosim.plain import stored_names
+from cosim.runner.messages import ScriptCommand
 from cosim.scenario import plugins
 
 PINNED = Path(__file__).with_name("stored_fields.txt")
@@ -40,7 +41,7 @@ Then pin what is new: python tests/log/test_stored_fields.py"""
 def roots():
     kinds = [plugins.agent_class(name).Memory for name in plugins.agent_names()]
     kinds += [Header, Checkpoint, Snapshot, IndicatorState, IndicatorSettings, EconomicSettings]
-    kinds += [WeatherFeed, TariffFeed, MeterFeed, History]
+    kinds += [WeatherFeed, TariffFeed, MeterFeed, History, ScriptCommand]
     messages = [Message]
     for kind in messages:
         messages += kind.__subclasses__()
