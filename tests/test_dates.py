@@ -3,11 +3,11 @@
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
-from cosim.house import week
+from cosim import settings
 from cosim.inputs.tariff import settings as tariff
 
 
-@pytest.mark.parametrize("kind", [week.Days, tariff.Days])
+@pytest.mark.parametrize("kind", [settings.Days, tariff.Days])
 @pytest.mark.parametrize(
     ("text", "days"),
     [
@@ -24,4 +24,4 @@ def test_days_are_counted_from_monday(kind, text, days):
 @pytest.mark.parametrize("text", ["holidays", "someday", "t", 3])
 def test_an_agent_refuses_days_that_it_cannot_know(text):
     with pytest.raises(ValidationError, match="write daily, weekdays, weekends, a day"):
-        TypeAdapter(week.Days).validate_python(text)
+        TypeAdapter(settings.Days).validate_python(text)
