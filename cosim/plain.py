@@ -53,14 +53,14 @@ def to_plain(value: Any) -> Any:
         return value
     if isinstance(value, enum.Enum):
         return value.value
-    if isinstance(value, np.generic):
-        return value.item()
-    if value is None or isinstance(value, str | float | int | bytes | np.ndarray):
-        return value
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return [item if type(item) in _SIMPLE else to_plain(item) for item in value]
     if isinstance(value, dict) and all(isinstance(key, str) for key in value):
-        return {key: to_plain(item) for key, item in value.items()}
+        return {k: item if type(item) in _SIMPLE else to_plain(item) for k, item in value.items()}
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, (np.ndarray, str, float, int, bytes)):
+        return value
     if dataclasses.is_dataclass(value):
         names = stored_names(value.__class__)
         return {key: to_plain(getattr(value, name)) for key, name in names.items()}

@@ -58,16 +58,20 @@ class Store:
         self.lowest_kw = self.highest_kw = 0.0
         self.share_kw = 0.0  # what it takes ahead of the batteries
         self._step_h = context.period.step / HOUR
+        self._min_kwh = sheet.min_kwh
+        self._max_kwh = sheet.max_kwh
+        self._charge_kw = sheet.charge_kw
+        self._discharge_kw = sheet.discharge_kw
+        self._stored_kwh_per_kw = sheet.charge_efficiency * self._step_h
+        self._discharge_efficiency = sheet.discharge_efficiency
 
     def measure(self) -> None:
         """Find the lowest and the highest power that it can keep up for this step."""
-        sheet = self.sheet
         energy_kwh = self.energy.value
-        room_kwh = clamp(self.capacity.value, 0.0, sheet.max_kwh) - energy_kwh
-        in_kw = room_kwh / (sheet.charge_efficiency * self._step_h)
-        out_kw = (energy_kwh - sheet.min_kwh) * sheet.discharge_efficiency / self._step_h
-        self.lowest_kw = -clamp(out_kw, 0.0, sheet.discharge_kw)
-        self.highest_kw = clamp(in_kw, 0.0, sheet.charge_kw)
+        room_kwh = clamp(self.capacity.value, 0.0, self._max_kwh) - energy_kwh
+        out_kw = (energy_kwh - self._min_kwh) * self._discharge_efficiency / self._step_h
+        self.lowest_kw = -clamp(out_kw, 0.0, self._discharge_kw)
+        self.highest_kw = clamp(room_kwh / self._stored_kwh_per_kw, 0.0, self._charge_kw)
 
     def take_share(self, planned_kw: float) -> None:
         """Reserve its planned power, as far as its window and its limits allow."""

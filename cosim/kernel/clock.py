@@ -53,20 +53,21 @@ class _PeriodicTimeout:
     """
 
     def __init__(
-        self, env: simpy.Environment, delay: int, interval: int, on_timeout: Callable[[], None]
+        self, env: simpy.Environment, delay: int, interval: int, on_timeout: Callable[[int], None]
     ) -> None:
         self._env = env
         self._interval = interval
         self._on_timeout = on_timeout
-        self._schedule(delay)
-
-    def _schedule(self, delay: int) -> None:
-        self.timeout = _OrderedTimeout(self._env, delay, NORMAL)
+        self.time = int(env.now) + delay  # of the next timeout
+        self.timeout = _OrderedTimeout(env, delay, NORMAL)
         self.timeout.callbacks.append(self._expire)
 
     def _expire(self, _: simpy.Event) -> None:
-        self._schedule(self._interval)
-        self._on_timeout()
+        now = self.time
+        self.time += self._interval
+        self.timeout = _OrderedTimeout(self._env, self._interval, NORMAL)
+        self.timeout.callbacks.append(self._expire)
+        self._on_timeout(now)
 
 
 class Clock:
@@ -117,8 +118,8 @@ class Clock:
         self._others_due = True
         self._env.process(process)
 
-    def _begin_instant(self) -> None:
-        self.now = int(self._env.now)
+    def _begin_instant(self, now: int) -> None:
+        self.now = now
         self._others_due = self._env.peek() == self.now
 
     def _repeat(
