@@ -27,7 +27,7 @@ class ConnectedVariables:
 
 
 def check_leftovers(fmu: Fmu, settings: Mapping[str, Any]) -> None:
-    """A built-in model's settings may stay beside `fmu` only if it was exported with them."""
+    """A Python model's settings may stay beside `fmu` only if it was exported with them."""
     for name, value in _dotted(settings).items():
         exported = fmu.variables.get(f"parameters.{name}") if fmu.exported_from else None
         if exported is None or exported.start != (value,):

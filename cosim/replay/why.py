@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from cosim.house.roles import BUNDLED_ROLES
 from cosim.log.file import LogFile
 from cosim.log.records import CORRECTION, FALLBACK, PLAN, Event
 from cosim.log.text import printable
@@ -93,13 +92,9 @@ def _derived(
 ) -> dict[str, float]:
     """What a plan forecasts that is no signal, but a sum of signals."""
     segment = log.header.segment_at((time - log.period.start) // log.period.step)
-    shown = {name.partition(".")[0] for name in planned_names}
-    planned = set()
-    for name, description in segment.descriptions:
-        # A log names a plug-in's role but does not hold it, so the plan tells if it has a block.
-        role = BUNDLED_ROLES.get(description.role)
-        if (role.commands or role.block) if role else name in shown:
-            planned.add(name)
+    planned = {name.partition(".")[0] for name in planned_names}
+    # Only a heater is left out of a plan that has no use for it.
+    planned |= {name for name, each in segment.descriptions if each.role == "heater"}
     sums = {"other.load_kw": 0.0}
     for signal in segment.signals:
         power_kw = actual.get(signal.name, math.nan)

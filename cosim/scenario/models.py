@@ -104,7 +104,7 @@ class FmuEntry:
     contained: tuple[ContainedModel, ...]  # the one that names the file comes first
     read: tuple[str, ...]  # the variables that connections name
     written: tuple[str, ...]
-    leftovers: dict[str, Any]  # settings of the built-in model, still standing beside `fmu`
+    leftovers: dict[str, Any]  # settings of the Python model, still standing beside `fmu`
 
     @property
     def parameters(self) -> Settings:

@@ -144,7 +144,7 @@ def test_every_number_that_a_summary_can_hold_may_be_an_objective():
     numbers = {key for key, value in simulation.summary.items() if is_number(value)}
     assert {"co2_kg", "mpc_solves"} <= documented | numbers
     unknown = [key for key in documented | numbers if not is_summary_key(key)]
-    assert not unknown, "add these to cosim/studies/keys.py"
+    assert not unknown, "add these to cosim/analysis/keys.py"
 
 
 def test_an_objective_that_the_plant_lacks_stops_the_search_after_one_generation(desk, capsys):
