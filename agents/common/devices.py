@@ -1,7 +1,7 @@
 """What the agents do with each device, as follows from its role and its ports."""
 
 from cosim import Context, Role, Signal
-from cosim.house.datasheets import GridSheet, StorageSheet
+from cosim.house.datasheets import GridSheet, HeaterSheet, HeatPumpSheet, StorageSheet
 
 _DEFAULT_HEATING_C = 20.0  # with no occupants, the set points are those of their defaults
 _DEFAULT_COOLING_C = 26.0
@@ -15,6 +15,30 @@ def owner_of(signal: str) -> str:
 def first_named(role: str, context: Context) -> str | None:
     """The first model or agent in a role, if there is one."""
     return next(iter(context.named(role)), None)
+
+
+def space_heat_pump(context: Context) -> str | None:
+    """The heat pump that serves the building and the buffer tank.
+
+    Of several, that is the largest of those that heat air, or else the largest of all.
+    """
+    sheets = {name: context.datasheet(name, HeatPumpSheet) for name in context.named("heat_pump")}
+    return max(sheets, key=lambda n: (sheets[n].sink == "air", sheets[n].capacity_kw), default=None)
+
+
+def hot_water_heat_pump(context: Context) -> str | None:
+    """The heat pump that serves the hot-water tank: another than the building's, if one can."""
+    shared = space_heat_pump(context)
+    for name in context.named("heat_pump"):
+        if name != shared and context.datasheet(name, HeatPumpSheet).sink == "water":
+            return name
+    return shared
+
+
+def main_heater(context: Context) -> str | None:
+    """The heater that serves the building and the hot water: a boiler before an electric one."""
+    fuels = {name: context.datasheet(name, HeaterSheet).fuel for name in context.named("heater")}
+    return max(fuels, key=lambda name: fuels[name] != "electricity", default=None)
 
 
 def set_points(context: Context) -> tuple[Signal, Signal]:

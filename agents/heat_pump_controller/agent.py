@@ -9,7 +9,7 @@ from cosim.house.messages import Correction, Fallback, Plan, Programme
 from cosim.settings import Duration
 from cosim.time import HOUR
 
-from ..common.devices import first_named
+from ..common.devices import first_named, main_heater, space_heat_pump
 from ..common.following import PlanSchedule, SlotReader
 from .equipment import COOLING, OFF, SPACE, Buffer, Compressor, Timers, hold_minimum_times
 from .needs import MeasuredNeed, RoomNeed, ThermostatSettings, ThermostatState
@@ -63,8 +63,8 @@ class HeatPumpController(Agent):
     def setup(self, parameters: Parameters, context: Context) -> None:
         self.parameters = parameters
         self.step_h = context.period.step / HOUR
-        pump = first_named("heat_pump", context)
-        heater = first_named("heater", context)
+        pump = space_heat_pump(context)
+        heater = main_heater(context)
         tank = first_named("buffer", context)
         # A heat pump inside an FMU may have a controller of its own, and take no command.
         commanded = context.has(f"{pump}.demand_kw") or context.has(f"{pump}.modulation")

@@ -15,6 +15,7 @@ __all__ = [
     "Fallback",
     "Foresight",
     "ForesightRequest",
+    "HeatingCurve",
     "LegionellaCycle",
     "PastWeek",
     "Plan",
@@ -129,6 +130,19 @@ class Programme(Message):
     times: list[int]
     heating_c: list[float]
     cooling_c: list[float]
+
+
+@dataclass(frozen=True)
+class HeatingCurve(Message):
+    """The flow temperature that the controller holds while it heats, on rules and under a plan.
+
+    Attributes:
+        outdoor_c: Temperatures of the outdoor air, rising.
+        flow_c: The flow temperature at each. It is linear between them and level beyond.
+    """
+
+    outdoor_c: list[float]
+    flow_c: list[float]
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from cosim import Floats
+from cosim import Floats, Site
 from cosim.house.datasheets import BuildingSheet
 
 from ..constants import J_PER_KWH, SECONDS_PER_DAY, SECONDS_PER_HOUR
-from .emitters import COOLED_C, HEATED_C, Emitter
+from .emitters import COOLED_C, HEATED_C, Emitter, design_loads_w, steady_loss_w
 from .fabric import Fabric
 from .network import Modes
+from .parameters import BuildingParameters
 
 _DAILY_RAD_PER_S = 2 * math.pi / SECONDS_PER_DAY
 _NO_WATER_KW_PER_K = 1000.0  # the heat is in the air at once
@@ -38,9 +39,9 @@ def _emitter_lag_s(fabric: Fabric, emitter: Emitter) -> float:
 
 
 def building_sheet(
-    fabric: Fabric, emitter: Emitter, modes: Modes, design_water_c: float | None
+    fabric: Fabric, emitter: Emitter, modes: Modes, keys: BuildingParameters, site: Site
 ) -> BuildingSheet:
-    """The ratings that agents read. `design_water_c` is the emitter's, if the user stated one."""
+    """The ratings that agents and reports read."""
     network = fabric.network
     air = network.vector(fabric.conditioned_weights(0.0)) @ modes.shapes
     inlet = network.vector(emitter.inlet) @ modes.shapes
@@ -56,16 +57,22 @@ def building_sheet(
         max_heating_kw=emitter.heating_w / 1000,
         max_cooling_kw=emitter.cooling_w / 1000,
         cooling_water_c=COOLED_C,
+        emitter_kw=emitter.heating_w / 1000,
+        is_emitter_stated=keys.emitter_kw is not None,
+        heat_loss_w_k=float(steady_loss_w(fabric, HEATED_C - 1.0, HEATED_C - 1.0).sum()),
+        design_outdoor_c=site.design_heating_c,
+        design_heat_load_kw=sum(design_loads_w(fabric, site).values()) / 1000,
     )
     circuit = emitter.circuit
     if circuit is None:
         return sheet
     kw_per_k = 1e-3 / (_steady_k_per_w(modes, inlet, inlet) - air_k_per_w)
-    hottest_c = max(circuit.hottest_c, design_water_c or 0.0)
+    hottest_c = max(circuit.hottest_c, keys.emitter_water_c or 0.0)
     coldest_c = circuit.coldest_c or COOLED_C
     return sheet.model_copy(
         update={
             "emitter_kw_per_k": kw_per_k,
+            "emitter_water_c": keys.emitter_water_c or circuit.design_c,
             "emitter_lag_h": _emitter_lag_s(fabric, emitter) / SECONDS_PER_HOUR,
             "max_heating_kw": kw_per_k * (hottest_c - HEATED_C),
             "max_cooling_kw": kw_per_k * (COOLED_C - coldest_c),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from cosim import InputError, Site
+from cosim import Floats, InputError, Site
 
 from .fabric import Fabric
 from .interior import Room
@@ -54,19 +54,27 @@ class Emitter:
     heated_faces: frozenset[int] = frozenset()  # the nodes of the floors over its pipes
 
 
-def _heating_loads_w(fabric: Fabric, site: Site) -> NodeWeights:
-    """Each conditioned zone's steady loss in design weather, with the reheating margin."""
+def steady_loss_w(fabric: Fabric, outdoor_c: float, ground_c: float) -> Floats:
+    """The heat that each node needs, to hold the conditioned zones at 20 °C with no gains."""
     network = fabric.network
-    cold_c = min(site.design_heating_c, HEATED_C)
     to_boundaries = network.boundary_conductance()
-    sources_w = to_boundaries.sum(axis=0) * cold_c
-    sources_w += to_boundaries[Boundary.GROUND] * (site.mean_temperature_c - cold_c)
+    sources_w = to_boundaries.sum(axis=0) * outdoor_c
+    sources_w += to_boundaries[Boundary.GROUND] * (ground_c - outdoor_c)
     steady_c = network.steady_state({room.air: HEATED_C for room in fabric.conditioned}, sources_w)
-    loss_w = network.conductance() @ steady_c - sources_w
-    return {
-        room.air: max(float(loss_w[room.air]), 0.0) + _REHEAT_W_M2 * room.floor_area_m2
-        for room in fabric.conditioned
-    }
+    loss_w: Floats = network.conductance() @ steady_c - sources_w
+    return loss_w
+
+
+def design_loads_w(fabric: Fabric, site: Site) -> NodeWeights:
+    """Each conditioned zone's steady loss in design weather, by its air node."""
+    loss_w = steady_loss_w(fabric, min(site.design_heating_c, HEATED_C), site.mean_temperature_c)
+    return {room.air: max(float(loss_w[room.air]), 0.0) for room in fabric.conditioned}
+
+
+def _heating_loads_w(fabric: Fabric, site: Site) -> NodeWeights:
+    """The design loads, with the reheating margin."""
+    loads_w = design_loads_w(fabric, site)
+    return {r.air: loads_w[r.air] + _REHEAT_W_M2 * r.floor_area_m2 for r in fabric.conditioned}
 
 
 def _cooling_load_w(fabric: Fabric, site: Site) -> float:

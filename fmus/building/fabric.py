@@ -8,12 +8,9 @@ from cosim import InputError, Site
 
 from ..constants import SECONDS_PER_HOUR
 from .interior import Face, Room, black_body_w_m2k
-from .moist_air import AIR_J_KGK, air_density_kg_m3
-from .network import Boundary, Network, NodeWeights, weighted_sum
-from .parameters import (
+from .layout import (
     INSIDE_M2K_W,
     OUTSIDE_M2K_W,
-    BuildingParameters,
     Construction,
     Glazing,
     Layer,
@@ -23,6 +20,9 @@ from .parameters import (
     Window,
     Zone,
 )
+from .moist_air import AIR_J_KGK, air_density_kg_m3
+from .network import Boundary, Network, NodeWeights, weighted_sum
+from .parameters import BuildingParameters
 
 # ISO 13370's sand. We assume that this much of it, under a floor, stores heat.
 _SOIL = Layer(thickness_m=0.3, conductivity_w_mk=2.0, density_kg_m3=2000)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from ..constants import ZERO_CELSIUS_K
+from .layout import SurfaceProperties
 from .network import NodeWeights, normalised, weighted_sum
-from .parameters import SurfaceProperties
 
 OPERATIVE_RADIANT_SHARE = 0.5  # the operative temperature is the mean of air and surfaces
 _STEFAN_BOLTZMANN_W_M2K4 = 5.670374e-8  # fixed by the SI

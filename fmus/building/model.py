@@ -104,7 +104,7 @@ class Building(ThermalZones):
         fabric = Fabric(lay_out(parameters, site.latitude), parameters, site)
         emitter = add_emitter(fabric, parameters, site)
         modes = reduce_network(fabric.network, probes(fabric, emitter))
-        sheet = building_sheet(fabric, emitter, modes, parameters.emitter_water_c)
+        sheet = building_sheet(fabric, emitter, modes, parameters, site)
         self.datasheet = sheet
         self.coil_kw_per_k = sheet.emitter_kw_per_k if parameters.emitter == "fan_coil" else 0.0
         self.setup_sunlight(fabric, parameters.albedo)

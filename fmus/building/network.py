@@ -8,7 +8,7 @@ import numpy as np
 
 from cosim import Floats
 
-from .parameters import Layer
+from .layout import Layer
 
 NodeWeights = dict[int, float]
 """A weight for each of some nodes: where a heat flow lands, or what a mean temperature covers."""

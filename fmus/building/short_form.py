@@ -9,22 +9,21 @@ from typing import NamedTuple
 
 from cosim import InputError
 
-from .parameters import (
+from .layout import (
     INSIDE_M2K_W,
     OUTSIDE_M2K_W,
-    BuildingParameters,
     Construction,
     Facade,
     Glazing,
-    GlazingRatios,
     Layer,
     Layout,
     Shade,
-    ShortForm,
     Surface,
     Window,
     Zone,
 )
+from .parameters import BuildingParameters
+from .short_form_keys import GlazingRatios, ShortForm
 
 _DEFAULT_AREA_M2 = 150.0
 _PARTITION_M2_PER_FLOOR_M2 = 0.7

@@ -7,7 +7,7 @@ from cosim import State
 from cosim.house.sun import SunlitModel, plane
 
 from .fabric import Fabric, Opening
-from .parameters import INSIDE_M2K_W, Surface
+from .layout import INSIDE_M2K_W, Surface
 
 _REFRACTIVE_INDEX = 1.526  # of glass (De Soto et al., Solar Energy 80, 2006)
 # Extinction coefficient times thickness: our assumption for clear float glass. Such a pane lets
