@@ -36,6 +36,7 @@ class SourceFactors(Settings):
         None, "Source energy credited for a kWh of export; by default as for import", ge=0
     )
     gas: float = setting(1.1, "Source energy in a kWh of gas", ge=0)
+    oil: float = setting(1.1, "Source energy in a kWh of heating oil", ge=0)
     biomass: float = setting(0.1, "Source energy in a kWh of biomass", ge=0)
 
 
