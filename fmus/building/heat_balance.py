@@ -28,7 +28,10 @@ def probes(fabric: Fabric, emitter: Emitter) -> list[Probe]:
     """The temperatures that the modes must keep: each zone's air, the surfaces and the water."""
     kept: list[Probe] = [({room.air: 1.0}, _AIR_SCALES_S) for room in fabric.rooms.values()]
     kept.append((fabric.conditioned_weights(1.0), _RADIANT_SCALES_S))
-    return [*kept, (emitter.inlet, _WATER_SCALES_S)] if emitter.circuit else kept
+    if emitter.circuit:
+        kept.append((emitter.inlet, _WATER_SCALES_S))
+    kept += [(weights, _WATER_SCALES_S) for weights in getattr(emitter, "valved", ())]
+    return kept
 
 
 class ThermalZones(SunlitEnvelope):
