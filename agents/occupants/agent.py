@@ -23,6 +23,7 @@ from .parameters import OccupantsParameters
 
 _PROGRAMME_DAYS = 3
 _FORESIGHT_SLOT = 15 * MINUTE
+_FORESEEN = SIGNALS[: SIGNALS.index("open_windows_share")]  # no plan uses the windows
 _MOST_STEPS = 2000  # prepared at a time
 
 
@@ -42,6 +43,9 @@ class Occupants(Agent):
         "Electricity of plugs and lights, which also warm the house", bus="load"
     )
     hot_water_kw: Signal = Output("Heat wanted at the tap")
+    open_windows_share: Signal = Output("How far they are willing and able to open windows")
+    daytime_heating_c: Signal = Output("Heating set point with no setback: the week's highest")
+    daytime_cooling_c: Signal = Output("Cooling set point with no setback: the week's lowest")
 
     @dataclass
     class Memory:
@@ -119,7 +123,7 @@ class Occupants(Agent):
         if self.memory.foresight_days:
             end = wall_clock(today + dt.timedelta(self.memory.foresight_days), 0, self.zone)
             times = np.arange(day.start, end + 1, _FORESIGHT_SLOT)
-            context.publish(Foresight(times, SIGNALS, self._means(times)))
+            context.publish(Foresight(times, _FORESEEN, self._means(times)[: len(_FORESEEN)]))
 
     def _request(self, name: str) -> None:
         appliance = self.appliances[name]
@@ -152,7 +156,10 @@ class Occupants(Agent):
             self.moisture_g_s.value,
             self.plug_kw.value,
             self.hot_water_kw.value,
+            self.open_windows_share.value,
         ) = self._coming.pop()
+        self.daytime_heating_c.value = self.household.daytime_heating_c
+        self.daytime_cooling_c.value = self.household.daytime_cooling_c
 
     def _means(self, edges: Instants) -> Floats:
         """Each signal's mean between `edges`."""

@@ -27,6 +27,7 @@ SIGNALS = (
     "moisture_g_s",
     "plug_kw",
     "hot_water_kw",
+    "open_windows_share",
 )
 
 Random = Callable[[str, int], np.random.Generator]
@@ -47,6 +48,7 @@ _PLUG_KWH_PER_PERSON_YEAR = 400
 _TAP_KWH_PER_PERSON_YEAR = 640
 _DAY_FACTOR_RANGE = 0.75, 1.25  # of a day's plug load and hot water, over the mean
 _WEEKEND_FACTOR = 1.15
+_WINDOWS_WHILE_ASLEEP = 0.5  # of the opening by day: tilted, and only in some rooms
 
 _STAYS_HOME = 0.1  # chance that a person skips the weekday absence
 _LEAVES_LATE_MIN = 0, 20
@@ -101,6 +103,8 @@ class Household:
             self.tap_kwh = sum(draw.energy_kwh for draw in PROFILES[given.tapping])
         self._habits = [self._habit(weekday) for weekday in range(7)]
         self._programmes = [_changes(heating, cooling) for _, _, heating, cooling in self._habits]
+        self.daytime_heating_c = max(float(habit[2].max()) for habit in self._habits)
+        self.daytime_cooling_c = min(float(habit[3].min()) for habit in self._habits)
         self._week = lru_cache(maxsize=4)(self._week_factors)
         # Scheduled days differ in energy as their shapes do, around the same weekly total.
         sums = np.array([sum(self._schedule(day).plug or [math.nan]) for day in range(7)])
@@ -126,6 +130,7 @@ class Household:
                 people * given.person_moisture_g_s,
                 self._plug_shape(schedule, home * awake, rng),
                 self._draw_shape(home * awake, rng),
+                given.open_windows * (people > 0) * np.where(awake, 1.0, _WINDOWS_WHILE_ASLEEP),
             ]
         )
         start, clock = self._clock(date)

@@ -68,6 +68,9 @@ class OccupantsParameters(Settings):
     )
     cooling_c: float = setting(26.0, "Cooling set point while somebody is in", le=100)
     cooling_setback_k: float = setting(1.0, "Rise of the cooling set point while all are out", ge=0)
+    open_windows: bool = setting(
+        True, "Whether those who are in open windows when it is warm inside and cooler outside"
+    )
     person_gain_w: float = setting(70.0, "Sensible heat of one person", ge=0)
     person_moisture_g_s: float = setting(0.015, "Water vapour of one person", ge=0)
     plug_kwh_per_year: float | None = setting(
