@@ -13,6 +13,14 @@ def source_signal(sheet: HeatPumpSheet) -> str:
     return f"weather.{sheet.source}_temperature_c"
 
 
+def tank_supply_c(sheet: HeatPumpSheet, water_c: float, *, has_coil: bool = True) -> float:
+    """The supply at which to read its map while it charges a tank whose water is at `water_c`.
+
+    A hot-water tank is heated through a coil, and a buffer tank is not.
+    """
+    return sheet.tank_supply_c or water_c + sheet.approach_k + (sheet.coil_k if has_coil else 0.0)
+
+
 def hottest_tank_c(sheet: HeatPumpSheet) -> float | None:
     """How warm it gets a tank without fading. None if it heats no water."""
     if sheet.sink == "air":

@@ -45,6 +45,15 @@ class HeatPump(Model):
     space_demand_kw: float = Input(
         "Heat wanted for the building while a tank is charged; used only with split_output"
     )
+    flow_setpoint_c: float = Input(
+        "Flow temperature to hold while it heats the building, in place of space_supply_c; 0 for "
+        "none"
+    )
+    cooling_supply_c: float = Input(
+        "Supply temperature to hold while it cools; 0 to follow the emitter's water",
+        source="building.cooling_supply_c",
+        delayed=True,
+    )
     air_temperature_c: float = Input(
         "Temperature of the outdoor air", source="weather.air_temperature_c", default=7.0
     )
@@ -187,7 +196,8 @@ class HeatPump(Model):
         if self.splits and (mode == Mode.BUFFER or mode == Mode.HOT_WATER):
             space_kw = self.space_demand_kw
         if space_kw > 0.0:
-            self.space_kw = self.run(_HEATING, space_kw, indoor_c, self.space_supply_c, 0.0, 0.0)
+            fixed_c = self.held_c(self.flow_setpoint_c, self.space_supply_c)
+            self.space_kw = self.run(_HEATING, space_kw, indoor_c, fixed_c, 0.0, 0.0)
         if mode == Mode.HOT_WATER and not self.to_air:
             water_c = self.hot_water_temperature_c
             self.hot_water_kw = self.run(
@@ -199,8 +209,13 @@ class HeatPump(Model):
                 _HEATING, wanted_kw, water_c, self.tank_supply_c, dt, self.buffer_kwh_per_k
             )
         elif mode == Mode.COOLING and self.reversible:
-            self.cooling_kw = self.run(_COOLING, wanted_kw, indoor_c, _NOT_FIXED, 0.0, 0.0)
+            fixed_c = self.held_c(self.cooling_supply_c, _NOT_FIXED)
+            self.cooling_kw = self.run(_COOLING, wanted_kw, indoor_c, fixed_c, 0.0, 0.0)
         self.heat_kw = self.space_kw + self.buffer_kw + self.hot_water_kw
+
+    def held_c(self, setpoint_c: float, otherwise_c: float) -> float:
+        """The water's set point if there is one, which an air-to-air unit never has."""
+        return setpoint_c if setpoint_c > 0.0 and not self.to_air else otherwise_c
 
     def run(
         self,
@@ -236,7 +251,7 @@ class HeatPump(Model):
             # The exchanger warms the tank's lower half, and meets half of that rise on average.
             rise_k_per_kw += tank_s / SECONDS_PER_HOUR / tank_kwh_per_k
         if fixed_c != _NOT_FIXED:
-            limit_c = min(limit_c, fixed_c)
+            limit_c = sign * min(sign * limit_c, sign * fixed_c)
             base_c = limit_c
             rise_k_per_kw = 0.0
 

@@ -81,6 +81,12 @@ class HeatPumpSheet(Settings):
     approach_k: float = setting(
         3.0, "Excess of the supply over the water being heated, at 60 % of the rated heat", ge=0
     )
+    coil_k: float = setting(
+        0.0,
+        "Further excess of the supply over a hot-water tank's water, across the tank's coil, at "
+        "the rated heat",
+        ge=0,
+    )
     space_supply_c: float | None = setting(None, "Fixed supply temperature to the building, if any")
     tank_supply_c: float | None = setting(None, "Fixed supply temperature to the tanks, if any")
     standby_kw: float = setting(0.0, "Electricity used while the compressor is off", ge=0)

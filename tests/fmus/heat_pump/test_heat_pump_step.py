@@ -175,3 +175,19 @@ def test_the_datasheet_says_what_the_step_does(keys):
                 checked += 1
             assert math.isfinite(table.cop[row][column])
     assert checked > 200
+
+
+def test_a_flow_set_point_replaces_the_fixed_supply_while_it_is_set():
+    pump = make(space_supply_c=40)
+    pump.flow_setpoint_c = 50.0
+    assert cop(run(pump, 2, 30, 3)) == cop(run(make(space_supply_c=50), 2, 30, 3))
+    assert pump.supply_temperature_c == 50
+    pump.flow_setpoint_c = 0.0
+    assert run(pump, 2, 30, 3).supply_temperature_c == 40
+
+
+@pytest.mark.parametrize(("wanted_c", "supply_c"), [(7.0, 7.0), (2.0, 5.0), (0.0, 17.5)])
+def test_cools_at_the_buildings_supply_temperature_within_its_limit(wanted_c, supply_c):
+    pump = make()
+    pump.cooling_supply_c = wanted_c
+    assert run(pump, 30, 20, 3, Mode.COOLING).supply_temperature_c == pytest.approx(supply_c)
