@@ -1,5 +1,6 @@
 """From totals to indicators. docs/indicators.md defines each."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -7,7 +8,7 @@ from cosim.analysis.columns import of_kind
 from cosim.analysis.economics import Appraisal
 from cosim.analysis.keys import BUNDLED_TOTALS
 from cosim.analysis.settings import IndicatorSettings
-from cosim.analysis.totals import BILL, PEAKS, Totals, cooling_with_standby_kwh
+from cosim.analysis.totals import BILL, DETAILED_HOURS, PEAKS, Totals, cooling_with_standby_kwh
 
 YEAR_H = 8760.0
 
@@ -25,9 +26,10 @@ _ENERGIES = (
     "ev_shortfall_kwh",
 )
 _AS_THEY_ARE = ("hours", "battery_end_kwh", "battery_cycles", "cost_fuel", *PEAKS)
+_DETAILS = ("cost_wear", "too_cold_h", "too_warm_h", "peak_cold_k", "peak_warm_k", "humid_h")
 _SUMS = {
     **{key: (key.removesuffix("_kwh"),) for key in _ENERGIES},
-    **{key: (key,) for key in _AS_THEY_ARE},
+    **{key: (key,) for key in _AS_THEY_ARE if key not in _DETAILS},
     "heater_heat_kwh": ("heater_space", "heater_hot_water"),
     "collector_heat_kwh": ("collector_buffer", "collector_hot_water"),
     "tank_loss_kwh": ("buffer_loss", "hot_water_loss"),
@@ -39,17 +41,20 @@ _SUMS = {
 _COUNTS = ("compressor_starts", "mpc_solves", "mpc_fallbacks")
 
 
-def indicators_of(totals: Totals, settings: IndicatorSettings) -> dict[str, float]:
+def indicators_of(
+    totals: Totals, settings: IndicatorSettings, design: Mapping[str, float] | None = None
+) -> dict[str, float]:
     """The indicators of a period.
 
     Args:
         totals: Of that period.
         settings: The scenario's weights and factors.
+        design: The indicators that need no run, which are passed on.
 
     Returns:
         By summary key. What the plant lacks is absent, and so is a ratio whose denominator is zero.
     """
-    found: dict[str, float] = {}
+    found = dict(design or {})
     for key, names in _SUMS.items():
         for name in names:
             if name in totals:
@@ -65,6 +70,10 @@ def indicators_of(totals: Totals, settings: IndicatorSettings) -> dict[str, floa
         weighted = sum(weight * found[key] for key, weight in weights.items())
         found["matching_index"] = weighted / sum(weights.values())
     found |= _efficiencies(totals) | _money(totals) | _emissions(totals, settings)
+    if math.isclose(totals.get(DETAILED_HOURS, 0.0), totals.get("hours", 0.0)):
+        found |= _details(totals)
+    if "space_heating" in totals and "floor_area_m2" in found:
+        found["space_heating_kwh_m2"] = totals["space_heating"] / found["floor_area_m2"]
     if "grid_import" in totals:
         found |= _energy_balances(defaultdict(float, totals), settings)
     return found
@@ -93,17 +102,31 @@ def _shares(totals: Totals) -> dict[str, tuple[float, float]]:
     return shares
 
 
+def _ratios(pairs: Mapping[str, tuple[float, float]]) -> dict[str, float]:
+    return {key: pair[0] / pair[1] for key, pair in pairs.items() if min(pair) > _NOTHING_KWH}
+
+
 def _efficiencies(totals: Totals) -> dict[str, float]:
+    t = defaultdict(float, totals)
     cooling_kwh = cooling_with_standby_kwh(totals)
+    heating_kwh = t["heat_pump_electric"] - cooling_kwh
     pairs = {
-        "seasonal_cop": ("heat_pump_heat", totals.get("heat_pump_electric", 0.0) - cooling_kwh),
-        "seasonal_eer": ("heat_pump_cooling", cooling_kwh),
+        "seasonal_cop": (t["heat_pump_heat"], heating_kwh),
+        "seasonal_eer": (t["heat_pump_cooling"], cooling_kwh),
     }
-    return {
-        key: totals[output] / used_kwh
-        for key, (output, used_kwh) in pairs.items()
-        if min(totals.get(output, 0.0), used_kwh) > _NOTHING_KWH
-    }
+    if "heat_pump_heat" in totals and "heat_pump_electric" in totals:
+        burnt_kwh = t["boiler_space"] + t["boiler_hot_water"]
+        heater_kwh = t["heater_space"] + t["heater_hot_water"] - burnt_kwh
+        pairs["system_cop"] = (t["heat_pump_heat"] + heater_kwh, heating_kwh + t["heater_electric"])
+    return _ratios(pairs)
+
+
+def _details(totals: Totals) -> dict[str, float]:
+    t = defaultdict(float, totals)
+    pairs = {"hot_water_cop": (t["heat_pump_hot_water"], t["hot_water_electric"])}
+    if t["heat_at_unknown_flow"] <= _NOTHING_KWH:
+        pairs["mean_flow_temperature_c"] = (t["flow_heat_times_c"], t["flow_heat"])
+    return _ratios(pairs) | {key: totals[key] for key in _DETAILS if key in totals}
 
 
 def _money(totals: Totals) -> dict[str, float]:
@@ -131,6 +154,7 @@ def _energy_balances(t: Mapping[str, float], settings: IndicatorSettings) -> dic
         "net_zero_site_kwh": t["grid_import"] - t["grid_export"] + t["fuel"],
         "net_zero_source_kwh": electric_kwh
         + factors.gas * t["gas"]
+        + factors.oil * t["oil"]
         + factors.biomass * t["biomass"],
     }
     heat_kwh = t["space_heating"] + t["hot_water"] + t["buffer_loss"] + t["hot_water_loss"]
@@ -140,7 +164,7 @@ def _energy_balances(t: Mapping[str, float], settings: IndicatorSettings) -> dic
     use_kwh = t["load"] + flue_kwh + (heat_kwh - for_heat_kwh if heat_kwh else 0.0)
     found["total_use_kwh"] = use_kwh
     if use_kwh > _NOTHING_KWH:
-        fossil_kwh = (1 - settings.grid_renewable_share) * t["grid_import"] + t["gas"]
+        fossil_kwh = (1 - settings.grid_renewable_share) * t["grid_import"] + t["gas"] + t["oil"]
         found["renewable_share"] = _bounded(1 - (fossil_kwh + _unsourced_kwh(t)) / use_kwh)
     return found
 

@@ -16,6 +16,7 @@ from cosim.analysis.balances import (
     unchecked_warning,
 )
 from cosim.analysis.columns import Columns, plug_in_records, plug_ins_of
+from cosim.analysis.design_load import design_figures
 from cosim.analysis.economics import Appraisal
 from cosim.analysis.flows import Flow, flows_of
 from cosim.analysis.indicators import indicators_of, yearly_figures
@@ -75,6 +76,7 @@ class LiveIndicators:
         # The engine's warnings outlast a fork that removes their cause.
         engine.warnings += _currency_warnings(tariff, economics) + self._unchecked
         self._appraisal = Appraisal(economics, columns) if economics else None
+        self._design = design_figures(models, engine.boundary.site.mean_temperature_c)
         self._integrator = Integrator(columns, self._period, tariff, settings.warm_up)
         self._checker = BalanceChecker(engine, index)
         self._closed_stores = closed_store_roles(engine, (role.name for role in plug_ins))
@@ -135,7 +137,7 @@ class LiveIndicators:
         """The indicators of the run so far, by summary key."""
         self._catch_up()
         totals = self._state.totals.overall(self._period.step)
-        found = indicators_of(totals, self._settings)
+        found = indicators_of(totals, self._settings, self._design)
         found |= yearly_figures(totals, found.get("cost_net"), self._appraisal)
         if residuals := self._state.residuals.settled.values():
             found["balance_error_kwh"] = max(map(abs, residuals))
@@ -172,6 +174,7 @@ class LoggedIndicators:
         settings: Of the last segment.
         appraisal: Of the last segment's plant, if it has `economics`.
         plug_ins: The roles that plug-ins bring, in any segment.
+        design: The indicators that need no run, of the last segment's building and plant.
     """
 
     months: dict[str, Totals]
@@ -179,6 +182,7 @@ class LoggedIndicators:
     settings: IndicatorSettings
     appraisal: Appraisal | None
     plug_ins: list[Role]
+    design: dict[str, float] = field(default_factory=dict)
 
     @property
     def totals(self) -> Totals:
@@ -199,7 +203,7 @@ class LoggedIndicators:
             periods[name] = merged(periods.get(name, {}), totals)
         table = {}
         for name, totals in periods.items():
-            found = indicators_of(totals, self.settings)
+            found = indicators_of(totals, self.settings, self.design)
             if by != "month":
                 found |= yearly_figures(totals, found.get("cost_net"), self.appraisal)
             if by == "run":
@@ -246,7 +250,10 @@ def read_indicators(
             appraisal = Appraisal(EconomicSettings(**economics), _columns(log, last))
         months = run.by_month(log.period.step, months)
         plug_ins = plug_ins_of(segments)
-        return LoggedIndicators(months, run.identification, _settings(last), appraisal, plug_ins)
+        design = design_figures(last.descriptions, last.site.mean_temperature_c)
+        return LoggedIndicators(
+            months, run.identification, _settings(last), appraisal, plug_ins, design
+        )
 
 
 def is_thinned(header: Header) -> bool:

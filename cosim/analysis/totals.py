@@ -10,19 +10,21 @@ from cosim.analysis.columns import (
     BATTERY,
     Columns,
     Series,
+    Terms,
     of_kind,
     series_of,
     store_total,
     terms_of,
 )
 from cosim.analysis.comfort import Comfort, RecentDays
+from cosim.analysis.heat_sources import HeatSources
 from cosim.analysis.matching import StoreMix, trace_electricity, trace_heat
 from cosim.house.messages import BuildingIdentified, EvDeparted, Fallback, Plan
 from cosim.inputs.tariff.bill import Account, Bill
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.log.records import Event
 from cosim.plain import Floats, stored_as
-from cosim.time import HOUR, Period, to_local, wall_clock
+from cosim.time import DAY, HOUR, Period, to_local, wall_clock
 
 Totals = dict[str, float]
 """Of a period, by name: integrals over hours (of kW, so kWh), counts, peaks and final levels."""
@@ -33,11 +35,22 @@ TOPICS = (Plan.topic, Fallback.topic, EvDeparted.topic, BuildingIdentified.topic
 BILL = {"cost_import": 1.0, "cost_export": -1.0, "cost_standing": 1.0, "cost_peak": 1.0}
 """The parts of the electricity bill, with their signs."""
 
-PEAKS = ("peak_import_kw", "peak_export_kw", "peak_heating_kw")
+PEAKS = ("peak_import_kw", "peak_export_kw", "peak_heating_kw", "peak_cold_k", "peak_warm_k")
+
+PLAINLY_K = 1.0
+"""A room that is further than this from its set point is plainly cold or warm: our assumption."""
+
+HUMID_PCT = 70.0
+"""Room air over this relative humidity counts as humid: our assumption."""
+
+DETAILED_HOURS = "detailed_hours"
+"""The hours in which wear, flow temperature, hot-water COP and the rooms' extremes were counted.
+
+The totals that releases up to 0.3.0 stored lack them, so a resumed run has them for a part only.
+"""
 
 _LEVELS = ("battery_end_kwh",)
 _NOT_SUMMED = {"buy", "sell", "grid_co2", "grid", "storage", "content", "fall"}  # kinds of series
-_RUNNING_KW = 1e-6
 
 
 def merged(earlier: Totals, later: Totals) -> Totals:
@@ -134,7 +147,12 @@ class Integrator:
         self._first_share = 1.0 if "generation" in self._terms else 0.0
         self._comfort = Comfort(columns)
         self._evs = columns.of("ev", "power_kw")
-        self._compressors = [own for own in _outputs_of_heat_pumps(columns) if own]
+        self._humidities = columns.of("building", "relative_humidity_pct")
+        self._heat_sources = HeatSources(columns)
+        self._wear_prices = _wear_prices(columns)
+        self._fuel_standing_per_day = sum(
+            d.datasheet.get("fuel_standing_per_day", 0.0) for _, d in columns.descriptions
+        )
         self._full_cycle_kwh = sum(
             sheet["capacity_kwh"] * sheet["discharge_efficiency"]
             for _, sheet in columns.sheets(BATTERY)
@@ -194,7 +212,8 @@ class Integrator:
     ) -> Totals:
         """The totals of the steps of `part`. The derived series are added to `series`."""
         hours = part.step / HOUR
-        totals = {"hours": part.steps * hours} | self._follow_contents(series, hours)
+        totals = dict.fromkeys(("hours", DETAILED_HOURS), part.steps * hours)
+        totals |= self._follow_contents(series, hours)
         if BATTERY in self._contents_kwh:
             totals["battery_end_kwh"] = state.battery_kwh = self._contents_kwh[BATTERY]
         self._add_matching(series, state, np.zeros(part.steps), hours)
@@ -202,15 +221,19 @@ class Integrator:
         if "space_heating" in series:
             totals["peak_heating_kw"] = float(series["space_heating"].max())
         series |= self._comfort.discomfort(by_signal)
+        totals |= self._measure_rooms(series, by_signal)
         if self._evs:
             series["ev_charged"] = np.maximum(by_signal[self._evs], 0.0).sum(axis=0)
-        if "heat_pump_cooling" in series and "heat_pump_electric" in series:
-            series |= _electricity_by_duty(series)
+        if self._wear_prices:
+            costs = [price * np.maximum(-by_signal[c], 0.0) for c, price in self._wear_prices]
+            series["cost_wear"] = np.sum(costs, axis=0)
+        series |= self._heat_sources.series(by_signal)
         if names := [name for name in series if name.partition(":")[0] not in _NOT_SUMMED]:
             sums = np.array([series[name] for name in names]).sum(axis=1) * hours
             totals.update(zip(names, sums.tolist(), strict=True))
-        if self._compressors:
-            totals["compressor_starts"] = self._count_starts(state, by_signal)
+        totals |= self._heat_sources.count_starts(state.running, by_signal)
+        if "cost_fuel" in totals:
+            totals["cost_fuel"] += self._fuel_standing_per_day * part.steps * part.step / DAY
         if self._full_cycle_kwh and "battery_discharged" in totals:
             totals["battery_cycles"] = totals["battery_discharged"] / self._full_cycle_kwh
         return totals
@@ -243,16 +266,16 @@ class Integrator:
             return state.battery
         return state.plug_ins.setdefault(role, StoreMix(self._first_share))
 
-    def _count_starts(self, state: IntegratorState, by_signal: Floats) -> float:
-        starts = 0
-        before = state.running + [False] * len(self._compressors)
-        state.running = []
-        for outputs, was_running in zip(self._compressors, before, strict=False):
-            running = by_signal[outputs].sum(axis=0) > _RUNNING_KW
-            starts += int(np.count_nonzero(running[1:] > running[:-1]))
-            starts += bool(running[0]) and not was_running
-            state.running.append(bool(running[-1]))
-        return float(starts)
+    def _measure_rooms(self, series: Series, by_signal: Floats) -> Totals:
+        """Adds the steps that are plainly too cold, warm or humid. Returns the worst misses."""
+        peaks = {}
+        for side in ("cold", "warm"):
+            if side in series:
+                series[f"too_{side}_h"] = (series[side] > PLAINLY_K) * 1.0
+                peaks[f"peak_{side}_k"] = float(series[side].max())
+        for column in self._humidities[:1]:
+            series["humid_h"] = (by_signal[column] > HUMID_PCT) * 1.0
+        return peaks
 
     def _count_events(self, events: Sequence[Event], part: Period) -> Totals:
         totals = dict(self._no_events)
@@ -267,11 +290,13 @@ class Integrator:
         return totals
 
 
-def _outputs_of_heat_pumps(columns: Columns) -> list[list[int]]:
-    variables = ("space_kw", "buffer_kw", "hot_water_kw", "heat_kw", "cooling_kw")
+def _wear_prices(columns: Columns) -> Terms:
+    """The power of each battery, car or other store, with the cost of a kWh of its discharge."""
     return [
-        [column for v in variables if (column := columns.named(f"{name}.{v}")) is not None]
-        for name, _ in columns.sheets("heat_pump")
+        (column, description.datasheet["wear_per_kwh"])
+        for name, description in columns.descriptions
+        if "wear_per_kwh" in description.datasheet
+        and (column := columns.named(f"{name}.power_kw")) is not None
     ]
 
 
@@ -289,14 +314,3 @@ def _add_grid(series: Series) -> Totals:
             kept = series["generation"] - sold
             series["generation_value"] = kept * series["buy"] + sold * series["sell"]
     return {"peak_import_kw": float(imported.max()), "peak_export_kw": float(exported.max())}
-
-
-def _electricity_by_duty(series: Series) -> Series:
-    """A step with both heating and cooling shares its electricity by their outputs."""
-    cooling = series["heat_pump_cooling"]
-    electric = series["heat_pump_electric"]
-    output = cooling + series.get("heat_pump_heat", 0.0)
-    found = {"cooling_electric": electric * cooling / np.maximum(output, _RUNNING_KW)}
-    if "heat_pump_heat" in series:  # or else heating would look like standing by
-        found["heat_pump_standby"] = np.where(output > _RUNNING_KW, 0.0, electric)
-    return found
