@@ -21,6 +21,7 @@ _LEAST_BUFFER_EXCHANGER_KW_PER_K = 1.0
 _LEAST_HOT_WATER_EXCHANGER_KW_PER_K = 0.5
 _BUFFER_START_C = 30.0
 _HOT_WATER_START_OVER_TAP_K = 10.0
+_BACKUP_HEIGHT_SHARE = 0.5
 
 _LONGEST_SUBSTEP_S = 300.0
 # Moving little of a layer at a time keeps the mixing that a draw causes independent of the step.
@@ -59,7 +60,7 @@ class TankParameters(Settings):
     max_c: float = setting(75.0, "Water temperature at which charging stops", gt=0, le=100)
     exchanger_height_share: float = setting(
         0.0,
-        "Height of the foot of the heat pump's coil, as a share of the tank's height",
+        "Height of the foot of the coil of the heat pump or boiler, as a share of the tank's",
         ge=0,
         le=1,
     )
@@ -134,6 +135,7 @@ class Tank(Model):
             room_c=self.room_c,
             max_c=self.max_c,
             exchanger_kw_per_k=exchanger_kw_per_k,
+            exchanger_height_share=self.coil_start / count,
             tap_c=self.tap_c,
             cold_c=self.cold_c,
         )
@@ -318,9 +320,10 @@ class HotWaterTank(Tank):
             ge=0,
             le=100,
         )
-        heater_height_share: float = setting(
-            0.5,
-            "Height of the immersion heater or boiler coil, as a share of the tank's height",
+        heater_height_share: float | None = setting(
+            None,
+            "Height of the immersion heater or boiler coil, as a share of the tank's height; by "
+            "default exchanger_height_share for the tank's main source, and 0.5 for a backup",
             ge=0,
             le=1,
         )
@@ -343,6 +346,10 @@ class HotWaterTank(Tank):
 
     charge_kw: float = Input("Heat from the heat pump", source="heat_pump.hot_water_kw")
     heater_kw: float = Input("Heat from the heater or boiler", source="heater.hot_water_kw")
+    main_heater_kw: float = Input(
+        "Part of heater_kw from the boiler or heater that takes a heat pump's place, which a "
+        "scenario wires by itself"
+    )
     solar_kw: float = Input("Heat from the collector", source="collector.hot_water_kw")
     preheat_kw: float = Input(
         "Heat that the incoming mains water got in the buffer tank", source="buffer.preheat_kw"
@@ -358,7 +365,9 @@ class HotWaterTank(Tank):
             parameters.volume_l / _EXCHANGER_L_PER_KW_K, _LEAST_HOT_WATER_EXCHANGER_KW_PER_K
         )
         self.fill(parameters, parameters.tap_c + _HOT_WATER_START_OVER_TAP_K, exchanger_kw_per_k)
-        self.heater_layer = self.layer_at(parameters.heater_height_share)
+        stated = parameters.heater_height_share
+        self.heater_layer = self.layer_at(_BACKUP_HEIGHT_SHARE if stated is None else stated)
+        self.main_layer = self.coil_start if stated is None else self.heater_layer
         self.shunt_c = min(parameters.shunt_c, parameters.max_c)
 
     def step(self, dt: float) -> None:
@@ -374,14 +383,23 @@ class HotWaterTank(Tank):
             if flow_kw_per_k > 0.0 and outlet_c > self.cold_c:
                 displace(self.layers_c, flow_kw_per_k * span_s / self.layer_kj_per_k, self.cold_c)
             if self.heater_kw != 0.0:
-                heat_k = self.heater_kw * span_s / self.layer_kj_per_k
-                add_heat(self.layers_c, self.heater_layer, heat_k, self.shunt_c)
-                if self.charge_kw != 0.0 and self.coil_start > 0:
-                    # Or else a raised coil would count on headroom that this heat has taken.
-                    mix_inversions(self.layers_c)
+                self.take_heaters(span_s)
             lost_kj += self.settle(span_s, self.charge_kw, self.solar_kw + self.preheat_kw)
             left_s -= span_s
         self.unmet_kw = min(unmet_kj / dt, demand_kw)
         self.supply_kw = demand_kw - self.unmet_kw
         self.loss_kw = lost_kj / dt
         self.read_sensors()
+
+    def take_heaters(self, span_s: float) -> None:
+        """Take in the heat of the main heater and of the backup, each at its height."""
+        k_per_kw = span_s / self.layer_kj_per_k
+        main_kw = min(self.main_heater_kw, self.heater_kw)
+        # Each is mixed in, or else the next source would count on headroom that it has taken.
+        if main_kw != 0.0:
+            add_heat(self.layers_c, self.main_layer, main_kw * k_per_kw, self.shunt_c)
+            mix_inversions(self.layers_c)
+        backup_kw = self.heater_kw - main_kw
+        add_heat(self.layers_c, self.heater_layer, backup_kw * k_per_kw, self.shunt_c)
+        if self.charge_kw != 0.0 and self.coil_start > 0:
+            mix_inversions(self.layers_c)

@@ -154,7 +154,7 @@ def terms_of(columns: Columns) -> dict[str, Terms]:
         if (column := columns.named(f"tariff.{variable}")) is not None:
             found[name] = [column]
     terms = {name: [(column, 1.0) for column in own] for name, own in found.items() if own}
-    for name, signal, factor in (*_bus_terms(columns), *_fuel_terms(columns)):
+    for name, signal, factor in (*_bus_terms(columns), *_fuel_terms(columns), *_tap_terms(columns)):
         if (column := columns.named(signal)) is not None:
             terms.setdefault(name, []).append((column, factor))
     return terms
@@ -189,15 +189,25 @@ def _fuel_terms(columns: Columns) -> Iterator[tuple[str, str, float]]:
             fuel = f"{owner}.fuel_kw"
             if columns.named(fuel) is None:
                 continue
-            yield "biomass" if sheet.get("fuel") == "biomass" else "gas", fuel, 1.0
+            yield sheet["fuel"] if sheet.get("fuel") in ("oil", "biomass") else "gas", fuel, 1.0
             yield "cost_fuel", fuel, sheet.get("fuel_price_per_kwh", 0.0)
             yield "fuel_co2", fuel, sheet.get("fuel_co2_kg_per_kwh", 0.0)
             if role == "heater":
                 yield "boiler_space", f"{owner}.space_kw", 1.0
                 yield "boiler_hot_water", f"{owner}.hot_water_kw", 1.0
+                yield "boiler_hot_water", f"{owner}.tap_kw", 1.0
             else:
                 yield "fuel", fuel, 1.0
                 yield f"fuel:{role}", fuel, 1.0
+
+
+def _tap_terms(columns: Columns) -> Iterator[tuple[str, str, float]]:
+    """Water that is heated on demand is made by the heater and delivered in one."""
+    for owner, sheet in columns.sheets("heater"):
+        if sheet.get("heats_on_demand"):
+            for name in ("heater_tap", "heater_hot_water", "hot_water"):
+                yield name, f"{owner}.tap_kw", 1.0
+            yield "hot_water_unmet", f"{owner}.tap_unmet_kw", 1.0
 
 
 def of_kind(kind: str, names: Iterable[str]) -> list[str]:

@@ -147,5 +147,6 @@ def _add_heater(plant: Plant, problem: Problem, heaters: dict[str, Device]) -> N
             "capacity_kw": capacity_kw,
             "fuel": "biomass" if fuel.renewable_share > _BIOMASS_SHARE else "gas",
             "efficiency": min(efficiency, _HIGHEST_BOILER_EFFICIENCY),
+            "condensing": False,  # a catalogue's efficiency is seasonal, and so is held constant
             "fuel_price_per_kwh": fuel.price_per_kwh,
         }

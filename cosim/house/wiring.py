@@ -1,8 +1,9 @@
-"""How the models of a house join without connections: the electric bus, and the weather."""
+"""How the models of a house join without connections: the electric bus, weather, hot water."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from cosim.errors import InputError, suggest
+from cosim.house.hot_water import hot_water_links
 from cosim.kernel.ports import Description, Port
 from cosim.kernel.wiring import Link, SignalInfo, WiringRules
 
@@ -28,6 +29,7 @@ class HouseWiring(WiringRules):
     ) -> None:
         self._has_weather = any(description.role == "weather" for _, description in parts)
         self._places = {name: _place_on_bus(name, each) for name, each in models.items()}
+        self._hot_water = {link.target: link for link in hot_water_links(parts)}
         self._powers = [
             SignalInfo(f"{owner}.{port.name}", owner, port)
             for owner, description in parts
@@ -60,7 +62,7 @@ class HouseWiring(WiringRules):
                 "or give the input a value under `inputs`.",
                 key=("models", signal.owner),
             )
-        return None
+        return self._hot_water.get(signal.name)
 
     def steps_late(self, port: Port) -> bool:
         return port.bus in ("storage", "grid")

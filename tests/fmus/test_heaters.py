@@ -13,7 +13,7 @@ def test_hot_water_comes_first_when_capacity_is_short():
 
 @given(st.floats(-5, 30), st.floats(-5, 30), st.floats(0, 100))
 def test_a_boiler_burns_its_heat_over_its_efficiency(space_kw, water_kw, water_c):
-    boiler = make(Boiler, capacity_kw=15, efficiency=0.8)
+    boiler = make(Boiler, capacity_kw=15, efficiency=0.8, condensing=False)
     demands = {"space_demand_kw": space_kw, "hot_water_demand_kw": water_kw}
     step(boiler, 300, hot_water_temperature_c=water_c, **demands)
     assert 0 <= boiler.space_kw <= max(space_kw, 0)
