@@ -8,7 +8,7 @@ from cosim import Floats, Site
 from cosim.house.datasheets import BuildingSheet
 
 from ..constants import J_PER_KWH, SECONDS_PER_DAY, SECONDS_PER_HOUR
-from .emitters import COOLED_C, HEATED_C, Emitter, design_loads_w, steady_loss_w
+from .emitters import COIL_OVER_SUPPLY_K, COOLED_C, HEATED_C, Emitter, design_loads_w, steady_loss_w
 from .fabric import Fabric
 from .network import Modes
 from .parameters import BuildingParameters
@@ -67,15 +67,18 @@ def building_sheet(
     if circuit is None:
         return sheet
     kw_per_k = 1e-3 / (_steady_k_per_w(modes, inlet, inlet) - air_k_per_w)
-    hottest_c = max(circuit.hottest_c, keys.emitter_water_c or 0.0)
     coldest_c = circuit.coldest_c or COOLED_C
-    return sheet.model_copy(
+    is_chilled = keys.emitter == "fan_coil"
+    sheet = sheet.model_copy(
         update={
             "emitter_kw_per_k": kw_per_k,
-            "emitter_water_c": keys.emitter_water_c or circuit.design_c,
+            "emitter_water_c": circuit.design_c,
+            "emitter_exponent": circuit.exponent,
             "emitter_lag_h": _emitter_lag_s(fabric, emitter) / SECONDS_PER_HOUR,
-            "max_heating_kw": kw_per_k * (hottest_c - HEATED_C),
             "max_cooling_kw": kw_per_k * (COOLED_C - coldest_c),
             "cooling_water_c": coldest_c,
+            "cooling_supply_c": coldest_c - COIL_OVER_SUPPLY_K if is_chilled else None,
         }
     )
+    most_kw = sheet.steady_heat_kw(circuit.hottest_c - HEATED_C)
+    return sheet.model_copy(update={"max_heating_kw": most_kw})

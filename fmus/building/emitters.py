@@ -20,6 +20,7 @@ _AIR_OVERSIZING = 1.5  # the rating of an emitter without water, over the larger
 # Our assumptions, for the circuit.
 _WATER_J_LK = 4180.0  # a kilogram of warm water; the tanks take 4186, as of cold water
 _WATER_L_PER_KW = 25.0
+COIL_OVER_SUPPLY_K = 3.0  # a fan coil's mean water over its supply, in cooling
 _PIPE_DEPTH_M = 0.04
 _CLOSEST_PIPES_W_M2K = 30.0  # from the water to the screed, at about 10 cm between pipes
 
@@ -32,14 +33,26 @@ class Circuit:
     hottest_c: float
     coldest_c: float | None  # None if it cannot cool
     radiant_share: float = 0.0
+    exponent: float = 1.0  # its heat grows with the water's excess to this power
 
 
-# Our assumptions, for emitters that suit a heat pump.
+# Our assumptions, for emitters that suit a heat pump. A panel radiator's exponent is about 1.3.
 _CIRCUITS = {
     "fan_coil": Circuit(design_c=38.0, hottest_c=50.0, coldest_c=10.0),
-    "radiator": Circuit(design_c=45.0, hottest_c=55.0, coldest_c=None, radiant_share=0.3),
+    "radiator": Circuit(45.0, 55.0, coldest_c=None, radiant_share=0.3, exponent=1.3),
     "floor": Circuit(design_c=30.0, hottest_c=38.0, coldest_c=19.0),  # above the dew point
 }
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The part of the circuit that serves one zone."""
+
+    excess: NodeWeights  # the water's temperature, less that of the nodes that it heats
+    w_per_k: float
+
+
+_NO_BRANCH = Branch({}, 0.0)
 
 
 @dataclass(frozen=True)
@@ -50,8 +63,16 @@ class Emitter:
     shares: NodeWeights  # of each conditioned zone, by its air node
     heating_w: float
     cooling_w: float
+    branches: tuple[Branch, ...]  # one for each zone
     circuit: Circuit | None = None  # None if it has no water
     heated_faces: frozenset[int] = frozenset()  # the nodes of the floors over its pipes
+    valved: tuple[NodeWeights, ...] = ()  # the excess of each branch that has a valve
+
+
+def has_own_set_points(fabric: Fabric) -> bool:
+    """Whether a zone has a set point of its own, which gives every zone a valve."""
+    zones = fabric.layout.zones.values()
+    return any(zone.heating_c is not None or zone.cooling_c is not None for zone in zones)
 
 
 def steady_loss_w(fabric: Fabric, outdoor_c: float, ground_c: float) -> Floats:
@@ -106,14 +127,22 @@ def _pipes(name: str, room: Room) -> NodeWeights:
     return normalised(weighted_sum([(area_m2, {nodes[-1]: 1.0}) for area_m2, nodes in depths]))
 
 
+def _connect(fabric: Fabric, water: int, heated: NodeWeights, w_per_k: float) -> Branch:
+    """Join the water to some nodes, each by its share of a conductance."""
+    for node, share in heated.items():
+        fabric.network.link(water, node, share * w_per_k)
+    return Branch(weighted_sum([(1.0, {water: 1.0}), (-1.0, heated)]), w_per_k)
+
+
 def _lay_pipes(
     fabric: Fabric, water: int, shares: NodeWeights, w_per_k: float, stated: bool
-) -> None:
+) -> dict[int, Branch]:
     """Space the pipes so that, steadily, each kelvin of water over the air gives `w_per_k`."""
     network = fabric.network
     loops = [(room, _pipes(name, room)) for name, room in fabric.rooms.items() if room.conditioned]
     one_watt = weighted_sum([(shares[room.air], pipes) for room, pipes in loops])
     rise_k = network.steady_state({water: 0.0}, network.vector(one_watt))
+    branches = {}
     for room, pipes in loops:
         floor_k_per_w = float(rise_k @ network.vector(pipes) - rise_k[room.air])
         pipes_k_per_w = (1 / w_per_k - floor_k_per_w) / shares[room.air]
@@ -123,16 +152,35 @@ def _lay_pipes(
                 "the floors cannot give that much heat. Lower it, or raise `emitter_water_c`.",
                 key=("emitter_kw",),
             )
-        for node, share in pipes.items():
-            network.link(water, node, share / max(pipes_k_per_w, least_k_per_w))
+        branches[room.air] = _connect(fabric, water, pipes, 1 / max(pipes_k_per_w, least_k_per_w))
+    return branches
 
 
 def _refuse_unused(keys: BuildingParameters) -> None:
-    unused = [] if keys.emitter in _CIRCUITS else ["emitter_water_c", "emitter_water_l"]
-    unused += [] if keys.emitter == "ideal" else ["max_humidity_pct"]
-    for key in unused:
-        if getattr(keys, key) is not None:
+    users = {
+        "emitter_water_c": _CIRCUITS,
+        "emitter_water_l": _CIRCUITS,
+        "emitter_exponent": ["radiator"],
+        "cooling_supply_c": ["fan_coil"],
+        "max_humidity_pct": ["ideal"],
+    }
+    for key, emitters in users.items():
+        if getattr(keys, key) is not None and keys.emitter not in emitters:
             raise InputError(f"it has no effect on '{keys.emitter}'. Remove it.", key=(key,))
+
+
+def _circuit_of(keys: BuildingParameters) -> Circuit:
+    """The usual circuit of the emitter, with what the keys state."""
+    usual = _CIRCUITS[keys.emitter]
+    design_c = keys.emitter_water_c or usual.design_c
+    supply_c = keys.cooling_supply_c
+    return replace(
+        usual,
+        design_c=design_c,
+        hottest_c=max(usual.hottest_c, design_c),
+        coldest_c=usual.coldest_c if supply_c is None else supply_c + COIL_OVER_SUPPLY_K,
+        exponent=keys.emitter_exponent or usual.exponent,
+    )
 
 
 def add_emitter(fabric: Fabric, keys: BuildingParameters, site: Site) -> Emitter:
@@ -142,22 +190,29 @@ def add_emitter(fabric: Fabric, keys: BuildingParameters, site: Site) -> Emitter
     cooling_w = _cooling_load_w(fabric, site)
     shares = normalised(loads_w)
     heating_w = 1000 * keys.emitter_kw if keys.emitter_kw else sum(loads_w.values())
-    circuit = _CIRCUITS.get(keys.emitter)
-    if circuit is None:
+    if keys.emitter not in _CIRCUITS:
         rating_w = heating_w if keys.emitter_kw else _AIR_OVERSIZING * max(heating_w, cooling_w)
-        return Emitter(shares, shares, rating_w, rating_w)
-    design_k = (keys.emitter_water_c or circuit.design_c) - HEATED_C
+        return Emitter(shares, shares, rating_w, rating_w, (_NO_BRANCH,) * len(fabric.rooms))
+
+    circuit = _circuit_of(keys)
+    design_k = circuit.design_c - HEATED_C
     if keys.emitter == "fan_coil" and circuit.coldest_c and not keys.emitter_kw:
         # Fan coils must meet the cooling load too, with their coldest water.
         heating_w = max(heating_w, cooling_w * design_k / (COOLED_C - circuit.coldest_c))
+    w_per_k = heating_w / design_k
     litres = keys.emitter_water_l or _WATER_L_PER_KW * heating_w / 1000
     water = fabric.network.add_node(_WATER_J_LK * litres)
-    emitter = Emitter({water: 1.0}, shares, heating_w, cooling_w, circuit)
+    heated_faces: frozenset[int] = frozenset()
     if keys.emitter == "floor":
-        _lay_pipes(fabric, water, shares, heating_w / design_k, keys.emitter_kw is not None)
-        floors = frozenset(face.node for room in fabric.conditioned for face in room.floors)
-        return replace(emitter, heated_faces=floors)
-    for room in fabric.conditioned:
-        for node, share in room.gain_weights(circuit.radiant_share).items():
-            fabric.network.link(water, node, share * shares[room.air] * heating_w / design_k)
-    return emitter
+        by_air = _lay_pipes(fabric, water, shares, w_per_k, keys.emitter_kw is not None)
+        heated_faces = frozenset(face.node for room in fabric.conditioned for face in room.floors)
+    else:
+        by_air = {}
+        for room in fabric.conditioned:
+            heated = room.gain_weights(circuit.radiant_share)
+            by_air[room.air] = _connect(fabric, water, heated, shares[room.air] * w_per_k)
+    branches = tuple(by_air.get(room.air, _NO_BRANCH) for room in fabric.rooms.values())
+    valved = tuple(b.excess for b in by_air.values()) if has_own_set_points(fabric) else ()
+    return Emitter(
+        {water: 1.0}, shares, heating_w, cooling_w, branches, circuit, heated_faces, valved
+    )

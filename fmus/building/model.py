@@ -1,19 +1,19 @@
-"""The building: zones, fabric, sunshine, air, moisture and the emitter."""
+"""The building: its heat flows in a step, and its moisture."""
 
 from cosim import Balance, Input, Output, Site, State
 
 from ..constants import SECONDS_PER_DAY, SECONDS_PER_HOUR
+from .airing import AiredZones
 from .datasheet import building_sheet
-from .emitters import Emitter, add_emitter
+from .emitters import add_emitter
 from .fabric import Fabric
-from .heat_balance import ThermalZones, add_scaled, probes
+from .heat_balance import probes
 from .moist_air import (
     SEA_LEVEL_PA,
     VAPOUR_J_KG,
     humidity_ratio,
     latent_share,
     relative_humidity_pct,
-    wet_coil_c,
 )
 from .network import reduce_network
 from .parameters import BuildingParameters
@@ -22,21 +22,18 @@ from .short_form import lay_out
 # Our assumptions.
 _SEASON_S = 2 * SECONDS_PER_DAY  # time constant of the running mean outdoors
 _SEASON_SPAN_K = 4.0  # of that mean, over which summer sets in
-_BYPASS_FROM_C = 22.0  # room air at which the bypass starts to open; it is open 1 K higher
 _MOISTURE_BUFFER = 10.0  # furnishings and plaster hold this many times the air's vapour
 _START_HUMIDITY_PCT = 50.0
 _DIRECT_COIL_C = 10.0  # apparatus dew point of an air-to-air unit
-
-_UNLIMITED_W = 1e15
-_MOST_ITERATIONS = 200
-_TOLERANCE_K = 1e-7
+_MUGGY_RATIO = 0.012  # of outdoor air, a dew point of 17 °C, which a cooled house shuts out
+_COOLED_S = 2 * SECONDS_PER_DAY  # a house counts as cooled for this long after the cooling ran
 
 
-class Building(ThermalZones):
+class Building(AiredZones):
     """A multi-zone RC network from constructions and windows, with its emitter.
 
-    The network is linear and is stepped exactly, mode by mode. What is not linear (the ideal
-    plant, airing, the bypass) is a heat flow into each zone's air, solved implicitly.
+    The network is linear and is stepped exactly, mode by mode. What is not linear (radiators,
+    valves, open windows, the bypass, the ideal plant) is a heat flow, solved implicitly.
     """
 
     role = "building"
@@ -61,17 +58,6 @@ class Building(ThermalZones):
         source=("occupants.people_gain_kw", "occupants.plug_kw", "household.power_kw"),
     )
     moisture_g_s: float = Input("Vapour released indoors", source="occupants.moisture_g_s")
-    heating_setpoint_c: float = Input(
-        "Air temperature to which an ideal plant heats",
-        source="occupants.heating_setpoint_c",
-        default=20.0,
-    )
-    cooling_setpoint_c: float = Input(
-        "Air temperature to which an ideal plant cools",
-        source="occupants.cooling_setpoint_c",
-        default=26.0,
-    )
-    airing_per_h: float = Input("Further air changes, by open windows or a night fan")
     outdoor_humidity_pct: float = Input(
         "Relative humidity outdoors", source="weather.relative_humidity_pct", default=70.0
     )
@@ -91,14 +77,12 @@ class Building(ThermalZones):
     )
 
     relative_humidity_pct: float = State("Relative humidity of the air in the conditioned zones")
+    cooling_supply_c: float = State(
+        "Supply temperature that fan coils need in cooling; 0 for other emitters"
+    )
     humidity: float = State("Humidity ratio indoors", hidden=True)
     season_c: float = State("Running mean of the outdoor air temperature", hidden=True)
-    drifts_c: list[float] = State(
-        "Temperature at which each zone's air would end the step without plant or airing",
-        hidden=True,
-    )
-    added_w: list[float] = State("Net heat into each zone by plant and airing", hidden=True)
-    plant_w: list[float] = State("Heat of the ideal plant into each zone", hidden=True)
+    cooled_s: float = State("Time for which the house still counts as cooled", hidden=True)
 
     def setup(self, parameters: BuildingParameters, site: Site) -> None:
         fabric = Fabric(lay_out(parameters, site.latitude), parameters, site)
@@ -106,35 +90,30 @@ class Building(ThermalZones):
         modes = reduce_network(fabric.network, probes(fabric, emitter))
         sheet = building_sheet(fabric, emitter, modes, parameters, site)
         self.datasheet = sheet
-        self.coil_kw_per_k = sheet.emitter_kw_per_k if parameters.emitter == "fan_coil" else 0.0
         self.setup_sunlight(fabric, parameters.albedo)
         self.setup_modes(fabric, emitter, modes, parameters.radiant_gain_share)
-        self._setup_air(fabric, emitter, parameters)
-        start_c = parameters.initial_temperature_c
-        self.setup_start(fabric, emitter, modes, start_c, site)
-        self.relative_humidity_pct = min(_START_HUMIDITY_PCT, self.highest_pct)
-        self.humidity = humidity_ratio(start_c, self.relative_humidity_pct, self.pressure_pa)
+        self.setup_start(fabric, emitter, modes, parameters.initial_temperature_c, site)
+        self.setup_thermostats(fabric)
+        self.setup_circuit(fabric, emitter, modes)
+        self.setup_airing(fabric, emitter, parameters)
+        self._setup_moisture(fabric, parameters, sheet.cooling_water_c)
+        self.chilled_c = sheet.cooling_supply_c or 0.0
+        self.cooling_supply_c = self.chilled_c
+        self.summer_from_c = parameters.summer_above_c - _SEASON_SPAN_K / 2
+        self.constant_gain_kw = parameters.internal_gain_w / 1000
 
-    def _setup_air(self, fabric: Fabric, emitter: Emitter, keys: BuildingParameters) -> None:
-        rooms = list(fabric.rooms.values())
-        self.change_w_per_k = [fabric.airflow_w_per_k(r, float(r.conditioned)) for r in rooms]
-        self.ideal = keys.emitter == "ideal"
-        self.direct = keys.emitter == "air"
-        rated_w = emitter.heating_w if keys.emitter_kw else _UNLIMITED_W
-        most_w = rated_w if self.ideal else 0.0
-        self.most_w = [most_w * emitter.shares.get(room.air, 0.0) for room in rooms]
-        recovered_per_h = keys.ventilation_per_h * keys.heat_recovery
-        self.bypass_per_h = recovered_per_h if keys.summer_bypass else 0.0
-        self.summer_from_c = keys.summer_above_c - _SEASON_SPAN_K / 2
-        self.constant_gain_kw = keys.internal_gain_w / 1000
+    def _setup_moisture(self, fabric: Fabric, keys: BuildingParameters, water_c: float) -> None:
+        self.has_coil = keys.emitter in ("fan_coil", "air")
+        self.coil_c = water_c if keys.emitter == "fan_coil" else _DIRECT_COIL_C
         volume_m3 = sum(room.volume_m3 for room in fabric.conditioned)
         self.air_kg = volume_m3 * fabric.air_kg_m3
         self.fresh_per_h = fabric.infiltration_m3_h / volume_m3 + keys.ventilation_per_h
         self.dries = keys.max_humidity_pct is not None
         self.highest_pct = keys.max_humidity_pct or 100.0
-        self.drifts_c = [0.0] * len(rooms)
-        self.added_w = [0.0] * len(rooms)
-        self.plant_w = [0.0] * len(rooms)
+        self.relative_humidity_pct = min(_START_HUMIDITY_PCT, self.highest_pct)
+        self.humidity = humidity_ratio(
+            keys.initial_temperature_c, self.relative_humidity_pct, self.pressure_pa
+        )
 
     def step(self, dt: float) -> None:
         if self.last_dt == 0.0:
@@ -143,108 +122,60 @@ class Building(ThermalZones):
             self.prepare(dt)
         self.season_c += (self.outdoor_c - self.season_c) * dt / (_SEASON_S + dt)
         summer = min(max((self.season_c - self.summer_from_c) / _SEASON_SPAN_K, 0.0), 1.0)
+        outdoor_ratio = humidity_ratio(self.outdoor_c, self.outdoor_humidity_pct, self.pressure_pa)
+
         window_w, outside_w = self.collect_sun(summer)
         self.solar_gain_kw = window_w / 1000.0
         self.internal_gain_kw = self.gains_kw + self.constant_gain_kw
         self.space_heating_kw = self.heating_kw
         self.space_cooling_kw = self.cooling_kw
-        self.latent_cooling_kw = self.condensing_kw(dt) if self.cooling_kw > 0.0 else 0.0
-        emitter_kw = self.heating_kw - self.cooling_kw + self.latent_cooling_kw
-        self.aim_modes(1000.0 * emitter_kw, 1000.0 * self.internal_gain_kw)
-        airing_per_h = max(self.airing_per_h, 0.0)
-        unrecovered_per_h = airing_per_h + summer * self.bypass_wanted_per_h()
-        aired_w = 0.0
-        if self.ideal or unrecovered_per_h > 0.0:
-            aired_w = self.condition_air(unrecovered_per_h)
+        self.latent_cooling_kw = self.condensing_kw(dt)
+        emitter_w = 1000.0 * (self.heating_kw - self.cooling_kw + self.latent_cooling_kw)
+        self.aim_modes(emitter_w, 1000.0 * self.internal_gain_kw)
+        self.distribute(dt, emitter_w)
+        aired_w = self.air_the_zones(summer, outdoor_ratio)
         self.loss_kw = (self.advance_modes() + aired_w - outside_w) / 1000.0
+
         self.read_temperatures()
-        self.balance_moisture(dt, self.fresh_per_h + airing_per_h)
+        if self.has_valves:
+            self.read_sensors()
+        self.cooling_supply_c = self.chilled_c  # a fork may have changed it
+        self.cooled_s = _COOLED_S if self.space_cooling_kw > 0.0 else max(self.cooled_s - dt, 0.0)
+        aired_per_h = max(self.airing_per_h, 0.0) + self.window_airing_per_h
+        self.balance_moisture(dt, self.fresh_per_h + aired_per_h, outdoor_ratio)
 
-    def bypass_wanted_per_h(self) -> float:
-        """The air changes that bypass the heat recovery: in a warm house, if it is cooler out."""
-        if self.outdoor_c >= self.air_temperature_c:
+    def air_the_zones(self, summer: float, outdoor_ratio: float) -> float:
+        """Add the airing and the ideal plant. Returns the watts that the airing carries out."""
+        changes_per_h = max(self.airing_per_h, 0.0) + summer * self.bypass_wanted_per_h()
+        is_muggy = self.cooled_s > 0.0 and outdoor_ratio > _MUGGY_RATIO
+        stay_shut = is_muggy or self.heating_kw > 0.0 or self.cooling_kw > 0.0
+        opening = 0.0 if stay_shut else min(max(self.open_windows_share, 0.0), 1.0)
+        self.window_airing_per_h = 0.0
+        if not (self.ideal or changes_per_h > 0.0 or opening > 0.0):
             return 0.0
-        return self.bypass_per_h * min(max(self.air_temperature_c - _BYPASS_FROM_C, 0.0), 1.0)
-
-    def condensing_kw(self, dt: float) -> float:
-        """The part of `cooling_kw` that condenses vapour on the emitter's coil."""
-        air_c = self.air_temperature_c
-        if self.direct:
-            coil_c = _DIRECT_COIL_C
-        elif self.coil_kw_per_k > 0.0:
-            drop_k = self.cooling_kw / self.coil_kw_per_k
-            coil_c = wet_coil_c(air_c, self.humidity, drop_k, self.pressure_pa)
-        else:
-            return 0.0
-        latent_kw = self.cooling_kw * latent_share(air_c, self.humidity, coil_c, self.pressure_pa)
-        vapour_kg = self.humidity * self.air_kg * _MOISTURE_BUFFER
-        return min(latent_kw, vapour_kg * VAPOUR_J_KG / dt / 1000.0)
-
-    def condition_air(self, changes_per_h: float) -> float:
-        """Add the ideal plant and further outdoor air to the modes' targets.
-
-        Args:
-            changes_per_h: The air changes by airing and through the bypass.
-
-        Returns:
-            The watts that this air carries out.
-        """
-        zones = len(self.weights)
-        for zone in range(zones):
-            self.drifts_c[zone] = self.drift_c(zone)
-        aired_w = 0.0
-        for _ in range(
-            _MOST_ITERATIONS
-        ):  # Gauss-Seidel; zones barely touch each other within a step
-            aired_w = 0.0
-            moved_k = 0.0
-            for zone in range(zones):
-                before_w = self.added_w[zone]
-                aired_w += self.condition_zone(zone, changes_per_h * self.change_w_per_k[zone])
-                moved_k += abs(self.added_w[zone] - before_w) * self.responses[zone][zone]
-            if zones == 1 or moved_k < _TOLERANCE_K:
-                break
-        for zone in range(zones):
-            add_scaled(self.targets, self.air_gains[zone], self.added_w[zone])
+        aired_w = self.condition_air(changes_per_h, opening * self.open_windows_per_h)
+        for zone in self.served:
             self.space_heating_kw += max(self.plant_w[zone], 0.0) / 1000.0
             self.space_cooling_kw += max(-self.plant_w[zone], 0.0) / 1000.0
         return aired_w
 
-    def condition_zone(self, zone: int, airing_w_per_k: float) -> float:
-        """Find the ideal plant's power that ends a zone's step within the set points.
+    def condensing_kw(self, dt: float) -> float:
+        """The part of `cooling_kw` that condenses vapour on the emitter's coil."""
+        if not (self.has_coil and self.cooling_kw > 0.0):
+            return 0.0
+        share = latent_share(self.air_temperature_c, self.humidity, self.coil_c, self.pressure_pa)
+        vapour_kg = self.humidity * self.air_kg * _MOISTURE_BUFFER
+        return min(self.cooling_kw * share, vapour_kg * VAPOUR_J_KG / dt / 1000.0)
 
-        Args:
-            zone: The zone's index.
-            airing_w_per_k: The heat that further outdoor air carries, per kelvin.
-
-        Returns:
-            The watts that this air carries out, at the zone's temperature at the step's end.
-        """
-        response = self.responses[zone]
-        drift_c = self.drifts_c[zone]
-        for other in range(len(response)):
-            if other != zone:
-                drift_c += response[other] * self.added_w[other]
-        damping = 1.0 + response[zone] * airing_w_per_k
-        free_c = self.outdoor_c + (drift_c - self.outdoor_c) / damping
-        wanted_c = max(min(free_c, self.cooling_setpoint_c), self.heating_setpoint_c)
-        k_per_w = response[zone] / damping
-        plant_w = min(max((wanted_c - free_c) / k_per_w, -self.most_w[zone]), self.most_w[zone])
-        aired_w = airing_w_per_k * (free_c + plant_w * k_per_w - self.outdoor_c)
-        self.plant_w[zone] = plant_w
-        self.added_w[zone] = plant_w - aired_w
-        return aired_w
-
-    def balance_moisture(self, dt: float, changes_per_h: float) -> None:
+    def balance_moisture(self, dt: float, changes_per_h: float, outdoor_ratio: float) -> None:
         """Take one implicit step of the vapour balance, with so many changes of outdoor air.
 
         Vapour over the limit condenses, or the ideal plant removes it.
         """
         holding_kg = self.air_kg * _MOISTURE_BUFFER
         fresh_kg = self.air_kg * changes_per_h * dt / SECONDS_PER_HOUR
-        outdoors = humidity_ratio(self.outdoor_c, self.outdoor_humidity_pct, self.pressure_pa)
         released_kg = dt * (self.moisture_g_s / 1e3 - 1e3 * self.latent_cooling_kw / VAPOUR_J_KG)
-        vapour_kg = self.humidity * holding_kg + outdoors * fresh_kg + released_kg
+        vapour_kg = self.humidity * holding_kg + outdoor_ratio * fresh_kg + released_kg
         self.humidity = vapour_kg / (holding_kg + fresh_kg)
         air_c = self.air_temperature_c
         self.relative_humidity_pct = relative_humidity_pct(air_c, self.humidity, self.pressure_pa)

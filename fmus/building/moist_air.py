@@ -11,7 +11,6 @@ VAPOUR_J_KG = 2.45e6  # heat of condensation near 20 °C (FAO-56); we assume it 
 _AIR_GAS_CONSTANT_J_KGK = 287.05  # 8.31446 J/(mol K) over dry air's 28.965 g/mol
 _WATER_OVER_AIR = 0.622  # molar masses: 18.015 over 28.965 g/mol
 _LATENT_K = VAPOUR_J_KG / AIR_J_KGK  # the warming of air that equals a unit of humidity ratio
-_SATURATION_GROWTH_PER_K = 0.066  # the relative slope of `saturation_pa` near 12 °C
 
 SEA_LEVEL_PA = 101_325.0  # of the International Standard Atmosphere
 
@@ -53,19 +52,3 @@ def latent_share(air_c: float, ratio: float, coil_c: float, pressure_pa: float) 
     if latent_k <= 0.0 or coil_c >= air_c:
         return 0.0
     return latent_k / (latent_k + air_c - coil_c)
-
-
-def wet_coil_c(air_c: float, ratio: float, dry_drop_k: float, pressure_pa: float) -> float:
-    """The steady temperature of a coil that, if dry, would run `dry_drop_k` below the air.
-
-    Newton's method on the enthalpy of saturated air, which is convex.
-    """
-    dry_c = air_c - dry_drop_k
-    coil_c = dry_c
-    for _ in range(3):
-        saturated = humidity_ratio(coil_c, 100.0, pressure_pa)
-        excess_k = dry_c - coil_c + _LATENT_K * (ratio - saturated)
-        if coil_c <= dry_c and excess_k <= 0.0:
-            return dry_c
-        coil_c += excess_k / (1.0 + _LATENT_K * saturated * _SATURATION_GROWTH_PER_K)
-    return coil_c

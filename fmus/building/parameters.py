@@ -37,6 +37,12 @@ class BuildingParameters(ShortForm):
         13.0,
         "Two-day mean outdoor temperature around which the blinds and the bypass come into use",
     )
+    open_windows_per_h: float = setting(
+        4.0, "Air changes through the windows when the occupants open them fully", ge=0, le=50
+    )
+    open_windows_above_c: float = setting(
+        24.0, "Room air above which the occupants open windows, if it is cooler outside", ge=15
+    )
     mixing_per_h: float = setting(0.0, "Air changes among the conditioned zones", ge=0, le=50)
     internal_gain_w: float = setting(
         0.0, "Constant internal heat gain, beside that of the occupants", ge=0
@@ -60,6 +66,19 @@ class BuildingParameters(ShortForm):
         "radiators and 30 for floors",
         ge=23,
         le=90,
+    )
+    emitter_exponent: float | None = setting(
+        None,
+        "Power of the water's excess over the room with which a radiator's heat grows; by default "
+        "1.3",
+        ge=1,
+        le=1.6,
+    )
+    cooling_supply_c: float | None = setting(
+        None,
+        "Temperature of the chilled water for fan coils; by default 7, which dries the air",
+        ge=4,
+        le=20,
     )
     emitter_water_l: float | None = setting(
         None, "Volume of water in the emitters and pipes; by default 25 l per kW", ge=1

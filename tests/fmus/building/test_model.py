@@ -15,11 +15,12 @@ THREE_ZONES = {
     "garage": {"floor_area_m2": 20, "on_storeys": [1], "facades": ["north"], "conditioned": False},
     "bedrooms": {"floor_area_m2": 75, "on_storeys": [2]},
 }
+OWN_SET_POINTS = THREE_ZONES | {"bedrooms": THREE_ZONES["bedrooms"] | {"heating_c": 16}}
 HOUSES = st.fixed_dictionaries(
     {
         "emitter": st.sampled_from(EMITTERS),
         "mass": st.sampled_from(["light", "medium", "heavy"]),
-        "zones": st.sampled_from([{}, THREE_ZONES]),
+        "zones": st.sampled_from([{}, THREE_ZONES, OWN_SET_POINTS]),
         "wall_u_w_m2k": st.floats(0.05, 4),
         "window_u_w_m2k": st.floats(0.5, 5.88),
         "overhang_m": st.floats(0, 2),
@@ -33,6 +34,7 @@ INPUTS = st.fixed_dictionaries(
         **dict.fromkeys(["ghi_w_m2", "dni_w_m2", "isotropic_w_m2"], st.floats(0, 900)),
         **dict.fromkeys(["sun_east", "sun_north", "sun_up"], st.floats(-0.57, 0.57)),
         "outdoor_humidity_pct": st.floats(0, 100),
+        "open_windows_share": st.floats(0, 1),
         "moisture_g_s": st.floats(0, 1),
     }
 )
@@ -58,6 +60,7 @@ def test_the_declared_balance_closes_in_every_step(keys, steps):
     "make",
     [
         lambda: building(zones=THREE_ZONES, emitter="ideal", overhang_m=1, max_humidity_pct=40),
+        lambda: building(zones=OWN_SET_POINTS, emitter="radiator", initial_temperature_c=27),
         lambda: cell({"outside": "ground", "tilt_deg": 180}),  # nothing in the sun
     ],
 )
@@ -66,6 +69,7 @@ def test_other_buildings_than_the_default_compile_to_the_same_bits(make):
     for step in range(50):
         sun = {"dni_w_m2": 700.0 * (step % 2), "sun_north": -0.6, "sun_up": 0.8}
         inputs = {"outdoor_c": step - 10.0, "airing_per_h": step % 3, **sun}
+        inputs |= {"heating_kw": 4.0 * (step > 5), "open_windows_share": 1.0}
         assert c.step(900.0, inputs) == python.step(900.0, inputs)
 
 
@@ -74,8 +78,9 @@ def test_under_constant_inputs_the_step_length_does_not_matter(emitter):
     fine, coarse = (
         hold(building(emitter=emitter), 2, dt, around_c=0.0, heating_kw=5.0) for dt in (2.0, 3600.0)
     )
-    assert fine.air_temperature_c == pytest.approx(coarse.air_temperature_c, abs=1e-8)
-    assert fine.water_temperature_c == pytest.approx(coarse.water_temperature_c, abs=1e-8)
+    air_k, water_k = (0.02, 0.3) if emitter == "radiator" else (1e-8, 1e-8)  # which is not linear
+    assert fine.air_temperature_c == pytest.approx(coarse.air_temperature_c, abs=air_k)
+    assert fine.water_temperature_c == pytest.approx(coarse.water_temperature_c, abs=water_k)
 
 
 @pytest.mark.parametrize("emitter", EMITTERS)
@@ -92,8 +97,8 @@ def test_the_heating_curve_from_the_datasheet_holds_the_room(emitter, zones):
     sheet = model.datasheet
     load_kw = sheet.heat_loss_kw_per_k * 25
     hold(model, 3000, around_c=-5.0, heating_kw=load_kw)
-    assert model.air_temperature_c == pytest.approx(20, abs=1e-4)
-    assert model.water_temperature_c == pytest.approx(20 + load_kw / sheet.emitter_kw_per_k)
+    assert model.air_temperature_c == pytest.approx(20, abs=0.01)
+    assert model.water_temperature_c == pytest.approx(20 + sheet.water_excess_k(load_kw), abs=0.1)
 
 
 @pytest.mark.parametrize("emitter", EMITTERS[:3])
