@@ -46,7 +46,7 @@ def run(scenario: Source, out: Folder | None = None, *, force: bool = False) -> 
 
 def summarise(scenario: Source) -> dict[str, Any]:
     """Run a scenario with no log, for the summary alone."""
-    with _unlogged(_loaded(scenario)) as recorder:
+    with unlogged(_loaded(scenario)) as recorder:
         recorder.finish()
         return recorder.summary()
 
@@ -56,7 +56,7 @@ def begin(scenario: Source, out: Folder | None, force: bool) -> Recorder:
     loaded = _loaded(scenario)
     if out is not None:
         check_free(Path(out), force)
-    recorder = _unlogged(loaded)
+    recorder = unlogged(loaded)
     try:
         header = header_of(recorder.loop, recorder.loop.segments)
         recorder.open(fresh_folder(loaded.name) if out is None else Path(out), header, force)
@@ -70,7 +70,8 @@ def _loaded(scenario: Source) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load(scenario)
 
 
-def _unlogged(scenario: Scenario) -> Recorder:
+def unlogged(scenario: Scenario) -> Recorder:
+    """Check and build a run that writes nothing. The caller closes the result."""
     setup = first_setup(scenario)
     return Recorder(RunLoop([setup], commit_steps(setup.boundary.period.step)))
 
@@ -90,7 +91,7 @@ class Simulation:
     """
 
     def __init__(self, scenario: Source, out: Folder | None = None, *, force: bool = False) -> None:
-        recorder = _unlogged(_loaded(scenario)) if out is None else begin(scenario, out, force)
+        recorder = unlogged(_loaded(scenario)) if out is None else begin(scenario, out, force)
         self._recorder = recorder
         self._loop = recorder.loop
         self._engine = recorder.loop.engine

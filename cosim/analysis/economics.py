@@ -1,14 +1,16 @@
 """Capital cost, life-cycle cost and payback."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from cosim.analysis.columns import Columns, all_records
-from cosim.analysis.settings import EconomicSettings, LumpSum, Price, Prices
+from cosim.analysis.columns import Columns
+from cosim.analysis.equipment import Item, items_of, subsidy_on
+from cosim.analysis.settings import EconomicSettings
 from cosim.errors import InputError
+
+_YEAR_H = 8760.0
+_SLACK_H = 48.0  # for each year: a leap day or a short warm-up. Our assumption.
 
 
 def payback_years(capital: float, first_year_saving: float, rise_per_year: float = 0.0) -> float:
@@ -56,29 +58,55 @@ def payback_against(summary: Mapping[str, Any], reference: Mapping[str, Any]) ->
     )
 
 
-def price_of(price: Price, size: float | None) -> float:
-    """What a device costs to buy. Of an unknown size, only the fixed part.
+def beyond_life(years: float, bought: Sequence[Item]) -> str:
+    """Say what wears out before a payback is reached.
 
-    A curve starts at the origin, and goes on along its last piece.
+    Args:
+        years: The payback.
+        bought: What the extra investment buys.
+
+    Returns:
+        Words that follow a subject, or nothing if every item lasts that long.
     """
-    if size is None:
-        return price.fixed
-    if size == 0:
+    worn = {f"{item.life_years} for the {item.label}" for item in bought if item.life_years < years}
+    if not worn:
+        return ""
+    is_all = all(item.life_years < years for item in bought)
+    life = "its life" if is_all else "the life of all its parts"
+    lives = " and ".join(sorted(worn))
+    return f"does not pay back within {life}: it takes {years:,.1f} years, against {lives}"
+
+
+def is_whole_years(hours: float) -> bool:
+    """Whether a run of that length gives each season its due weight."""
+    years = round(hours / _YEAR_H)
+    return years >= 1 and abs(hours - years * _YEAR_H) <= years * _SLACK_H
+
+
+def part_year_text(hours: float) -> str:
+    """Words for a run that is no whole number of years, to follow its subject."""
+    days = f"{hours / 24:,.1f}".removesuffix(".0")
+    length = "1 day" if days == "1" else f"{days} days"
+    if hours < _YEAR_H:
+        return f"counts only {length}, which is too short to stand for a year"
+    return f"counts {length}, which gives some seasons more weight than others"
+
+
+def owning_cost(item: Item, years: int, discount_rate: float) -> float:
+    """The present cost of an item's purchases and upkeep, before subsidies.
+
+    The life that is left of the last purchase at the end is credited, pro rata.
+    """
+    if not item.price:
         return 0.0
-    if not price.by_size:
-        return price.fixed + price.per_unit * size
-    sizes, costs = np.array([(0.0, 0.0), *price.by_size]).T
-    slope = max((costs[-1] - costs[-2]) / (sizes[-1] - sizes[-2]), 0.0)
-    return price.fixed + float(np.interp(size, sizes, costs) + slope * max(size - sizes[-1], 0.0))
-
-
-def owning_factor(price: LumpSum, years: int, discount_rate: float) -> float:
-    """Present cost per unit of price: purchases and upkeep, less the life left at the end."""
-    life = price.life_years or years
     discount = 1 / (1 + discount_rate)
-    purchases = sum(discount**year for year in range(0, years, life))
-    upkeep = price.upkeep_per_year * sum(discount**year for year in range(1, years + 1))
-    return purchases + upkeep - (-years % life) / life * discount**years
+    life = item.life_years
+    first = 0 if item.age_years is None else max(life - item.age_years, 0)
+    bought_in = range(first, years, life)
+    purchases = sum(discount**year for year in bought_in)
+    upkeep = item.upkeep_per_year * sum(discount**year for year in range(1, years + 1))
+    left = (bought_in[-1] + life - years) / life if bought_in else 0.0
+    return item.price * (purchases + upkeep - left * discount**years)
 
 
 class Appraisal:
@@ -88,9 +116,13 @@ class Appraisal:
         self._settings = settings
         years = settings.years
         rate = settings.discount_rate
-        items = list(_purchases(settings.prices, columns))
-        self._capital = float(sum(cost for cost, _ in items))
-        self._owning = float(sum(cost * owning_factor(p, years, rate) for cost, p in items))
+        items = items_of(settings, columns.descriptions, columns.plug_ins)
+        self._bought = [item for item in items if item.outlay]
+        outlay = math.fsum(item.outlay for item in items)
+        self._subsidy = math.fsum(item.subsidy for item in items)
+        self._subsidy += subsidy_on(outlay - self._subsidy, settings)
+        self._capital = outlay - self._subsidy
+        self._owning = sum(owning_cost(item, years, rate) for item in items) - self._subsidy
         rise = 1 + settings.price_rise_per_year
         worths = [rise**year / (1 + rate) ** (year + 1) for year in range(years)]
         pv_life = (settings.prices.pv.life_years if settings.prices.pv else None) or years
@@ -107,6 +139,8 @@ class Appraisal:
         """
         settings = self._settings
         found = {"capital_cost": self._capital}
+        if self._subsidy:
+            found["subsidy"] = self._subsidy
         if cost_per_year is None:
             return found
         running = cost_per_year * self._bills + pv_value_per_year * self._pv_losses
@@ -118,13 +152,23 @@ class Appraisal:
                 found["payback_years"] = years
         return found
 
-
-def _purchases(prices: Prices, columns: Columns) -> Iterator[tuple[float, LumpSum]]:
-    roles = all_records(columns.descriptions, columns.plug_ins)
-    by_key = {role.price_key or role.name: role for role in roles}
-    for key, _ in prices:
-        if (role := by_key.get(key)) and (price := prices.of(key, role.size)):
-            for name, _ in columns.sheets(role.name):
-                yield price_of(price, role.sizes.get(name)), price
-    if prices.other:
-        yield prices.other.fixed, prices.other
+    def warnings(self, summary: Mapping[str, Any]) -> list[str]:
+        """What a reader must know of the payback in a run's summary, or of its absence."""
+        reference = self._settings.reference
+        if reference is None or "cost_per_year" not in summary:
+            return []
+        found = []
+        if "payback_years" not in summary:
+            found.append(
+                f"economics: the investment never pays back. The yearly bill is "
+                f"{summary['cost_per_year']:z,.0f}, against {reference.cost_per_year:z,.0f} in "
+                "`economics.reference`."
+            )
+        elif late := beyond_life(summary["payback_years"], self._bought):
+            found.append(f"economics: the investment {late}.")
+        if not is_whole_years(summary["hours"]):
+            found.append(
+                f"economics: the run {part_year_text(summary['hours'])}. "
+                "For a payback to trust, run 365 days."
+            )
+        return found

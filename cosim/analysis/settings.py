@@ -54,7 +54,25 @@ class IndicatorSettings(Settings):
     )
 
 
-class LumpSum(Settings):
+class Subsidised(Settings):
+    """The keys of a subsidy, which is paid once and never exceeds the price."""
+
+    subsidy: float = setting(0.0, "Subsidy on the first purchase, as an amount", ge=0)
+    subsidy_share: float = setting(
+        0.0, "Subsidy on the first purchase, as a share of its price: 0.3 is 30 %", ge=0, le=1
+    )
+    subsidy_cap: float | None = setting(
+        None, "Most that `subsidy` and `subsidy_share` pay together; by default the price", ge=0
+    )
+
+    @model_validator(mode="after")
+    def _something_to_cap(self) -> Self:
+        if self.subsidy_cap and not {"subsidy", "subsidy_share"} & self.model_fields_set:
+            raise ValueError("subsidy_cap alone pays nothing: add subsidy_share, such as 0.3")
+        return self
+
+
+class LumpSum(Subsidised):
     """A price that does not depend on a size."""
 
     fixed: float = setting(0.0, "Part of the price that does not depend on the size", ge=0)
@@ -62,6 +80,13 @@ class LumpSum(Settings):
         None, "Life until the item is bought again; by default `years`", ge=1
     )
     upkeep_per_year: float = setting(0.0, "Yearly upkeep, as a share of the price", ge=0, le=1)
+    age_years: int | None = setting(
+        None,
+        "Age of an item that the house has already, and pays for only when its life ends; "
+        "by default it is bought at the start",
+        ge=0,
+        le=200,
+    )
 
 
 class Price(LumpSum):
@@ -138,17 +163,22 @@ class Prices(Settings):
     pv: PowerPrice | None = setting(None, "Price of PV, by peak power")
     wind: PowerPrice | None = setting(None, "Price of a wind turbine, by largest output")
     heat_pump: PowerPrice | None = setting(None, "Price of a heat pump, by rated heat")
-    heater: PowerPrice | None = setting(None, "Price of a backup heater or boiler, by rated heat")
+    heater: PowerPrice | None = setting(None, "Price of an electric heater, by rated heat")
+    boiler: PowerPrice | None = setting(
+        None, "Price of a boiler that burns fuel, by rated heat; by default that of `heater`"
+    )
     battery: EnergyPrice | None = setting(None, "Price of a battery, by capacity")
     buffer_tank: VolumePrice | None = setting(None, "Price of a buffer tank, by volume")
     hot_water_tank: VolumePrice | None = setting(None, "Price of a hot-water tank, by volume")
     collector: AreaPrice | None = setting(None, "Price of a solar collector, by area")
-    other: LumpSum | None = setting(None, "Price of anything else, such as insulation")
+    other: LumpSum | None = setting(None, "One lump sum; `economics.works` takes several")
 
     def of(self, key: str, size: str) -> Price | None:
         """The price of a role, if it has one, given its price key and the name of its size."""
         price = dict(self).get(key)
-        return None if price is None else price_kind(size).model_validate(price)
+        if price is None or isinstance(price, Price):
+            return price
+        return price_kind(size).model_validate(price)
 
 
 class Reference(Settings):
@@ -158,8 +188,8 @@ class Reference(Settings):
     capital_cost: float = setting(0.0, "Capital cost of the reference case", ge=0)
 
 
-class EconomicSettings(Settings):
-    """The scenario's `economics`."""
+class EconomicSettings(Subsidised):
+    """The scenario's `economics`. Its subsidy is on all that the items' own leave to pay."""
 
     currency: str | None = setting(
         None, "Currency of the prices; a tariff in another earns a warning"
@@ -175,6 +205,9 @@ class EconomicSettings(Settings):
     prices: Prices = setting(
         {},
         "Installed prices in the tariff's currency; a plug-in's goes by its role",
+    )
+    works: dict[str, LumpSum | None] = setting(
+        {}, "Lump sums under names of your choice, such as `insulation` or `radiators`"
     )
     reference: Reference | None = setting(None, "The case against which `payback_years` counts")
 

@@ -10,9 +10,10 @@ import typer
 from cosim.cli.options import ForceOption
 from cosim.cli.terminal import warn
 from cosim.errors import InputError
+from cosim.log.text import printable
 
 if TYPE_CHECKING:
-    from cosim.report.page import Page
+    from cosim.report.page import Page, Table
 
 
 def report(
@@ -45,18 +46,36 @@ def compare(
     ] = None,
     force: ForceOption = False,
 ) -> None:
-    """Put runs side by side in an HTML report."""
+    """Put runs side by side, with their payback, here and in an HTML report."""
     from cosim.log.file import LogFile
     from cosim.log.folder import REPORT_NAME, fresh_folder
-    from cosim.report.compare import compare_page
+    from cosim.report.compare import Comparison, compare_page
     from cosim.report.results import target_of
 
     if len(runs) < 2:
         raise InputError(f"give two runs or more to compare. For one: cosim report {runs[0]}")
     target = target_of(out, force) if out else None
     with ExitStack() as stack:
-        page = compare_page([stack.enter_context(LogFile(run)) for run in runs])
+        comparison = Comparison([stack.enter_context(LogFile(run)) for run in runs])
+        page = compare_page(comparison)
+        warn(*page.warnings)
+        _print_table(comparison.key_figures())
+    first, *others = comparison.names
+    for name, verdict in zip(others, comparison.verdicts, strict=True):
+        typer.echo(printable(f"{name.text} against {first.text}: {verdict.text}"))
     _publish(page, target or fresh_folder("compare") / REPORT_NAME)
+
+
+def _print_table(table: "Table") -> None:
+    if not table.rows:
+        return
+    rows = [
+        [printable(cell.text.replace("\N{NO-BREAK SPACE}", " ")) for cell in row]
+        for row in (table.head, *table.rows)
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for label, *cells in rows:
+        typer.echo("  ".join([label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip())
 
 
 def report_on(source: Path, err: bool = False) -> None:

@@ -19,6 +19,7 @@ Row = dict[str, str]
 _FORMAT = 1
 _MOST_ROWS = 500
 _YEAR_H = 8759
+_LIVES_UNKNOWN = "This table does not tell whether a payback comes within the equipment's life."
 _TOTAL_UNITS = ("kWh", "kg", "l", "m3", "h")
 
 
@@ -67,6 +68,9 @@ class Cases:
         if failed := [row for row in self.rows if row["status"] == "failed"]:
             first = failed[0]
             found.append(f"{len(failed):,} failed. Number {first['number']}: {first.get('error')}")
+        found += self.about.get("warnings", [])
+        if self.rows and "saving_per_year" in self.rows[0] and "payback_remark" not in self.rows[0]:
+            found += [_LIVES_UNKNOWN] if self.having(["payback_years"]) else []
         if self.having(["capital_cost"]) and min(self._hours(), default=_YEAR_H) < _YEAR_H:
             found.append(
                 "The runs are shorter than a year. Paybacks and life-cycle costs scale them up, "
@@ -88,11 +92,13 @@ class Cases:
         head = ["No.", *map(short, columns), *(titled(key, currency) for key in keys)]
         cells = [
             [Cell(row["number"] + _remark(row)), *(Cell(row[column]) for column in columns)]
-            + [Cell(shown(key, value(row, key)), f"{row['number']}:{key}") for key in keys]
+            + [result_cell(row, key) for key in keys]
             for row in rows[:_MOST_ROWS]
         ]
         more = f"The first {_MOST_ROWS} of {len(rows):,}. " if len(rows) > _MOST_ROWS else ""
         caption = f"{more}results.csv has every indicator."
+        if any(cell.tone for row in cells for cell in row):
+            caption += " A payback in red is longer than the equipment's life."
         words = tuple(range(len(columns) + 1))
         return Table(name, title, list(map(Cell, head)), cells, caption, folded, words)
 
@@ -123,6 +129,21 @@ def read_json(path: Path) -> dict[str, Any]:
 def value(row: Row, key: str) -> float | None:
     """A result of a case, if it has one."""
     return as_number(row.get(key, ""))
+
+
+def is_beyond_life(row: Row, key: str = "payback_years") -> bool:
+    """Whether one of a case's paybacks is longer than the life of something that it buys."""
+    years = value(row, key)
+    life_years = value(row, "shortest_life_years")
+    if years is None or life_years is None:  # a payback of the run's own has its warning
+        return years is not None and "does not pay back within" in row.get("warnings", "")
+    return years > life_years
+
+
+def result_cell(row: Row, key: str) -> Cell:
+    """A result of a case, marked if it is a payback that comes too late."""
+    is_late = key == "payback_years" and is_beyond_life(row)
+    return Cell(shown(key, value(row, key)), f"{row['number']}:{key}", "bad" if is_late else "")
 
 
 def as_number(text: str) -> float | None:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from cosim.analysis.columns import plug_ins_of
-from cosim.analysis.indicators import YEAR_H
+from cosim.analysis.investment import house_of
 from cosim.analysis.runs import read_indicators
 from cosim.log.file import LogFile
 from cosim.log.folder import LOG_NAME
@@ -13,6 +13,7 @@ from cosim.report import colours, headline, tables, timeline
 from cosim.report.history import History, all_tracks, read_history
 from cosim.report.page import Block, Cell, Page, Section, Table, Tile, Widget
 from cosim.report.run import limits_text
+from cosim.report.verdict import payback_table, payback_tile, verdict_on
 from cosim.report.wording import (
     Summary,
     amount,
@@ -35,33 +36,83 @@ _OVERLAID = {
     "buy": "Buying price",
     "signal": "",
 }
+_KEY_FIGURES = (
+    "heat_loss_w_k",
+    "design_heat_load_kw",
+    "space_heating_kwh_m2",
+    "mean_flow_temperature_c",
+    "system_cop",
+    "discomfort_kh",
+    "grid_import_kwh",
+    "fuel_kwh",
+    "co2_kg",
+    "cost_per_year",
+    "capital_cost",
+    "subsidy",
+    "life_cycle_cost",
+)
 _MOST_OPEN_ROWS = 15
 _FIRST_PANELS = 10
 _ABSENT = "–"
 
 
-def compare_page(logs: Sequence[LogFile]) -> Page:
+class Comparison:
+    """Two runs or more, each against the first.
+
+    Attributes:
+        logs: Of the runs, open.
+        names: Of the runs, each in its colour.
+        summaries: Of the runs.
+        verdicts: On each run but the first.
+    """
+
+    def __init__(self, logs: Sequence[LogFile]) -> None:
+        self.logs = logs
+        self.names = [Cell(name, colour=colours.nth(n)) for n, name in enumerate(run_names(logs))]
+        self.summaries = [log.summary() for log in logs]
+        self.verdicts = [verdict_on(log, logs[0]) for log in logs[1:]]
+
+    def warnings(self) -> list[str]:
+        """Of the comparison, and then the runs' own."""
+        first, *others = self.names
+        found = _by_run(others, [verdict.warnings for verdict in self.verdicts], first.text)
+        own = list(map(headline.warnings_of, self.logs, self.summaries))
+        return found + _by_run(self.names, own)
+
+    def key_figures(self) -> Table:
+        """Those that any of the runs has, and the size of the emitter."""
+        keys = [key for key in _KEY_FIGURES if any(key in each for each in self.summaries)]
+        rows = [tables.difference_row(key, self.summaries) for key in keys]
+        emitters = [house_of(log.header.segments[-1]).emitters for log in self.logs]
+        if any(emitters):
+            sizes = [Cell(", ".join(map(str, own)) or _ABSENT) for own in emitters]
+            others = [cell for size in sizes[1:] for cell in (size, Cell(""))]
+            rows.insert(0, [Cell("Emitter's size (mean water)"), sizes[0], *others])
+        return Table("key-figures", "", tables.difference_head(self.names), rows)
+
+
+def compare_page(comparison: Comparison) -> Page:
     """Changes are against the first run."""
-    names = [Cell(name, colour=colours.nth(n)) for n, name in enumerate(run_names(logs))]
-    summaries = [log.summary() for log in logs]
+    logs = comparison.logs
+    names = comparison.names
+    summaries = comparison.summaries
+    verdicts = comparison.verdicts
+    currency = str(summaries[0].get("currency", ""))
+    tiles = list(payback_tile(verdicts[0], currency)) if len(logs) == 2 else []
+    tiles += [_tile(key, names, summaries) for key in tables.MAIN_KEYS[:6] if key in summaries[0]]
     page = Page(
         "Comparison",
         f"{names[1].text} against {names[0].text}" if len(logs) == 2 else counted(len(logs), "run"),
         " / ".join(dict.fromkeys(period_text(log.period) for log in logs)),
         names,
-        [_tile(key, names, summaries) for key in tables.MAIN_KEYS[:6] if key in summaries[0]],
+        tiles[:6],
+        comparison.warnings(),
         footer=f"Changes are against {names[0].text}. Green is better, and red is worse.",
     )
-    lengths = {log.steps * log.period.step for log in logs}
-    if len(lengths) > 1 or len({summary.get("hours") for summary in summaries}) > 1:
-        page.warnings.append("The runs count different lengths of time, so totals do not compare.")
-    if len({each["currency"] for each in summaries if "currency" in each}) > 1:
-        page.warnings.append("The runs are in different currencies.")
-    page.warnings += _by_run(names, list(map(headline.warnings_of, logs, summaries)))
-    if any(s.get("hours", 0) < YEAR_H - 1 for s in summaries if "cost_per_year" in s):
-        page.notes.append(
-            "Yearly and life-cycle costs scale up less than a year, and hold only for that season."
-        )
+    if any("cost_per_year" in summary for summary in summaries):
+        page.sections.append(Section("Payback", [payback_table(names, verdicts, currency)]))
+    if (figures := comparison.key_figures()).rows:
+        page.sections.append(Section("Key figures", [figures]))
     indicators = [read_indicators(log, log.count, recount=False) for log in logs]
     page.notes += _by_run(names, list(map(headline.store_notes, indicators)))
     page.sections.append(_differences(logs, names))
@@ -71,12 +122,13 @@ def compare_page(logs: Sequence[LogFile]) -> Page:
     return page
 
 
-def _by_run(names: list[Cell], remarks: list[list[str]]) -> list[str]:
-    """Each remark once, after the runs that it is about."""
+def _by_run(names: list[Cell], remarks: list[list[str]], against: str = "") -> list[str]:
+    """Each remark once, after the runs that it is about, and the run that they are set against."""
     found = []
     for text in dict.fromkeys(text for own in remarks for text in own):
         about = [name.text for name, own in zip(names, remarks, strict=True) if text in own]
-        found.append(f"{'Every run' if len(about) == len(names) else ', '.join(about)}: {text}")
+        subject = "Every run" if len(about) == len(names) > 1 else ", ".join(about)
+        found.append(f"{subject} against {against}: {text}" if against else f"{subject}: {text}")
     return found
 
 

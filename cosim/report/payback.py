@@ -5,11 +5,13 @@ import math
 import re
 
 from cosim.report import colours
-from cosim.report.cases import Row, label, telling, value
+from cosim.report.cases import Row, is_beyond_life, label, telling, value
 from cosim.report.figures import Trace, axis, figure, numbers, wrapped
 from cosim.report.page import Figure
 
 MOST_CASES = 8
+DOTTED = "A dotted case does not pay back within the life of what it buys."
+CROSSED = "A cross marks a payback that is longer than the life of what the case buys."
 _YEARS = 25
 _PRICE_CHANGE = re.compile(r"prices_(down|up)_(\d+)_payback_years")
 
@@ -32,6 +34,8 @@ def balance_curves(rows: list[Row], columns: list[str], currency: str) -> Figure
         savings = (saving * (1 + rise) ** year for year in years[:-1])
         balances = itertools.accumulate(savings, initial=-float(row["extra_capital_cost"]))
         line = _line(number, label(row, telling(row, columns)), "%{y:,.0f} after %{x} years")
+        if is_beyond_life(row) or row.get("payback_remark"):
+            line["line"]["dash"] = "dot"
         traces.append(line | {"x": years, "y": numbers(balances), "mode": "lines"})
     y = axis(f"Savings less investment ({currency or 'money'})", zerolinecolor=colours.INK)
     return figure(traces, axis("Time (years)", zeroline=False), y, 400, showlegend=True)
@@ -47,10 +51,15 @@ def price_curves(rows: list[Row], columns: list[str]) -> Figure | None:
     traces = [
         _line(number, label(row, telling(row, columns)), "%{y:.1f} years")
         | {"x": list(keys), "y": numbers(value(row, key) for key in keys.values())}
+        | {"marker": {"size": 8, "symbol": [_symbol(row, key) for key in keys.values()]}}
         for number, row in enumerate(rows)
     ]
     x = axis("Change in all energy prices (%)", zeroline=False, tickvals=list(keys))
     return figure(traces, x, axis("Payback (years)", rangemode="tozero"), 400, showlegend=True)
+
+
+def _symbol(row: Row, key: str) -> str:
+    return "x" if is_beyond_life(row, key) else "circle"
 
 
 def _line(number: int, name: str, reading: str) -> Trace:

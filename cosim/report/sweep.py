@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 
 from cosim.analysis.keys import QUANTITIES
 from cosim.report import payback, sensitivity
-from cosim.report.cases import Cases, Row, as_number, label, short, telling, value
+from cosim.report.cases import Cases, Row, as_number, label, result_cell, short, telling, value
 from cosim.report.page import Block, Cell, Chart, Figure, Page, Section, Tile, Width
 from cosim.report.sensitivity import Response
 from cosim.report.tables import MAIN_KEYS
-from cosim.report.wording import quantity_of, shown, titled
+from cosim.report.wording import quantity_of, titled
 
 _KEYS = [*MAIN_KEYS[:4], "saving", "payback_years", "life_cycle_cost", *MAIN_KEYS[4:]]
 _KEYS += ["self_consumption", "space_heating_kwh", "space_cooling_kwh"]
@@ -64,9 +64,11 @@ def _best(cases: Cases, grouped: list[str], varied: list[str]) -> Iterator[Tile]
         _, unit, better, _ = quantity_of(key, cases.currency)
         known = [row for row in cases.rows if value(row, key) is not None]
         row = max(known, key=lambda row: better * float(row[key]))
-        figure = Cell(shown(key, value(row, key)), f"{row['number']}:{key}")
+        figure = result_cell(row, key)
         columns = [*grouped, *telling(row, varied)]
-        yield Tile(_BEST[key], figure, unit, [Cell(label(row, [c])) for c in columns[:4]])
+        details = [Cell("Longer than the equipment's life", tone="bad")] if figure.tone else []
+        details += [Cell(label(row, [column])) for column in columns[:4]]
+        yield Tile(_BEST[key], figure, unit, details)
 
 
 def _levels(rows: list[Row], column: str) -> list[str]:
@@ -112,8 +114,8 @@ def _payback(cases: Cases, groups: dict[str, list[Row]], columns: list[str]) -> 
         n: payback.balance_curves(rows, columns, cases.currency) for n, rows in best.items()
     }
     prices = {n: payback.price_curves(rows, columns) for n, rows in best.items()}
-    blocks = _chart("payback", "Savings against the extra investment", balances)
-    blocks += _chart("payback-prices", "Payback at other energy prices", prices)
+    blocks = _chart("payback", "Savings against the extra investment", balances, payback.DOTTED)
+    blocks += _chart("payback-prices", "Payback at other energy prices", prices, payback.CROSSED)
     lead = (
         "Against each case's reference, undiscounted. "
         f"Of more than {payback.MOST_CASES} cases, those that pay back soonest."

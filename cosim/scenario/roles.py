@@ -50,7 +50,8 @@ def _check_unique(role: Role, others: Mapping[str, Role]) -> None:
                 f"`{differing[0]}`. Let both models share one Role, or rename one."
             )
         return
-    if (key := _price_key(role)) in {*Prices.model_fields, *map(_price_key, others.values())}:
+    bundled = Prices.model_fields.keys() - {"boiler"}  # a plug-in's boiler shares that price
+    if (key := _price_key(role)) in {*bundled, *map(_price_key, others.values())}:
         raise InputError(
             f"the Role '{role.name}' would be priced by `economics.prices.{key}`, which prices "
             "something else. Give it another name or `price_key`."

@@ -47,6 +47,7 @@ class Outcome:
     summary: dict[str, Any] = field(default_factory=dict)
     days: float = 0.0  # the length of the run
     error: str = ""
+    house: dict[str, Any] | None = None  # a `cosim.analysis.investment.House`, as plain data
 
 
 class Pool(Protocol):

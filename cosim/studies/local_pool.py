@@ -177,23 +177,19 @@ def _check(job: Job) -> Outcome:
 
 
 def _run(job: Job) -> Outcome:
+    from cosim.analysis.investment import house_of
+    from cosim.plain import to_plain
     from cosim.scenario.scenario import check_document
-    from cosim.simulation import Simulation, begin
+    from cosim.simulation import begin, unlogged
     from cosim.time import DAY
 
     scenario = check_document(job.document, job.name)
-    if job.log:
-        with begin(scenario, job.log, force=True) as recorder:
-            recorder.finish()
+    with begin(scenario, job.log, force=True) if job.log else unlogged(scenario) as recorder:
+        recorder.finish()
         summary = recorder.summary()
-        step_days = recorder.loop.period.step / DAY
-    else:
-        with Simulation(scenario) as simulation:
-            while not simulation.done:
-                simulation.advance(1_000_000)
-        summary = simulation.summary
-        step_days = simulation.step_length.total_seconds() / 86400
-    return Outcome("complete", summary, summary["steps"] * step_days)
+    days = summary["steps"] * (recorder.loop.period.step / DAY)
+    house = house_of(recorder.loop.segments[-1])
+    return Outcome("complete", summary, days, house=to_plain(house))
 
 
 def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[Job | None]") -> None:

@@ -6,7 +6,7 @@ import json
 import math
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -17,7 +17,8 @@ from cosim.settings import setting
 from cosim.studies.axes import Axis, Choice, check_no_overlap, read_axes, read_cases, read_seeds
 from cosim.studies.comparison import CompareSettings, compare, comparison_columns
 from cosim.studies.dispatch import Dispatcher, Listener, check_jobs
-from cosim.studies.jobs import Job, JobFactory, Pool, release
+from cosim.studies.jobs import Job, JobFactory, Outcome, Pool, release
+from cosim.studies.remarks import payback_warnings, resized_emitter_warnings
 from cosim.studies.result_folder import TABLE_NAME, Existing, ResultFolder
 from cosim.studies.study_file import FORMAT, StudyFile, StudySettings, leaves, value_in
 from cosim.studies.table import as_cell, result_columns, write_json, write_table
@@ -317,17 +318,31 @@ class SweepRunner:
             )
         status = "incomplete" if counts["pending"] else "complete"
         by_status = {key: counts[key] for key in ("complete", "failed", "pending")}
-        write_json(
-            folder / "sweep.json", self._description() | {"status": status, "cases": by_status}
-        )
+        warnings = list(resized_emitter_warnings(filter(None, map(results.get, self._first))))
+        warnings += payback_warnings(self._pairs(results, range(1, len(sweep.references) + 1)))
+        for warning in warnings:
+            listener.note(f"warning: {warning}")
+        ending = {"status": status, "cases": by_status, "warnings": warnings}
+        write_json(folder / "sweep.json", self._description() | ending)
         return counts
+
+    def _pairs(
+        self, results: ResultFolder, numbers: Iterable[int]
+    ) -> Iterator[tuple[int, Outcome, Outcome]]:
+        """Each of these cases with its outcome and its reference's, if both have ended."""
+        for number in numbers:
+            reference = self.sweep.references[number - 1]
+            case, other = (results.get(self._digests[n - 1]) for n in (number, reference))
+            if case and other:
+                yield number, case, other
 
     def _compared(self, results: ResultFolder, number: int) -> dict[str, Any]:
         if (settings := self.sweep.settings.compare) is None:
             return {}
-        reference = self.sweep.references[number - 1]
-        case, other = (results.get(self._digests[n - 1]) for n in (number, reference))
-        return {"reference": reference} | (compare(case, other, settings) if case and other else {})
+        cells = {"reference": self.sweep.references[number - 1]}
+        for _, case, other in self._pairs(results, [number]):
+            cells |= compare(case, other, settings)
+        return cells
 
     def _description(self) -> dict[str, Any]:
         sweep = self.sweep

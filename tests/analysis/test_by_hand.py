@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 from cosim.analysis.columns import Columns
 from cosim.analysis.comfort import adaptive_limit_c
-from cosim.analysis.economics import owning_factor, payback_years, price_of
+from cosim.analysis.economics import owning_cost, payback_years
+from cosim.analysis.equipment import Item, price_of
 from cosim.analysis.flows import flows_of
 from cosim.analysis.indicators import indicators_of
-from cosim.analysis.settings import IndicatorSettings, LumpSum, PowerPrice
+from cosim.analysis.settings import IndicatorSettings, PowerPrice
 from cosim.analysis.totals import Integrator, RunTotals
 from cosim.kernel.ports import Description, Port
 from cosim.kernel.wiring import SignalInfo
@@ -158,8 +159,9 @@ def test_some_things_never_pay_back():
 
 
 def test_replacement_upkeep_and_the_life_left():
-    assert owning_factor(LumpSum(life_years=10, upkeep_per_year=0.02), 25, 0) == pytest.approx(3)
-    assert owning_factor(LumpSum(life_years=1), 2, 0.25) == pytest.approx(1.8)
+    serviced = Item("", "", price=1, life_years=10, upkeep_per_year=0.02)
+    assert owning_cost(serviced, 25, 0) == pytest.approx(3)
+    assert owning_cost(Item("", "", price=1, life_years=1), 2, 0.25) == pytest.approx(1.8)
 
 
 def test_a_price_curve_is_followed_and_extended():
