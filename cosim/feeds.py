@@ -5,8 +5,17 @@ Later releases keep the members that each class lists under `Attributes`, and no
 """
 
 from cosim.inputs.history import HISTORY, EarlierLog, History
-from cosim.inputs.tables.settings import LoadFile, MeterFile
+from cosim.inputs.tables.settings import LoadFile, MeterFile, TableFile
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.inputs.weather.feed import WeatherFeed
 
-__all__ = ["HISTORY", "EarlierLog", "History", "LoadFile", "MeterFile", "TariffFeed", "WeatherFeed"]
+__all__ = [
+    "HISTORY",
+    "EarlierLog",
+    "History",
+    "LoadFile",
+    "MeterFile",
+    "TableFile",
+    "TariffFeed",
+    "WeatherFeed",
+]

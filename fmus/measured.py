@@ -1,7 +1,7 @@
-"""Measured series in place of models: the household's load, PV output and heat demand."""
+"""Measured series in place of models: the household's load, PV, heat demand, or any signal."""
 
 from cosim import Input, Model, Output, Site, State, setting
-from cosim.feeds import LoadFile, MeterFile
+from cosim.feeds import LoadFile, MeterFile, TableFile
 from cosim.house.datasheets import PvSheet
 
 from .generation import Generator
@@ -61,3 +61,12 @@ class MeasuredHeat(Model):
     def step(self, dt: float) -> None:
         self.space_heating_kw = self.heating_kw
         self.unmet_kw = max(self.measured_kw - self.heating_kw, 0.0)
+
+
+class Series(Model):
+    """A table whose every column of numbers is a signal, `NAME.HEADING`, for `connections`."""
+
+    Parameters = TableFile
+
+    def step(self, dt: float) -> None:
+        """The signals are known before the run, like the weather's."""

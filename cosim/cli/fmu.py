@@ -47,7 +47,7 @@ def export(
 ) -> None:
     """Export a scenario's model, with its parameters, as a Co-Simulation FMU."""
     from cosim.fmi.export.archive import export_fmu
-    from cosim.inputs.tables.settings import MeterFile
+    from cosim.inputs.tables.settings import MeterFile, TableFile
     from cosim.scenario.assembly import read_boundary_conditions
     from cosim.scenario.models import NativeEntry
     from cosim.scenario.scenario import load
@@ -62,6 +62,8 @@ def export(
     entry = loaded.models[model]
     if not isinstance(entry, NativeEntry):
         raise InputError(f"models.{model} is an FMU already. Copy its file instead.")
+    if isinstance(entry.parameters, TableFile):
+        raise InputError(f"models.{model} is a table, with nothing to compute. Copy its file.")
     site = read_boundary_conditions(loaded).site
     with blame(loaded.document, "models", model):
         instance = entry.make_model(site)

@@ -10,8 +10,9 @@ from typing import Any
 
 from cosim.errors import InputError
 from cosim.inputs.history import HISTORY, History
-from cosim.inputs.meter import MeterFeed, load_meter
-from cosim.inputs.tables.settings import MeterFile
+from cosim.inputs.meter import MeterFeed
+from cosim.inputs.series import SeriesFeed
+from cosim.inputs.tables.settings import MeterFile, TableFile
 from cosim.inputs.tables.zones import zone_name
 from cosim.inputs.tariff.feed import TariffFeed, load_tariff
 from cosim.inputs.weather.feed import WeatherFeed
@@ -25,7 +26,7 @@ from cosim.plain import from_plain
 from cosim.replay.files import LoggedScenario, TrustedFiles
 from cosim.replay.playback import AgentPlayback
 from cosim.runner.segment import SegmentSetup, versions
-from cosim.scenario.assembly import earlier_logs, read_history
+from cosim.scenario.assembly import earlier_logs, load_model_file, read_history
 from cosim.scenario.document import Document
 from cosim.scenario.layers import Overrides, apply_overrides
 from cosim.scenario.scenario import Scenario, check_document
@@ -56,12 +57,16 @@ def logged_setup(log: LogFile, segment: Segment, trusted: TrustedFiles) -> Segme
 
 def logged_boundary_conditions(log: LogFile, segment: Segment) -> BoundaryConditions:
     with rerunning(log):
-        feeds = {name: from_plain(_feed_type(name), data) for name, data in segment.feeds.items()}
+        feeds = {name: _feed_of(name, data) for name, data in segment.feeds.items()}
     return BoundaryConditions(log.header.period_of(segment), Site(**vars(segment.site)), feeds)
 
 
-def _feed_type(name: str) -> type[Feed]:
-    return History if name.endswith(HISTORY) else _FEEDS.get(name, MeterFeed)
+def _feed_of(name: str, data: dict[str, Any]) -> Feed:
+    if name.endswith(HISTORY):
+        return from_plain(History, data)
+    if name in _FEEDS:
+        return from_plain(_FEEDS[name], data)
+    return from_plain(SeriesFeed, data) if "signals" in data else from_plain(MeterFeed, data)
 
 
 @contextmanager
@@ -169,15 +174,18 @@ class _Inputs:
             self._stored.require_files(self._changed["tariff"], ("tariff",))
             with blame(document, "tariff"):
                 feeds["tariff"] = load_tariff(settings.tariff, period, stated)
+        # A series may count its time from the start, and is interpolated step by step.
+        same_steps = (period.start, period.step) == (old.period.start, old.period.step)
         for name, entry in sorted(scenario.models.items()):
-            if not isinstance(meter := getattr(entry, "parameters", None), MeterFile):
+            if not isinstance(keys := getattr(entry, "parameters", None), MeterFile | TableFile):
                 continue
-            if covered and self._same("models", name):
+            fits = covered and (same_steps or isinstance(keys, MeterFile))
+            if fits and self._same("models", name):
                 feeds[name] = old.feeds[name]
                 continue
             self._stored.require_files(self._changed["models"][name], ("models", name))
             with blame(document, "models", name):
-                feeds[name] = load_meter(meter, period, stated)
+                feeds[name] = load_model_file(keys, period, stated)
         for name in earlier_logs(scenario):
             if self._same("agents", name, "learn_from") and name + HISTORY in old.feeds:
                 feeds[name + HISTORY] = old.feeds[name + HISTORY]

@@ -2,10 +2,12 @@
 
 from cosim.analysis.settings import check_warm_up
 from cosim.errors import InputError
+from cosim.house.roles import BUNDLED_ROLES
 from cosim.house.wiring import HouseWiring
 from cosim.inputs.history import HISTORY, EarlierLog, History
 from cosim.inputs.meter import load_meter
-from cosim.inputs.tables.settings import MeterFile
+from cosim.inputs.series import SeriesFeed, load_series
+from cosim.inputs.tables.settings import MeterFile, TableFile
 from cosim.inputs.tariff.feed import load_tariff
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.inputs.weather.source import load_weather
@@ -13,9 +15,11 @@ from cosim.kernel.engine import BoundaryConditions, Engine, System
 from cosim.kernel.feed import Feed
 from cosim.kernel.wiring import ModelInstance
 from cosim.scenario.idle import warn_of_unset_commands
+from cosim.scenario.models import NativeEntry
 from cosim.scenario.plant import check_plant, planes_facing_the_pole
 from cosim.scenario.roles import check_totals
 from cosim.scenario.scenario import Scenario
+from cosim.scenario.series import advising_on_units, series_warnings, with_full_headings
 from cosim.scenario.validation import blame
 from cosim.site import Site
 from cosim.time import HOUR, Period, to_local
@@ -46,12 +50,19 @@ def read_boundary_conditions(scenario: Scenario) -> BoundaryConditions:
         with blame(document, "tariff"):
             feeds["tariff"] = load_tariff(settings.tariff, period, zone_stated)
     for name, entry in sorted(scenario.models.items()):
-        if isinstance(entry.parameters, MeterFile):
+        if isinstance(entry.parameters, MeterFile | TableFile):
             with blame(document, "models", name):
-                feeds[name] = load_meter(entry.parameters, period, zone_stated)
+                feeds[name] = load_model_file(entry.parameters, period, zone_stated)
     for name in earlier_logs(scenario):
         feeds[name + HISTORY] = read_history(scenario, name)
     return BoundaryConditions(period, site, feeds)
+
+
+def load_model_file(settings: MeterFile | TableFile, period: Period, zone_stated: bool) -> Feed:
+    """The feed of a meter or of a series, which bears its model's name."""
+    if isinstance(settings, TableFile):
+        return load_series(settings, period, zone_stated)
+    return load_meter(settings, period, zone_stated)
 
 
 def earlier_logs(scenario: Scenario) -> dict[str, EarlierLog]:
@@ -67,17 +78,17 @@ def read_history(scenario: Scenario, agent: str) -> History:
         return load_history(earlier_logs(scenario)[agent])
 
 
-def _system_of(scenario: Scenario, site: Site) -> System:
+def _system_of(scenario: Scenario, boundary: BoundaryConditions) -> System:
     def make_instance(name: str) -> ModelInstance:
         with blame(scenario.document, "models", name):
-            return scenario.models[name].make_instance(site)
+            return scenario.models[name].make_instance(boundary.site)
 
     settings = scenario.settings
     return System(
         list(scenario.models),
         make_instance,
         scenario.agents,
-        settings.connections,
+        with_full_headings(settings.connections, boundary.feeds),
         settings.seed,
         scenario.roles,
         HouseWiring,
@@ -87,7 +98,8 @@ def _system_of(scenario: Scenario, site: Site) -> System:
 def assemble(scenario: Scenario, boundary: BoundaryConditions, first_step: int = 0) -> Engine:
     """Build and wire every model and agent. The caller closes the engine."""
     with blame(scenario.document):
-        engine = Engine(boundary, _system_of(scenario, boundary.site), first_step)
+        with advising_on_units(scenario.settings.connections, boundary.feeds):
+            engine = Engine(boundary, _system_of(scenario, boundary), first_step)
         try:
             check_plant(engine, scenario.settings.connections)
             engine.warnings += check_totals(engine)
@@ -97,8 +109,25 @@ def assemble(scenario: Scenario, boundary: BoundaryConditions, first_step: int =
             raise
     unitless = _unitless_temperatures(engine, {each.to for each in scenario.settings.connections})
     engine.warnings[:0] = _input_warnings(engine) + unitless + [*planes_facing_the_pole(engine)]
+    engine.warnings += series_warnings(engine)
     warn_of_unset_commands(engine, scenario.models)
+    _warn_of_unfed_names(engine, scenario)
     return engine
+
+
+def _warn_of_unfed_names(engine: Engine, scenario: Scenario) -> None:
+    """An input that the scenario itself has named, such as an attic's, is meant to be fed."""
+    for command in sorted(engine.wiring.commands - engine.commands.setters.keys()):
+        name, _, variable = command.partition(".")
+        entry = scenario.models[name]
+        is_declared = not isinstance(entry, NativeEntry) or variable in entry.kind.variables
+        if not is_declared and str(entry.role) in BUNDLED_ROLES:
+            text = (
+                f"{command}: nothing feeds this input, so it stays at "
+                f"{engine.wiring.inputs[command].start:g}. Connect a series to it, or give it a "
+                f"value under models.{name}.inputs."
+            )
+            engine.commands.warn_until_set(text, [command])
 
 
 def _input_warnings(engine: Engine) -> list[str]:
@@ -122,6 +151,7 @@ def _input_warnings(engine: Engine) -> list[str]:
 def _unitless_temperatures(engine: Engine, connected: set[str]) -> list[str]:
     """An FMU that declares no unit may well mean kelvins."""
     wiring = engine.wiring
+    feeds = engine.boundary.feeds
     units = {signal.name: signal.port.unit for signal in wiring.signals}
     units |= {name: port.unit for name, port in wiring.inputs.items()}
     return [
@@ -130,6 +160,7 @@ def _unitless_temperatures(engine: Engine, connected: set[str]) -> list[str]:
         for link in wiring.links.values()
         for source, _ in link.terms
         if {units[source], units[link.target]} == {"degC", ""} and link.target in connected
+        if units[source] or not isinstance(feeds.get(source.partition(".")[0]), SeriesFeed)
     ]
 
 

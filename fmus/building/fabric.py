@@ -81,6 +81,19 @@ def sky_view_factor(tilt_deg: float) -> float:
     return math.pow((1 + math.cos(math.radians(tilt_deg))) / 2, 1.5)
 
 
+def _check_supply_air(zone: Zone, keys: BuildingParameters) -> None:
+    if not zone.conditioned:
+        raise InputError(
+            "a zone that is not conditioned has no ventilation. Remove its `supply_air_c`.",
+            key=("zones",),
+        )
+    if keys.heat_recovery:
+        raise InputError(
+            "a zone's `supply_air_c` is the temperature after any heat recovery. Set this to 0.",
+            key=("heat_recovery",),
+        )
+
+
 class Fabric:
     """Builds the network. `sun_sources` say where each watt of absorbed sunshine lands."""
 
@@ -132,6 +145,11 @@ class Fabric:
             changes_per_h = keys.infiltration_per_h
         if zone.conditioned:
             self.infiltration_m3_h += changes_per_h * volume_m3
+        if zone.supply_air_c is not None:
+            _check_supply_air(zone, keys)
+            supply_w_per_k = self.airflow_w_per_k(room, keys.ventilation_per_h)
+            self.network.link_given(air, zone.supply_air_c, supply_w_per_k)
+        elif zone.conditioned:
             changes_per_h += keys.ventilation_per_h * (1 - keys.heat_recovery)
         loss_w_per_k = self.airflow_w_per_k(room, changes_per_h) + zone.thermal_bridges_w_per_k
         self.network.link_boundary(air, Boundary.OUTDOORS, loss_w_per_k)
@@ -144,17 +162,21 @@ class Fabric:
 
     def _add_surfaces(self, room: Room, zone: Zone) -> None:
         """Surfaces that differ only in the way they face share a slab: conduction is linear."""
-        groups: dict[tuple[str, str, float], list[Surface]] = defaultdict(list)
+        groups: dict[tuple[str, str, float | str | None, float], list[Surface]] = defaultdict(list)
         for surface in zone.surfaces.values():
             if surface.opaque_m2 > 1e-9:
-                groups[surface.construction, surface.outside, surface.tilt_deg].append(surface)
-        for (name, outside, tilt_deg), surfaces in groups.items():
+                key = surface.construction, surface.outside, surface.outside_c, surface.tilt_deg
+                groups[key].append(surface)
+        for (name, outside, given, tilt_deg), surfaces in groups.items():
             construction = self.layout.constructions[name]
             layers = [*construction.layers, _SOIL] if outside == "ground" else construction.layers
-            nodes = self.network.add_slab(layers, sum(surface.opaque_m2 for surface in surfaces))
+            area_m2 = sum(surface.opaque_m2 for surface in surfaces)
+            nodes = self.network.add_slab(layers, area_m2)
             self._add_side(room, nodes, surfaces, tilt_deg)
             outer_node, thickness_m = nodes[-1]
-            if outside == "outdoors":
+            if given is not None:  # a room, and so an inner face's resistance
+                self.network.link_given(outer_node, given, area_m2 / INSIDE_M2K_W)
+            elif outside == "outdoors":
                 self._face_outdoors(outer_node, construction, surfaces)
             elif outside == "ground":
                 self._face_ground(outer_node, construction, surfaces)

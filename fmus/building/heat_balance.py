@@ -9,19 +9,21 @@ import math
 
 import numpy as np
 
-from cosim import Floats, Input, Site, State
+from cosim import Floats, Input, InputError, Site, State
 
 from ..constants import J_PER_KWH
 from .emitters import Emitter
 from .fabric import Fabric
 from .interior import OPERATIVE_RADIANT_SHARE
-from .network import Boundary, Modes, Probe
+from .network import Boundary, Modes, Network, Probe
 from .solar_gains import SunlitEnvelope
 
 # The time scales at which the reduced network answers exactly as the whole one does.
 _AIR_SCALES_S = (0.0, 300.0, 1200.0, 4000.0, 14_400.0, 86_400.0, math.inf)
 _RADIANT_SCALES_S = (2000.0, 30_000.0, math.inf)
 _WATER_SCALES_S = (0.0, 2000.0, 30_000.0, math.inf)
+
+_UNFED_C = 10.0  # a given temperature that nothing feeds, like the weather's
 
 
 def probes(fabric: Fabric, emitter: Emitter) -> list[Probe]:
@@ -41,6 +43,8 @@ class ThermalZones(SunlitEnvelope):
         rates: Each mode's rate of decay, in 1/s.
         input_gains: Each mode's target per °C of outdoor air, sky and ground, and per watt of
             the emitter and of internal gains.
+        given_gains: For each input of `given_c`, each mode's target per °C.
+        constant_targets: What the constant given temperatures add to each mode's target.
         sun_gains: For each source of sunshine, each mode's target per watt.
         air_gains: For each zone, each mode's target per watt into its air.
         output_weights: What a unit of each mode adds to the operative temperature, the water's
@@ -57,6 +61,11 @@ class ThermalZones(SunlitEnvelope):
     )
     ground_c: float = Input(
         "Temperature of the undisturbed ground", source="weather.ground_temperature_c", default=10.0
+    )
+    given_c: list[float] = Input(
+        "Temperature that a surface's `outside_c` or a zone's `supply_air_c` gives this name to",
+        default=_UNFED_C,
+        each=("given_names", "{}"),
     )
 
     air_temperature_c: float = State("Air temperature of the conditioned zones, mean by floor area")
@@ -92,7 +101,8 @@ class ThermalZones(SunlitEnvelope):
 
         to_boundaries = network.boundary_conductance()
         gains = fabric.conditioned_weights(radiant)
-        inputs = np.vstack([to_boundaries, network.vector(emitter.inlet), network.vector(gains)])
+        to_weather = to_boundaries[: len(Boundary)]
+        inputs = np.vstack([to_weather, network.vector(emitter.inlet), network.vector(gains)])
         sunshine = np.array([network.vector(source) for source in fabric.sun_sources])
         water = emitter.inlet if emitter.circuit else fabric.conditioned_weights(0.0)
         outputs = [
@@ -104,7 +114,7 @@ class ThermalZones(SunlitEnvelope):
         airs = shapes[[room.air for room in rooms]]
 
         self.rates: list[float] = rates.tolist()
-        self.boundary_w_per_k: list[float] = to_boundaries.sum(axis=1).tolist()
+        self.boundary_w_per_k: list[float] = to_weather.sum(axis=1).tolist()
         self.input_gains: list[list[float]] = (inputs @ shapes / rates).T.tolist()
         self.sun_gains: list[list[float]] = (sunshine @ shapes / rates).tolist()
         self.air_gains: list[list[float]] = (airs / rates).tolist()
@@ -118,6 +128,25 @@ class ThermalZones(SunlitEnvelope):
         self.targets = [0.0] * len(rates)
         self.zone_air_c = [0.0] * len(rooms)
         self.responses = [[0.0] * len(rooms) for _ in rooms]
+        self._setup_given(network, modes)
+
+    def _setup_given(self, network: Network, modes: Modes) -> None:
+        """Project the given temperatures on the modes: the inputs, and the constants' sum."""
+        rows = zip(network.given, network.boundary_conductance()[len(Boundary) :], strict=True)
+        fed = {given: row for given, row in rows if isinstance(given, str)}
+        taken = {*self.variables, *(f"{zone}_air_temperature_c" for zone in self.zone_names)}
+        if clashes := sorted(taken & fed.keys()):
+            raise InputError(
+                f"the building already has a signal '{clashes[0]}'. Rename that given temperature.",
+                key=("zones",),
+            )
+        constant_w = network.boundary_sources_w(0.0, 0.0)
+        self.given_names = list(fed)
+        self.given_c = [_UNFED_C] * len(fed)
+        self.given_w_per_k = [float(row.sum()) for row in fed.values()]
+        self.given_gains = [(row @ modes.shapes / modes.rates).tolist() for row in fed.values()]
+        self.constant_w = float(constant_w.sum())
+        self.constant_targets: list[float] = (constant_w @ modes.shapes / modes.rates).tolist()
 
     def setup_start(
         self, fabric: Fabric, emitter: Emitter, modes: Modes, start_c: float, site: Site
@@ -125,7 +154,7 @@ class ThermalZones(SunlitEnvelope):
         """Start the fabric steady between rooms at `start_c` and the year's mean outdoors."""
         network = fabric.network
         held = dict.fromkeys([*(r.air for r in fabric.rooms.values()), *emitter.inlet], start_c)
-        sources_w = network.boundary_conductance().sum(axis=0) * site.mean_temperature_c
+        sources_w = network.boundary_sources_w(site.mean_temperature_c, site.mean_temperature_c)
         steady_c = network.steady_state(held, sources_w)
         self.modes = ((steady_c * network.capacities) @ modes.shapes).tolist()
         self._start_modes = tuple(self.modes)
@@ -175,6 +204,9 @@ class ThermalZones(SunlitEnvelope):
             outdoor, sky, ground, emitter, gains = self.input_gains[mode]
             weather = outdoor * self.outdoor_c + sky * self.sky_c + ground * self.ground_c
             targets[mode] = weather + emitter * emitter_w + gains * gain_w
+            targets[mode] += self.constant_targets[mode]
+        for given in range(len(self.given_c)):
+            add_scaled(targets, self.given_gains[given], self.given_c[given])
         for source in range(len(self.sun_w)):
             if self.sun_w[source] != 0.0:
                 add_scaled(targets, self.sun_gains[source], self.sun_w[source])
@@ -188,11 +220,12 @@ class ThermalZones(SunlitEnvelope):
         return air_c
 
     def advance_modes(self) -> float:
-        """Step the modes. Returns the mean watts lost to the outdoor air, sky and ground."""
+        """Step the modes. Returns the mean watts lost to all the boundaries."""
         modes = self.modes
         w_per_k = self.boundary_w_per_k
         loss_w = -w_per_k[Boundary.OUTDOORS] * self.outdoor_c - w_per_k[Boundary.SKY] * self.sky_c
         loss_w -= w_per_k[Boundary.GROUND] * self.ground_c
+        loss_w -= self.constant_w + dot(self.given_w_per_k, self.given_c)
         for mode in range(len(modes)):
             _, _, _, loss_weight = self.output_weights[mode]
             target = self.targets[mode]

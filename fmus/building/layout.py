@@ -3,6 +3,7 @@
 The defaults are our assumptions, unless a class names a source.
 """
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,6 +21,7 @@ INSIDE_M2K_W = 0.13
 OUTSIDE_M2K_W = 0.04
 HIGHEST_U_W_M2K = 5.88  # of those two resistances alone
 _TRANSMITTANCE_OVER_G = 0.87  # our assumption
+_GIVEN_RANGE_C = (-60.0, 120.0)  # our assumption: from a cold store to a sauna
 
 
 class Layer(Settings):
@@ -147,10 +149,20 @@ class Surface(Settings):
         "outdoors",
         "What lies behind the surface: `outdoors`, `ground`, `adiabatic` or a zone, even its own",
     )
+    outside_c: float | str | None = setting(
+        None,
+        "Given temperature of the room behind the surface, in place of `outside`: a number, or a "
+        "name such as attic_c, which becomes an input of the building",
+    )
     perimeter_m: float | None = setting(
         None, "Exposed perimeter of a floor on the ground; by default that of a square", gt=0
     )
     windows: dict[str, Window] = setting({}, "Windows in the surface, by name")
+
+    @property
+    def is_outdoors(self) -> bool:
+        """Whether it faces the weather."""
+        return self.outside == "outdoors" and self.outside_c is None
 
     @property
     def opaque_m2(self) -> float:
@@ -177,6 +189,11 @@ class Zone(Settings):
     )
     infiltration_per_h: float | None = setting(
         None, "Zone's air changes through leaks; by default the building's", ge=0, le=50
+    )
+    supply_air_c: float | str | None = setting(
+        None,
+        "Given temperature of the air that the ventilation brings to the zone: a number, or a name "
+        "such as supply_c, which becomes an input of the building; by default it is outdoor air",
     )
     on_storeys: list[int] | None = setting(
         None, "Short form: storeys that the zone lies on, where 1 is the lowest; by default all"
@@ -219,6 +236,8 @@ class Layout:
                     f"'{name}' is a word for what lies outside a surface. Rename the zone.",
                     key=("zones", name),
                 )
+            if zone.supply_air_c is not None:
+                _check_given(zone.supply_air_c, ("zones", name, "supply_air_c"))
             for label, surface in zone.surfaces.items():
                 key = ("zones", name, "surfaces", label)
                 self._check_surface(surface, key)
@@ -227,7 +246,14 @@ class Layout:
     def _check_surface(self, surface: Surface, key: _Key) -> None:
         _look_up(surface.construction, list(self.constructions), (*key, "construction"))
         _look_up(surface.outside, [*_OUTSIDES, *self.zones], (*key, "outside"))
-        needs_azimuth = surface.outside == "outdoors" and 0 < surface.tilt_deg < 180
+        if surface.outside_c is not None:
+            _check_given(surface.outside_c, (*key, "outside_c"))
+            if surface.outside != "outdoors":
+                raise InputError(
+                    "it takes the place of `outside`. Remove one of the two.",
+                    key=(*key, "outside_c"),
+                )
+        needs_azimuth = surface.is_outdoors and 0 < surface.tilt_deg < 180
         if needs_azimuth and surface.azimuth_deg is None:
             raise InputError(
                 "an outer wall needs `azimuth_deg` (180 is south). "
@@ -238,7 +264,7 @@ class Layout:
     def _check_windows(self, surface: Surface, key: _Key) -> None:
         for name, window in surface.windows.items():
             _look_up(window.glazing, list(self.glazings), (*key, "windows", name, "glazing"))
-        if surface.windows and surface.outside != "outdoors":
+        if surface.windows and not surface.is_outdoors:
             raise InputError(
                 "only a surface that faces outdoors can have windows. "
                 "Describe inner glass as a surface of its own.",
@@ -250,6 +276,17 @@ class Layout:
                 f"{surface.area_m2:g} m². Give the area with the windows included.",
                 key=(*key, "area_m2"),
             )
+
+
+def _check_given(given: float | str, key: _Key) -> None:
+    if isinstance(given, str) and not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*_c", given):
+        raise InputError(
+            f"'{given}' is no number, and no name of an input. Give a temperature in °C, or a "
+            "name that ends in _c, such as attic_c, and feed that under `connections`.",
+            key=key,
+        )
+    if isinstance(given, float) and not _GIVEN_RANGE_C[0] <= given <= _GIVEN_RANGE_C[1]:
+        raise InputError(f"no room is at {given:g} °C. Give the temperature in °C.", key=key)
 
 
 def _look_up(name: str, choices: list[str], key: _Key) -> None:

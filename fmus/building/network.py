@@ -22,7 +22,7 @@ _LEAST_J_M3K = 10.0  # keeps the equations regular where a layer has no mass
 
 
 class Boundary(IntEnum):
-    """The temperatures that surround a building."""
+    """The temperatures that surround every building. Given ones are numbered after them."""
 
     OUTDOORS = 0
     SKY = 1
@@ -31,11 +31,16 @@ class Boundary(IntEnum):
 
 @dataclass
 class Network:
-    """Nodes are numbered as they are added. Capacities are in J/K and conductances in W/K."""
+    """Nodes are numbered as they are added. Capacities are in J/K and conductances in W/K.
+
+    Attributes:
+        given: The temperatures of further boundaries: each in °C, or the name of an input.
+    """
 
     capacities: list[float] = field(default_factory=list)
     links: list[tuple[int, int, float]] = field(default_factory=list)
-    boundary_links: list[tuple[int, Boundary, float]] = field(default_factory=list)
+    boundary_links: list[tuple[int, int, float]] = field(default_factory=list)
+    given: list[float | str] = field(default_factory=list)
 
     def add_node(self, capacity: float = 0.0) -> int:
         """Returns the new node's number."""
@@ -49,6 +54,12 @@ class Network:
     def link_boundary(self, node: int, boundary: Boundary, conductance: float) -> None:
         """Join a node to one of the temperatures around the building."""
         self.boundary_links.append((node, boundary, conductance))
+
+    def link_given(self, node: int, given: float | str, conductance: float) -> None:
+        """Join a node to a given temperature, in °C or as the name of an input."""
+        if given not in self.given:
+            self.given.append(given)
+        self.boundary_links.append((node, len(Boundary) + self.given.index(given), conductance))
 
     def add_star(self, arms: NodeWeights) -> None:
         """Join nodes through a common point without mass (the star-mesh transform)."""
@@ -83,10 +94,17 @@ class Network:
 
     def boundary_conductance(self) -> Floats:
         """The conductance of each node (columns) to each boundary (rows)."""
-        matrix = np.zeros((len(Boundary), len(self.capacities)))
+        matrix = np.zeros((len(Boundary) + len(self.given), len(self.capacities)))
         for node, boundary, conductance in self.boundary_links:
             matrix[boundary, node] += conductance
         return matrix
+
+    def boundary_sources_w(self, outdoor_c: float, ground_c: float) -> Floats:
+        """What the boundaries give to nodes at 0 °C. Sky and inputs are taken as outdoors."""
+        given_c = [outdoor_c if isinstance(given, str) else given for given in self.given]
+        around_c = np.array([outdoor_c, outdoor_c, ground_c, *given_c])
+        sources_w: Floats = around_c @ self.boundary_conductance()
+        return sources_w
 
     def conductance(self) -> Floats:
         """K in C dT/dt = -K T + sources."""

@@ -16,6 +16,7 @@ from cosim.analysis.runs import IndicatorState
 from cosim.analysis.settings import EconomicSettings, IndicatorSettings
 from cosim.inputs.history import History
 from cosim.inputs.meter import MeterFeed
+from cosim.inputs.series import SeriesFeed
 from cosim.inputs.tariff.feed import TariffFeed
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.kernel.bus import Message, UntypedMessage
@@ -41,7 +42,7 @@ Then pin what is new: python tests/log/test_stored_fields.py"""
 def roots():
     kinds = [plugins.agent_class(name).Memory for name in plugins.agent_names()]
     kinds += [Header, Checkpoint, Snapshot, IndicatorState, IndicatorSettings, EconomicSettings]
-    kinds += [WeatherFeed, TariffFeed, MeterFeed, History, ScriptCommand]
+    kinds += [WeatherFeed, TariffFeed, MeterFeed, SeriesFeed, History, ScriptCommand]
     messages = [Message]
     for kind in messages:
         messages += kind.__subclasses__()

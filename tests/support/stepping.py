@@ -16,7 +16,8 @@ from cosim.scenario.plugins import model_class
 
 needs_compiler = pytest.mark.skipif(system_compiler() is None, reason="needs a C compiler")
 
-MODEL_TYPES = sorted({entry.name for entry in entry_points(group="cosim.models")})
+# A series computes nothing, so it has no step to compare and no export.
+MODEL_TYPES = sorted({entry.name for entry in entry_points(group="cosim.models")} - {"series"})
 
 _RANGES = {
     "degC": (-25.0, 70.0),

@@ -81,10 +81,11 @@ def read_column(settings: SeriesFile, quantity: Quantity, zone: dt.tzinfo | None
     unit = choose_unit(table, index, settings.unit, quantity, warnings)
     warnings += line.warnings
     column = Column(table, index, unit, line, line.rows, line.starts, line.ends, values, warnings)
-    return _once_each(column)
+    return once_each(column)
 
 
-def _once_each(column: Column) -> Column:
+def once_each(column: Column) -> Column:
+    """Drop the rows that repeat another, and refuse those that contradict one."""
     # An empty row gives way to one that has a value for the same time.
     known = ~np.isnan(column.values)
     column = column.select(known | ~np.isin(column.starts, column.starts[known]))

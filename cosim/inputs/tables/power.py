@@ -22,6 +22,18 @@ _MOST_KW = 1000.0
 def read_power(settings: MeterFile, period: Period | None = None) -> tuple[Series, str]:
     """The power in kW, and which kind of reading the file holds."""
     column = read_column(settings, "load", period.zone if period else None)
+    column, reading = as_power(column, settings)
+    series = completed(_check_signs(column, settings.signed), settings, period)
+    if series.mean > _MOST_KW:
+        column.warnings.append(
+            f"{column.table.name}: read in {column.unit.name}, the mean power is "
+            f"{series.mean:,.0f} kW, which is unusual. Check 'unit' and 'reading'."
+        )
+    return series, reading
+
+
+def as_power(column: Column, settings: MeterFile) -> tuple[Column, str]:
+    """A meter's column in kW, with its gaps, and which kind of reading it held."""
     reading = _reading(column, settings)
     if reading == "register":
         column = _rises(repair.trimmed(repair.without_impossible(column), 0), settings.max_gap)
@@ -30,14 +42,8 @@ def read_power(settings: MeterFile, period: Period | None = None) -> tuple[Serie
     hours = (column.ends - column.starts) / HOUR if column.unit.energy else 1.0
     plausible = _PLAUSIBLE_KW * float(np.median(hours)) / column.unit.factor
     column = repair.without_impossible(column, plausible)
-    column = replace(column, values=column.values * column.unit.factor * settings.factor / hours)
-    series = completed(_check_signs(column, settings.signed), settings, period)
-    if series.mean > _MOST_KW:
-        column.warnings.append(
-            f"{column.table.name}: read in {column.unit.name}, the mean power is "
-            f"{series.mean:,.0f} kW, which is unusual. Check 'unit' and 'reading'."
-        )
-    return series, reading
+    power_kw = column.values * column.unit.factor * settings.factor / hours
+    return replace(column, values=power_kw), reading
 
 
 def _reading(column: Column, settings: MeterFile) -> str:

@@ -9,7 +9,7 @@ from cosim.errors import InputError
 from cosim.inputs.tables import repair
 from cosim.inputs.tables.column import Column, read_column
 from cosim.inputs.tables.dated import Dated, check_coverage
-from cosim.inputs.tables.settings import SeriesFile
+from cosim.inputs.tables.settings import SeriesFile, TableKeys
 from cosim.inputs.tables.steps import Steps
 from cosim.inputs.tables.units import USUAL_KG, USUAL_PRICES, Quantity
 from cosim.time import DAY, HOUR, Period, to_local, wall_clock
@@ -17,11 +17,11 @@ from cosim.time import DAY, HOUR, Period, to_local, wall_clock
 
 @dataclass(frozen=True)
 class Series:
-    """In a price per kWh, kg/kWh or kW."""
+    """In a price per kWh, kg/kWh or kW, or as the file gives it."""
 
     steps: Steps
     column: Column  # the rows that are used, in that same unit
-    settings: SeriesFile
+    settings: TableKeys
 
     @property
     def mean(self) -> float:
@@ -46,7 +46,7 @@ class Series:
             raise InputError(f"{error} {hint}", key=error.key) from error
 
 
-def completed(column: Column, settings: SeriesFile, period: Period | None) -> Series:
+def completed(column: Column, settings: TableKeys, period: Period | None) -> Series:
     """Fill the short gaps of a column, and refuse long ones that a run would meet."""
     needed = None if settings.repeat or column.timeline.undated else period
     column = repair.unbroken(repair.trimmed(column, settings.max_gap), settings.max_gap, needed)

@@ -22,14 +22,10 @@ Stamps = Literal["start", "end"]
 Repeat = Literal["by_date", "by_weekday"]
 
 
-class SeriesFile(Settings):
-    """A column of a CSV or xlsx file. Only `file` is needed where the file leaves no doubt."""
+class TableKeys(Settings):
+    """How to read a table's times and numbers."""
 
     file: Path = setting(..., "CSV or xlsx file that holds the series")
-    column: Label | None = setting(
-        None, "Column of the values: its heading, a unique part of that, or its number from 1"
-    )
-    unit: str | None = setting(None, "Unit of the file's values, if their heading does not give it")
     timezone: ZoneName | None = setting(
         None, "Time zone of the file's times that have no UTC offset"
     )
@@ -45,6 +41,15 @@ class SeriesFile(Settings):
     repeat: Repeat | None = setting(
         None, "How the series is matched to other years than its own: by date or by weekday"
     )
+
+
+class SeriesFile(TableKeys):
+    """A column of a CSV or xlsx file. Only `file` is needed where the file leaves no doubt."""
+
+    column: Label | None = setting(
+        None, "Column of the values: its heading, a unique part of that, or its number from 1"
+    )
+    unit: str | None = setting(None, "Unit of the file's values, if their heading does not give it")
 
 
 class MeterFile(SeriesFile):
@@ -70,3 +75,20 @@ class LoadFile(MeterFile):
     """A `MeterFile` whose power may be negative, as a household's is when it feeds back."""
 
     signed: ClassVar[bool] = True
+
+
+class TableFile(TableKeys):
+    """A CSV or xlsx file whose every column of numbers is a signal."""
+
+    file: Path = setting(
+        ..., "CSV or xlsx file with a column `time`: dates, or seconds from the run's start"
+    )
+    units: dict[Label, Label] = setting(
+        {}, "Units of columns by their headings, where a heading gives none or a wrong one"
+    )
+    interpolate: bool | list[Label] = setting(
+        False, "Whether straight lines join the rows, or in which columns; else each row holds"
+    )
+    meters: list[Label] = setting(
+        [], "Columns of energy per row, or of running totals, that are read as mean power in kW"
+    )

@@ -82,3 +82,13 @@ class Steps:
         turns = np.arange((start - origin) // self._cycle, (end - origin) // self._cycle + 1)
         edges: Instants = np.add.outer(turns * self._cycle, pattern).ravel()
         return edges
+
+
+def line_means(times: Instants, values: Floats, edges: Instants) -> Floats:
+    """The mean between consecutive edges of straight lines through points, level beyond them."""
+    cuts = np.union1d(edges, times[(times > edges[0]) & (times < edges[-1])]) - edges[0]
+    lengths = np.diff(cuts)
+    middles = np.interp(cuts[:-1] + lengths / 2, times - edges[0], values)
+    firsts = np.searchsorted(cuts, edges[:-1] - edges[0])
+    result: Floats = np.add.reduceat(middles * lengths, firsts) / np.diff(edges)
+    return result

@@ -43,6 +43,10 @@ class Unit:
     currency: str | None = None
 
 
+AS_WRITTEN = Unit("load", 1.0, "the file's unit")
+"""For a column of any quantity, whose values are not converted as they are read."""
+
+
 def find_unit(text: str) -> Unit | None:
     """The unit in a text such as 'Price [€/MWh]', 'gCO2eq/kWh' or 'demand_kW'."""
     tokens = _tokens(text)
