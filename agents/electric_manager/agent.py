@@ -5,12 +5,13 @@ from typing import Literal
 
 from cosim import BUS_DEMAND, Agent, Context, Output, Phase, Settings, Signal, setting, stored_as
 from cosim.feeds import TariffFeed
-from cosim.house.datasheets import StorageSheet
+from cosim.house.datasheets import HeaterSheet, StorageSheet
 from cosim.house.messages import EvArrived, EvDeparted, Fallback, Plan
 from cosim.time import HOUR, MINUTE
 
 from ..common.devices import grid_connection, is_store, owner_of, planned_commands
 from ..common.following import PlanSchedule, SlotReader
+from ..common.immersion import immersion_heater
 from .charger import Charger
 from .store import (
     NEGLIGIBLE_KW,
@@ -57,7 +58,9 @@ class ElectricManager(Agent):
             lt=1,
         )
 
-    surplus_kw: Signal = Output("Surplus electricity left for the heat pump, with what it uses")
+    surplus_kw: Signal = Output(
+        "Surplus electricity left for the heat pumps or the immersion heater, with what they use"
+    )
 
     @dataclass
     class Memory:
@@ -120,6 +123,11 @@ class ElectricManager(Agent):
         self.curtailed = [context.signal(name, 0.0) for name in self.curtailed_names]
         pumps = [context.signal(f"{name}.electric_kw", 0.0) for name in context.named("heat_pump")]
         self.spare = self.curtailed + pumps
+        heater = immersion_heater(context)
+        self.immersion = context.signal(f"{heater}.hot_water_kw", 0.0)
+        self.immersion_efficiency = (
+            context.datasheet(heater, HeaterSheet).efficiency if heater else 1.0
+        )
 
     def _bind_grid(self, context: Context) -> None:
         self.demand = context.signal(BUS_DEMAND, 0.0)
@@ -258,7 +266,7 @@ class ElectricManager(Agent):
         The batteries balance around the other stores' planned shares. Those then take the rest.
         """
         demand_kw = self.demand.value + self._commanded_kw
-        surplus_kw = -demand_kw
+        surplus_kw = self.immersion.value / self.immersion_efficiency - demand_kw
         for store in self.other_stores:
             demand_kw += store.share_kw
         for store in self.stores:

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from cosim import Settings, setting
-from cosim.settings import TimeOfDay
+from cosim.settings import Hours, TimeOfDay
 
 
 class ThermalParameters(Settings):
@@ -16,8 +16,17 @@ class ThermalParameters(Settings):
     hot_water_band_k: float = setting(
         10.0, "Drop under the hot-water set point at which reheating starts", gt=0
     )
-    surplus_hot_water_c: float = setting(
-        55.0, "Highest temperature to which surplus heats the hot-water tank", le=100
+    hot_water_hours: list[Hours] | None = setting(
+        None,
+        "Hours, such as [04:00-06:30, 13:00-15:00], in which the hot-water tank is filled when "
+        "there is no plan; outside them it is heated only if the tap is about to run cold. By "
+        "default all day",
+    )
+    surplus_hot_water_c: float | None = setting(
+        None,
+        "Highest temperature to which surplus heats the hot-water tank; by default 55 with a heat "
+        "pump, and 65 with an electric heater",
+        le=100,
     )
     surplus_buffer_c: float = setting(
         45.0, "Highest temperature to which surplus heats the buffer tank", le=100

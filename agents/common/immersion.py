@@ -1,0 +1,19 @@
+"""Which electric heater takes a heat pump's place as the flexible load of the hot-water tank."""
+
+from cosim import Context
+from cosim.house.datasheets import HeaterSheet, HeatPumpSheet
+
+from .devices import hot_water_heat_pump
+
+
+def immersion_heater(context: Context) -> str | None:
+    """The electric heater of a tank that no heat pump can heat, even beside a boiler."""
+    pump = hot_water_heat_pump(context)
+    is_steered = pump and context.has(f"{pump}.demand_kw")
+    if pump and is_steered and context.datasheet(pump, HeatPumpSheet).sink == "water":
+        return None
+    for name in context.named("heater") if context.named("hot_water") else ():
+        is_electric = context.datasheet(name, HeaterSheet).fuel == "electricity"
+        if is_electric and context.has(f"{name}.hot_water_demand_kw"):
+            return name
+    return None

@@ -1,0 +1,236 @@
+"""The rules that keep the tap warm: thermostats, timers, and the weekly disinfection."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import lru_cache
+
+from cosim import Context
+from cosim.house.messages import LegionellaCycle
+from cosim.time import DAY, HOUR, to_local, wall_clock
+
+from ..common.devices import first_named, main_heater
+from ..common.immersion import immersion_heater
+from ..common.spans import Span, overlap, span
+from .parameters import ThermalParameters
+from .tanks import Heater, Pump, Tank
+
+# These temperatures, shares and times are our assumptions.
+_TOP_RESERVE_K = 3.0  # the tap is about to run cold when the outlet is this close to its need
+_LOW_SHARE = 0.7  # or when the tank holds less than this share of a tankful at the tap's need
+_CLEARANCE_K = 1.0  # between a set point and a limit, or past a goal so that it is surely reached
+_OFF_OVER_K = 2.0  # a thermostat at the outlet switches off this far over its set point
+_HEATER_ON_UNDER_K = 3.0  # the heater of `surplus_only` switches on this far under the set point
+_TIMED_BAND_K = 5.0  # within the timer's hours, reheating starts this far under the set point
+_CHARGING_K_PER_H = 15.0  # at which a heat pump warms the tank, unless the tap is at risk
+_SURPLUS_BY_HEATER_C = 65.0
+_DISINFECTION_TIMEOUT = 6 * HOUR  # the heater helps in its second half
+
+
+def thermostat(is_on: bool, temperature_c: float, on_below_c: float, off_above_c: float) -> bool:
+    """Whether a two-point thermostat is on."""
+    return temperature_c < (off_above_c if is_on else on_below_c)
+
+
+class Timer:
+    """Some hours of each day, on the scenario's clock."""
+
+    def __init__(self, hours: list[tuple[int, int]], context: Context) -> None:
+        self._hours = hours
+        self._period = context.period
+        self._spans_around = lru_cache(maxsize=1)(self._find_spans)
+
+    def is_on(self, now: int) -> bool:
+        """Whether any of the step that starts now lies in those hours."""
+        step = now, now + self._period.step
+        return any(overlap(step, hours) for hours in self._spans_around(now // DAY))
+
+    def _find_spans(self, utc_day: int) -> list[Span]:
+        zone = self._period.zone
+        date = to_local(utc_day * DAY, zone).date()
+        days = [date + dt.timedelta(offset) for offset in range(-1, 3)]
+        return [span(day, hours, zone) for day in days for hours in self._hours]
+
+
+@dataclass
+class HotWaterState:
+    """What the hot water's thermostats and its disinfection remember."""
+
+    reheating: bool = False
+    heater_on: bool = False
+    last_hot_time: int = 0
+    disinfect_until_time: int | None = None
+
+
+class HotWater:
+    """Keeps the tap warm, and disinfects the tank weekly.
+
+    The tank's main source is the heat pump, with the heater as its backup; or else the heater.
+    """
+
+    def __init__(
+        self, tank: Tank, pump: Pump, parameters: ThermalParameters, context: Context
+    ) -> None:
+        self._tank = tank
+        self._pump = pump
+        self._parameters = parameters
+        self._context = context
+        self._step_h = context.period.step / HOUR
+        self._draw = context.signal(f"{first_named('occupants', context)}.hot_water_kw", 0.0)
+        hours = parameters.hot_water_hours
+        self._timer = None if hours is None else Timer(hours, context)
+        self._bind_heaters(context)
+        sheet = tank.sheet
+        self._reserve_c = sheet.tap_c + _TOP_RESERVE_K
+        self._low_c = sheet.cold_c + _LOW_SHARE * (sheet.tap_c - sheet.cold_c)
+        goal_c = max(parameters.hot_water_c, self._reserve_c + _CLEARANCE_K)
+        self._goal_c = goal_c = min(goal_c, sheet.max_c - _CLEARANCE_K)
+        surplus_c = parameters.surplus_hot_water_c
+        self._surplus_c = _SURPLUS_BY_HEATER_C if surplus_c is None else surplus_c
+        gentle_kw = _CHARGING_K_PER_H * sheet.heat_capacity_kwh_per_k
+        self._gentle_kw = min(max(gentle_kw, pump.least_kw), pump.rated_kw)
+        # Where a thermostat at the outlet switches the heater on and off.
+        self._backing_c = sheet.tap_c, min(sheet.tap_c + _OFF_OVER_K, sheet.max_c)
+        self._alone_c = goal_c - _HEATER_ON_UNDER_K, min(goal_c + _OFF_OVER_K, sheet.max_c)
+
+    def _bind_heaters(self, context: Context) -> None:
+        main = main_heater(context)
+        has_surplus = context.on_bus("generation") and context.named("electric_manager")
+        immersion = immersion_heater(context) if has_surplus or context.named("mpc") else None
+        heaters = {name: Heater(name, context) for name in (main, immersion) if name}
+        self.heaters = list(heaters.values())  # the main one first
+        self._diverter = heaters[immersion] if immersion and has_surplus else None
+
+    def keep(self, state: HotWaterState, now: int, planned_kw: list[float] | None) -> float:
+        """Set the heaters.
+
+        Args:
+            state: What the thermostats remember, which is brought up to date.
+            now: The step's start.
+            planned_kw: The plan's heat from each of `heaters`; None if there is no plan.
+
+        Returns:
+            The heat that is needed from the heat pump.
+        """
+        tank = self._tank
+        pump = self._pump
+        has_plan = planned_kw is not None
+        may_pump = pump.rated_kw > 0.0 and (has_plan or not self._parameters.surplus_only)
+        heater_kw = 0.0
+        pump_kw = 0.0
+        if may_pump:
+            pump_kw = self._reheat_by_pump(state, now, has_plan)
+            heater_kw = self._heat_outlet(state, self._backing_c)
+        else:
+            state.reheating = False
+            if pump.rated_kw:
+                is_timed_out = self._timer and not self._timer.is_on(now)
+                limits_c = self._backing_c if is_timed_out else self._alone_c
+                heater_kw = self._heat_outlet(state, limits_c)
+            else:
+                heater_kw = self._reheat_by_heater(state, now, has_plan)
+        is_in_reach = may_pump and tank.mean.value < pump.hottest_c
+        if until := self._disinfecting_until(state, tank.mean.value, now):
+            enough_kw = self._enough_kw(self._parameters.legionella_c + _CLEARANCE_K)
+            pump_kw = max(pump_kw, min(self._gentle_kw, enough_kw))
+            if not is_in_reach or until - now < _DISINFECTION_TIMEOUT // 2:
+                heater_kw = enough_kw
+        self._set_heaters(heater_kw, planned_kw)
+        return pump_kw if is_in_reach else 0.0
+
+    def divert(self, surplus_kw: float) -> None:
+        """After `keep`: let the immersion heater turn surplus electricity into hot water."""
+        if heater := self._diverter:
+            room_kw = self._tank.heat_to_kwh(self._surplus_c) / self._step_h
+            heat_kw = min(surplus_kw * heater.sheet.efficiency, heater.sheet.capacity_kw, room_kw)
+            heater.demand.value = max(heater.demand.value, heat_kw)
+
+    def _set_heaters(self, needed_kw: float, planned_kw: list[float] | None) -> None:
+        """The main heater gives what is needed, and each at least what is planned."""
+        has_room = self._tank.mean.value < self._tank.sheet.max_c
+        for number, heater in enumerate(self.heaters):
+            heat_kw = planned_kw[number] if planned_kw and has_room else 0.0
+            if number == 0:
+                heat_kw = max(heat_kw, min(needed_kw, heater.sheet.capacity_kw))
+            heater.demand.value = heat_kw
+
+    def _reheat_by_pump(self, state: HotWaterState, now: int, has_plan: bool) -> float:
+        tank = self._tank
+        top_c = tank.top.value
+        reserve_c = self._reserve_c
+        if has_plan:
+            # The heat pump only keeps the outlet warm; the plan does the rest.
+            state.reheating = thermostat(state.reheating, top_c, reserve_c, reserve_c + _OFF_OVER_K)
+        else:
+            goal_c = min(self._goal_c, self._pump.hottest_c)
+            state.reheating = self._calls(state.reheating, now, tank.mean.value, goal_c, 0.0)
+        if not state.reheating:
+            return 0.0
+        is_urgent = has_plan or self._runs_low(False, 0.0)
+        most_kw = self._pump.rated_kw if is_urgent else self._gentle_kw
+        return min(most_kw, self._enough_kw(self._goal_c))
+
+    def _reheat_by_heater(self, state: HotWaterState, now: int, has_plan: bool) -> float:
+        """A real thermostat answers a draw within the step, so this one counts the step's draw."""
+        tank = self._tank
+        drawn_k = self._draw.value * self._step_h / tank.heated_kwh_per_k
+        goal_c = self._goal_c
+        if has_plan:
+            state.heater_on = self._runs_low(state.heater_on, drawn_k)
+        else:
+            # The thermostat sits at the coil, where a draw cools half of the water twice as much.
+            # With a diverter it reads the mean, which leaves more of the tank to the surplus.
+            sensor_c = tank.coil.value - 2 * drawn_k
+            if self._diverter:
+                sensor_c = tank.heated_c() - drawn_k
+            state.heater_on = self._calls(state.heater_on, now, sensor_c, goal_c, drawn_k)
+        if not state.heater_on:
+            return 0.0
+        water_c = (tank.coil.value + min(tank.top.value, goal_c)) / 2 - drawn_k
+        return tank.heated_kwh_per_k * (goal_c + _CLEARANCE_K - water_c) / self._step_h
+
+    def _heat_outlet(self, state: HotWaterState, limits_c: tuple[float, float]) -> float:
+        state.heater_on = thermostat(state.heater_on, self._tank.top.value, *limits_c)
+        return self._enough_kw(self._goal_c) if state.heater_on else 0.0
+
+    def _calls(self, is_on: bool, now: int, sensor_c: float, goal_c: float, drawn_k: float) -> bool:
+        """Whether the main source heats, with no plan."""
+        band_k = self._parameters.hot_water_band_k
+        if self._timer:
+            if not self._timer.is_on(now):
+                return self._runs_low(is_on, drawn_k)
+            band_k = min(band_k, _TIMED_BAND_K)
+        is_cool = thermostat(is_on, sensor_c, goal_c - band_k, goal_c)
+        return is_cool or self._tank.top.value < self._reserve_c
+
+    def _runs_low(self, is_on: bool, drawn_k: float) -> bool:
+        """From when the tap is about to run cold, until all the water is warm enough for it."""
+        tank = self._tank
+        reserve_c = self._reserve_c
+        off_c = min(reserve_c + _OFF_OVER_K, self._goal_c)
+        is_spent = thermostat(is_on, tank.heated_c() - drawn_k, self._low_c, tank.sheet.tap_c)
+        return is_spent or thermostat(is_on, tank.top.value, min(reserve_c, off_c), off_c)
+
+    def _enough_kw(self, goal_c: float) -> float:
+        """No more than one step needs, so that long steps do not overshoot."""
+        tank = self._tank
+        least_kwh = tank.sheet.heat_capacity_kwh_per_k * _CLEARANCE_K
+        return max(tank.heat_to_kwh(goal_c + _CLEARANCE_K), least_kwh) / self._step_h
+
+    def _disinfecting_until(self, state: HotWaterState, mean_c: float, now: int) -> int | None:
+        until = state.disinfect_until_time
+        if reached := mean_c >= self._parameters.legionella_c:
+            state.last_hot_time = now
+        if until is not None and (reached or now >= until):
+            state.disinfect_until_time = None
+            state.last_hot_time = now
+            self._context.publish(LegionellaCycle(mean_c, reached))
+        return state.disinfect_until_time
+
+    def check_daily(self, state: HotWaterState) -> None:
+        """Disinfect if tomorrow would be over a week since the tank was last hot enough."""
+        context = self._context
+        zone = context.period.zone
+        if context.now + DAY - state.last_hot_time > 7 * DAY:
+            state.disinfect_until_time = context.now + _DISINFECTION_TIMEOUT
+        tomorrow = to_local(context.now, zone).date() + dt.timedelta(1)
+        context.alarm(wall_clock(tomorrow, self._parameters.legionella_time, zone), "legionella")
