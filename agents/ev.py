@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import count, islice
 from typing import NamedTuple
 
 from cosim import Agent, Context, InputError, Phase, Settings, setting, suggest
@@ -11,10 +12,12 @@ from cosim.house.messages import EvArrived, EvDeparted
 from cosim.settings import Days, Duration, Hours, TimeOfDay
 from cosim.time import DAY, HOUR, MINUTE, SECOND, to_local, wall_clock
 
+from .common.holidays import household_holidays
 from .common.spans import overlap, span
 
 _DEFAULT_TARGET = 0.8  # of the capacity: our assumption
 _NEGLIGIBLE_KWH = 1e-6
+_DAYS_SEARCHED = 60  # for the next trip, without holidays, which may take its weekday many times
 
 
 class Trip(Settings):
@@ -107,6 +110,7 @@ class Driver(Agent):
         self.energy = context.signal(f"{self.vehicle}.energy_kwh")
         self.plugged = context.command(f"{self.vehicle}.plugged_share", optional=True)
         self.driving = context.command(f"{self.vehicle}.driving_kw", optional=True)
+        self.holidays = household_holidays(context)
         self._journeys = lru_cache(maxsize=16)(self._journeys_on)
         context.every(Phase.EVENTS, self._drive)
 
@@ -184,8 +188,9 @@ class Driver(Agent):
     def _next_journey(self, now: int, after: int | None = None) -> Journey:
         """The first that is not over by `now`, and that leaves later than `after`."""
         today = to_local(now, self.context.period.zone).date()
-        for offset in range(-1, 9):
-            for journey in self._journeys(today + dt.timedelta(offset)):
+        at_home = (day for n in count(-1) if (day := today + dt.timedelta(n)) not in self.holidays)
+        for day in islice(at_home, _DAYS_SEARCHED):
+            for journey in self._journeys(day):
                 if journey.arrival > now and (after is None or journey.departure > after):
                     return journey
         never = max(self.context.period.end, now) + DAY

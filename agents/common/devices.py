@@ -3,8 +3,7 @@
 from cosim import Context, Role, Signal
 from cosim.house.datasheets import GridSheet, HeaterSheet, HeatPumpSheet, StorageSheet
 
-_DEFAULT_HEATING_C = 20.0  # with no occupants, the set points are those of their defaults
-_DEFAULT_COOLING_C = 26.0
+from .programme import COOLING, DEFAULT_C, HEATING, schedules_of
 
 
 def owner_of(signal: str) -> str:
@@ -42,12 +41,14 @@ def main_heater(context: Context) -> str | None:
 
 
 def set_points(context: Context) -> tuple[Signal, Signal]:
-    """The signals of the heating and the cooling set point."""
-    occupants = first_named("occupants", context)
-    return (
-        context.signal(f"{occupants}.heating_setpoint_c", _DEFAULT_HEATING_C),
-        context.signal(f"{occupants}.cooling_setpoint_c", _DEFAULT_COOLING_C),
-    )
+    """The signals of the heating and the cooling set point: a schedule's, or the occupants'."""
+
+    def signal_of(port: str) -> Signal:
+        occupants = f"{first_named('occupants', context)}.{port}"
+        name = next(iter(schedules_of(port, context).values()), occupants)
+        return context.signal(name, DEFAULT_C[port])
+
+    return signal_of(HEATING), signal_of(COOLING)
 
 
 def grid_connection(context: Context) -> tuple[str, GridSheet]:

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -13,15 +14,15 @@ from cosim.house.messages import (
     ForesightRequest,
     PastWeek,
     PresenceChanged,
-    Programme,
 )
 from cosim.time import DAY, HOUR, MINUTE, to_local, wall_clock
 
-from ..common.spans import span
+from ..common.holidays import Holidays
+from ..common.programme import COOLING, HEATING, Thermostat
+from ..common.spans import overlap, span
 from .household import SIGNALS, Day, Household
-from .parameters import OccupantsParameters
+from .parameters import Holiday, OccupantsParameters
 
-_PROGRAMME_DAYS = 3
 _FORESIGHT_SLOT = 15 * MINUTE
 _FORESEEN = SIGNALS[: SIGNALS.index("open_windows_share")]  # no plan uses the windows
 _MOST_STEPS = 2000  # prepared at a time
@@ -53,6 +54,17 @@ class Occupants(Agent):
 
     memory: Memory
 
+    @classmethod
+    def ratings_from(cls, parameters: OccupantsParameters) -> dict[str, Any]:
+        heating_c, cooling_c = parameters.holiday_band_c
+        return {
+            "adopts_schedules": True,
+            "holidays": [[str(each.from_), str(each.to)] for each in parameters.holidays],
+            f"holiday_{HEATING}": heating_c,
+            f"holiday_{COOLING}": cooling_c,
+            "return_lead": parameters.return_lead,
+        }
+
     def setup(self, parameters: OccupantsParameters, context: Context) -> None:
         if context.named("household"):
             # A meter's series already holds the plugs and the appliances.
@@ -61,12 +73,17 @@ class Occupants(Agent):
         self.appliances = parameters.appliances
         self.zone = context.period.zone
         self.household = Household(parameters, self.zone, context.random)
-        heats = context.named("heat_pump") or context.named("heater")
-        if heats and self.household.tap_kwh and not context.named("hot_water"):
-            context.warn(
-                "with no hot-water tank, their hot water is neither heated nor counted. Add "
-                "`hot_water_tank: {}` to the models, or set `hot_water_kwh_per_year: 0`."
-            )
+        self.thermostat = Thermostat(self.household.programme, context)
+        heating = self.thermostat.heating.schedule
+        cooling = self.thermostat.cooling.schedule
+        self._daytime_c = (
+            max(heating.values) if heating else self.household.daytime_heating_c,
+            min(cooling.values) if cooling else self.household.daytime_cooling_c,
+        )
+        self.thermostat.warn_if_crossed()
+        _warn_of_idle_holidays(parameters.holidays, context)
+        if self.household.tap_kwh:
+            _warn_of_unheated_water(context)
         self._week = lru_cache(maxsize=4)(self._days_from)
         self._coming: list[list[float]] = []
         context.subscribe(ForesightRequest, self._grant_foresight)
@@ -109,17 +126,16 @@ class Occupants(Agent):
         day = self._day(today)
         context.alarm(wall_clock(today + dt.timedelta(1), 0, self.zone), "day")
         people = np.rint(day.values[0]).astype(int)
-        for minute in (np.flatnonzero(np.diff(people)) + 1).tolist():
+        last_night = round(self._day(today - dt.timedelta(1)).values[0, -1])
+        for minute in np.flatnonzero(np.diff(people, prepend=last_night)).tolist():
             if day.start + minute * MINUTE >= context.now:
                 context.alarm(day.start + minute * MINUTE, f"people:{people[minute]}")
-        for name, appliance in sorted(self.appliances.items()):
+        jobs = {} if today in self.household.holidays else self.appliances
+        for name, appliance in sorted(jobs.items()):
             requested = span(today, appliance.window, self.zone)[0]
             if today.weekday() in appliance.days and requested >= context.now:
                 context.alarm(requested, f"job:{name}")
-        dates = [today + dt.timedelta(n) for n in range(_PROGRAMME_DAYS + 1)]
-        changes = [change for date in dates[:-1] for change in self.household.programme(date)]
-        changes.append(self.household.programme(dates[-1])[0])
-        context.publish(Programme(*map(list, zip(*changes, strict=True))))
+        context.publish(self.thermostat.programme(today))
         if self.memory.foresight_days:
             end = wall_clock(today + dt.timedelta(self.memory.foresight_days), 0, self.zone)
             times = np.arange(day.start, end + 1, _FORESIGHT_SLOT)
@@ -129,7 +145,9 @@ class Occupants(Agent):
         appliance = self.appliances[name]
         today = self._today()
         now = self.context.now
-        latest_end = max(span(today, appliance.window, self.zone)[1], now + appliance.duration)
+        departures = [start for start, _ in self.household.holidays.spans if start > now]
+        due = min([span(today, appliance.window, self.zone)[1], *departures])
+        latest_end = max(due, now + appliance.duration)
         hours = appliance.duration / HOUR
         usual = appliance.usual_start
         if usual is not None:
@@ -158,8 +176,7 @@ class Occupants(Agent):
             self.hot_water_kw.value,
             self.open_windows_share.value,
         ) = self._coming.pop()
-        self.daytime_heating_c.value = self.household.daytime_heating_c
-        self.daytime_cooling_c.value = self.household.daytime_cooling_c
+        self.daytime_heating_c.value, self.daytime_cooling_c.value = self._daytime_c
 
     def _means(self, edges: Instants) -> Floats:
         """Each signal's mean between `edges`."""
@@ -171,4 +188,33 @@ class Occupants(Agent):
         integral = values.cumsum(axis=1)[:, minute] + values[:, following] * (rest / MINUTE)
         # Rounding removes the noise of the running sum, so a set point of 20 reads 20.
         means: Floats = np.round(np.diff(integral) / (np.diff(edges) / MINUTE), 8)
+        # As in the `schedule` agent, an interval takes the set point at its middle.
+        middles = (edges[:-1] + np.diff(edges) // 2).tolist()
+        for name, limit in ((HEATING, self.thermostat.heating), (COOLING, self.thermostat.cooling)):
+            if not limit.is_habit:
+                row = SIGNALS.index(name)
+                means[row] = list(map(limit.wanted_c, middles, means[row].tolist()))
         return means
+
+
+def _warn_of_idle_holidays(holidays: list[Holiday], context: Context) -> None:
+    period = context.period
+    for holiday in holidays:
+        (away,) = Holidays([(holiday.from_, holiday.to)], period.zone).spans
+        if not overlap(away, (period.start, period.end)):
+            first, last = (to_local(t, period.zone).date() for t in (period.start, period.end - 1))
+            context.warn(
+                f"the holiday from {holiday.from_} to {holiday.to} lies outside the run, which is "
+                f"from {first} to {last}. Check its year."
+            )
+
+
+def _warn_of_unheated_water(context: Context) -> None:
+    heaters = context.named("heater")
+    on_demand = any(context.ratings(name).get("heats_on_demand") for name in heaters)
+    has_plant = heaters or context.named("heat_pump")
+    if has_plant and not on_demand and not context.named("hot_water"):
+        context.warn(
+            "with no hot-water tank, their hot water is neither heated nor counted. Add "
+            "`hot_water_tank: {}` to the models, or set `hot_water_kwh_per_year: 0`."
+        )

@@ -16,6 +16,7 @@ from cosim import Floats
 from cosim.house.datasheets import WATER_KJ_PER_L_K
 from cosim.time import MINUTE, to_local, wall_clock
 
+from ..common.holidays import Holidays
 from .parameters import DaySchedule, OccupantsParameters
 from .tapping import PROFILES, Draw
 
@@ -35,6 +36,10 @@ Flags = NDArray[np.bool_]
 
 _PLUG = SIGNALS.index("plug_kw")
 _HOT_WATER = SIGNALS.index("hot_water_kw")
+_NEED_PEOPLE = [
+    SIGNALS.index(name)
+    for name in ("present", "people_gain_kw", "moisture_g_s", "hot_water_kw", "open_windows_share")
+]
 _DAY_MIN = 1440
 _MINUTES = np.arange(_DAY_MIN)
 _SATURDAY = 5
@@ -92,6 +97,7 @@ class Household:
         self._parameters = given = parameters
         self._zone = zone
         self._random = random
+        self.holidays = Holidays([(each.from_, each.to) for each in given.holidays], zone)
         self._varies = given.presence == "random"
         usual_kwh = _PLUG_KWH_PER_YEAR + _PLUG_KWH_PER_PERSON_YEAR * given.people
         yearly_kwh = given.plug_kwh_per_year
@@ -112,7 +118,7 @@ class Household:
         self._plug_weights = np.nan_to_num(sums / np.nanmean(sums), nan=1) if scheduled else None
 
     def day(self, date: dt.date) -> Day:
-        """What the household does on a date."""
+        """What the household does on a date. Its set points are those of a day at home."""
         given = self._parameters
         schedule = self._schedule(date.weekday())
         home, awake, heating_c, cooling_c = self._habits[date.weekday()]
@@ -138,6 +144,9 @@ class Household:
         plug, tap = self._day_factors(date)
         for row, energy_kwh in ((_PLUG, self._plug_kwh * plug), (_HOT_WATER, self.tap_kwh * tap)):
             values[row] *= 60 * energy_kwh / (values[row].sum() or 1.0)
+        if date in self.holidays:
+            values[_NEED_PEOPLE] = 0.0
+            values[_PLUG] = values[_PLUG].min()  # standby
         return Day(start, values)
 
     def programme(self, date: dt.date) -> list[tuple[int, float, float]]:
@@ -153,7 +162,7 @@ class Household:
     def _habit(self, weekday: int) -> tuple[Floats, Flags, Floats, Floats]:
         given = self._parameters
         schedule = self._schedule(weekday)
-        home = np.where(_during(given.away) & (weekday < _SATURDAY), 0.0, 1.0)
+        home = np.where(_during(given.weekday_absence) & (weekday < _SATURDAY), 0.0, 1.0)
         if schedule.present is not None:
             home = np.repeat(schedule.present, 60)
         awake = ~_during(given.asleep)
@@ -174,11 +183,12 @@ class Household:
     def _random_presence(self, date: dt.date, rng: np.random.Generator) -> tuple[Floats, Flags]:
         given = self._parameters
         count = min(max(given.people, 1), _MOST_GROUPS)
-        if given.away == "never":
+        away = given.weekday_absence
+        if away == "never":
             leave = back = np.zeros(count)
         elif date.weekday() < _SATURDAY:
-            leave = given.away[0] / MINUTE + rng.normal(*_LEAVES_LATE_MIN, count)
-            back = given.away[1] / MINUTE + rng.normal(*_RETURNS_LATE_MIN, count)
+            leave = away[0] / MINUTE + rng.normal(*_LEAVES_LATE_MIN, count)
+            back = away[1] / MINUTE + rng.normal(*_RETURNS_LATE_MIN, count)
             length = (back - leave) % _DAY_MIN * (rng.random(count) > _STAYS_HOME)
             back = leave + length
         else:

@@ -1,14 +1,19 @@
 """The scenario keys of the occupants."""
 
-from typing import Annotated, Literal, Self
+import datetime as dt
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from cosim import Settings, setting
 from cosim.settings import Days, Duration, Hours, TimeOfDay
-from cosim.time import DAY
+from cosim.time import DAY, HOUR
 
 _HOTTEST_ROOM_C = 40.0
+_WORKING_HOURS = 8 * HOUR, 17 * HOUR
+_HOLIDAY_HEATING_C = 15.0  # our assumption, as is the next
+_HOLIDAY_COOLING_C = 30.0
+_YEARS = range(1900, 2400)  # of a holiday: wider than any run
 
 Hourly = Annotated[list[float], Field(min_length=24, max_length=24)]
 HourlyShare = Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=24, max_length=24)]
@@ -54,12 +59,44 @@ class DaySchedule(Settings):
     plug: HourlyShare | None = setting(None, "Shape of the plug load, in any unit")
 
 
+class Holiday(Settings):
+    """Whole days on which everybody is away."""
+
+    model_config = Settings.model_config | {"alias_generator": lambda name: name.rstrip("_")}
+
+    from_: dt.date = setting(..., "First day of a holiday")
+    to: dt.date = setting(..., "Last day of a holiday, which is spent away too")
+
+    @field_validator("from_", "to", mode="before")
+    @classmethod
+    def _read_date(cls, value: object) -> dt.date:
+        try:
+            date = dt.date.fromisoformat(str(value))
+        except ValueError:
+            raise ValueError("write a date with no time of day, such as 2025-08-02") from None
+        if date.year not in _YEARS:
+            raise ValueError(f"the year must be from {_YEARS[0]} to {_YEARS[-1]}")
+        return date
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.to < self.from_:
+            raise ValueError(
+                f"the holiday ends on {self.to}, before it begins on {self.from_}. Swap `from` "
+                "and `to`, or correct the year"
+            )
+        return self
+
+
 class OccupantsParameters(Settings):
     people: int = setting(4, "Number of people in the household", ge=0, le=100_000)
     presence: Literal["random", "fixed"] = setting(
         "random", "Whether times, loads and draws vary around the habit, or keep to it"
     )
-    away: Hours | Literal["never"] = setting("08:00-17:00", "When everybody is out on weekdays")
+    away: Hours | Literal["never"] | list[Holiday | Hours | Literal["never"]] = setting(
+        "08:00-17:00",
+        "When everybody is out: hours on weekdays, or a list of holidays that may hold those too",
+    )
     asleep: Hours | Literal["never"] = setting("23:00-06:30", "When everybody sleeps")
     schedules: list[DaySchedule] = setting([], "Hourly values in place of the habit")
     heating_c: float = setting(20.0, "Heating set point while somebody is in and awake", ge=-50)
@@ -68,6 +105,20 @@ class OccupantsParameters(Settings):
     )
     cooling_c: float = setting(26.0, "Cooling set point while somebody is in", le=100)
     cooling_setback_k: float = setting(1.0, "Rise of the cooling set point while all are out", ge=0)
+    holiday_heating_c: float | None = setting(
+        None,
+        "Heating set point on holiday; by default 15 °C, or the setback's if that is lower",
+        ge=-50,
+        le=_HOTTEST_ROOM_C,
+    )
+    holiday_cooling_c: float | None = setting(
+        None,
+        "Cooling set point on holiday; by default 30 °C, or the setback's if that is higher",
+        le=100,
+    )
+    return_lead: Duration = setting(
+        "24h", "How long before a holiday's end the thermostat resumes its usual programme"
+    )
     open_windows: bool = setting(
         True, "Whether those who are in open windows when it is warm inside and cooler outside"
     )
@@ -89,6 +140,44 @@ class OccupantsParameters(Settings):
         True, "Whether a measured load, if there is one, already holds `appliances`"
     )
 
+    @property
+    def holidays(self) -> list[Holiday]:
+        """The ranges of dates in `away`."""
+        listed = self.away if isinstance(self.away, list) else []
+        return [entry for entry in listed if isinstance(entry, Holiday)]
+
+    @property
+    def weekday_absence(self) -> tuple[int, int] | Literal["never"]:
+        """The hours in `away`, or their default where it lists only holidays."""
+        if not isinstance(self.away, list):
+            return self.away
+        return next((e for e in self.away if not isinstance(e, Holiday)), _WORKING_HOURS)
+
+    @property
+    def holiday_band_c(self) -> tuple[float, float]:
+        """The heating and the cooling set point on holiday."""
+        heating_c = self.holiday_heating_c
+        if heating_c is None:
+            heating_c = min(_HOLIDAY_HEATING_C, self.heating_c - self.setback_k)
+        cooling_c = self.holiday_cooling_c
+        if cooling_c is None:
+            cooling_c = max(_HOLIDAY_COOLING_C, self.cooling_c + self.cooling_setback_k)
+        return heating_c, cooling_c
+
+    @field_validator("away", mode="before")
+    @classmethod
+    def _list_a_lone_holiday(cls, away: Any) -> Any:
+        return [away] if isinstance(away, dict) else away
+
+    @model_validator(mode="after")
+    def _hours_are_stated_once(self) -> Self:
+        if isinstance(self.away, list) and len(self.away) - len(self.holidays) > 1:
+            raise ValueError(
+                "`away` lists weekday hours twice. Keep one entry, or state who is in at each "
+                "hour under `schedules`"
+            )
+        return self
+
     @model_validator(mode="after")
     def _band_is_open(self) -> Self:
         for schedule in [DaySchedule(), *self.schedules]:
@@ -100,4 +189,8 @@ class OccupantsParameters(Settings):
                 )
             if any(floor >= ceiling for floor, ceiling in zip(floors, ceilings, strict=True)):
                 raise ValueError("`heating_c` must be below `cooling_c`. Move them apart")
+        if self.holiday_band_c[0] >= self.holiday_band_c[1]:
+            raise ValueError(
+                "`holiday_heating_c` must be below `holiday_cooling_c`. Move them apart"
+            )
         return self

@@ -64,6 +64,9 @@ class HouseWiring(WiringRules):
             )
         return self._hot_water.get(signal.name)
 
+    def may_take_over(self, port: Port) -> bool:
+        return port.sources != (BUS,)
+
     def steps_late(self, port: Port) -> bool:
         return port.bus in ("storage", "grid")
 

@@ -54,6 +54,30 @@ class Agent:
             setattr(self, name, context.signal(f"{context.name}.{name}"))
         self.setup(parameters, context)
 
+    @classmethod
+    def ratings_from(cls, parameters: Any) -> dict[str, Any]:
+        """Say what other agents may know of this one, from their `setup` on.
+
+        Args:
+            parameters: The instance of `Parameters` that the scenario gives.
+
+        Returns:
+            Plain data, which `context.ratings` gives them and which the log holds.
+        """
+        return {}
+
+    @classmethod
+    def inputs_taken_over(cls, parameters: Any) -> list[str]:
+        """Name the inputs that this agent sets in place of their standard sources.
+
+        Args:
+            parameters: The instance of `Parameters` that the scenario gives.
+
+        Returns:
+            Names such as `building.gains_kw`. `setup` binds each with `context.command`.
+        """
+        return []
+
     def setup(self, parameters: Any, context: Context) -> None:
         """Bind signals and commands, subscribe, and ask for turns. Called for resumed runs too.
 
@@ -79,9 +103,9 @@ class Agent:
         """Drop any cache that could make this run differ from one resumed here."""
 
 
-def describe_agent(kind: type[Agent]) -> Description:
+def describe_agent(kind: type[Agent], parameters: Settings) -> Description:
     ports = (port for name, v in kind.variables.items() for port, _ in v.ports(name, kind))
-    return Description(tuple(ports), kind.role)
+    return Description(tuple(ports), kind.role, kind.ratings_from(parameters))
 
 
 def make_agent(

@@ -113,10 +113,10 @@ class Context:
         return sheet.model_validate(self._described(name).datasheet)
 
     def ratings(self, name: str) -> dict[str, Any]:
-        """Read a model's ratings as plain data.
+        """Read the ratings of a model or an agent as plain data.
 
         Args:
-            name: The model's name.
+            name: Its name.
 
         Returns:
             A copy of its datasheet, which is empty if it has none.
@@ -186,7 +186,8 @@ class Context:
             An object whose `.value` the input takes, and holds until it is set again.
 
         Raises:
-            InputError: No model has that input, and it is not optional.
+            InputError: It is not optional, and no model has that input, or it is among the
+                `inputs_taken_over` and the scenario feeds it otherwise.
         """
         wiring = self._world.wiring
         if name in wiring.commands:
@@ -198,9 +199,11 @@ class Context:
                         "would not set it. Call `context.command` in `setup`."
                     )
             return self._world.commands.claim(name, self.name)
+        if name in wiring.clashes and not optional:
+            raise InputError(wiring.clashes[name])
         if optional or name in wiring.inputs:
             return Signal()
-        raise InputError(f"no model has an input '{name}'. {suggest(name, wiring.commands)}")
+        raise InputError(f"no model has an input '{name}'. {suggest(name, wiring.inputs)}")
 
     def release(self, name: str) -> None:
         """Hand a command back to the bundled agent, until this agent sets it again.

@@ -109,8 +109,14 @@ class Engine:
         feeds = self.boundary.feeds
         for name in sorted(system.models):
             self.instances.append(system.make_instance(name))
-        agents = {name: describe_agent(kind) for name, (kind, _) in sorted(system.agents.items())}
-        self.wiring = wire(feeds, self.instances, agents, system.connections, system.rules)
+        agents = {name: describe_agent(*system.agents[name]) for name in self._names}
+        taken = {
+            command: name
+            for name, (kind, parameters) in sorted(system.agents.items())
+            for command in kind.inputs_taken_over(parameters)
+        }
+        self.wiring = wire(feeds, self.instances, agents, system.connections, system.rules, taken)
+        self.warnings += self.wiring.warnings
         self.values = array("d", self.wiring.initial)
         self.master = Master(self.instances, self.wiring, self.values, period)
         self.bus = MessageBus(self.clock)

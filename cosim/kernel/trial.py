@@ -33,7 +33,7 @@ class Trial:
         instances = [replace(each, group=instance.group) for each in instance.group or (instance,)]
         present = {*feeds, *(each.name for each in instances)}
         kept = [c for c in connections if {c.from_.split(".")[0], c.to.split(".")[0]} <= present]
-        wiring = wire(feeds, instances, {}, kept, rules)
+        wiring = wire(feeds, instances, {}, kept, rules, taken_over={})
         self.indices = wiring.indices
         self.values = array("d", wiring.initial)
         self.now = period.start

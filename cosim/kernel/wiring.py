@@ -74,6 +74,8 @@ class Wiring:
     owners: dict[str, str]  # the model that computes each output
     sums: list[str]  # signals that links compute between the PLANT and STORAGE phases
     late: set[str]  # outputs whose models step after those sums
+    clashes: dict[str, str]  # why an agent cannot have an input that it would take over
+    warnings: list[str]
 
 
 class WiringRules:
@@ -95,6 +97,10 @@ class WiringRules:
         """What feeds an input that has no connection. None leaves that to its declared sources."""
         return None
 
+    def may_take_over(self, port: Port) -> bool:
+        """Whether an agent may set this input in place of its declared sources."""
+        return True
+
     def steps_late(self, port: Port) -> bool:
         """Whether a model with this output steps after the sums."""
         return False
@@ -106,8 +112,12 @@ def wire(
     agents: Mapping[str, Description],
     connections: Sequence[Connection],
     make_rules: type[WiringRules],
+    taken_over: Mapping[str, str],
 ) -> Wiring:
-    """Resolve the declared sources and the scenario's connections."""
+    """Resolve the declared sources and the scenario's connections.
+
+    `taken_over` names the inputs that are to be commands despite their sources, and their agents.
+    """
     models = {m.name: m.component.description for m in sorted(instances, key=lambda m: m.name)}
     parts = [
         # A meter's feed bears its model's name, and only the model plays a role.
@@ -126,11 +136,17 @@ def wire(
     for name, description in parts:
         roles.setdefault(description.role, []).append(name)
     hosts = {instance.name: instance.host or instance.name for instance in instances}
+    wanted = [signal for name, signal in inputs.items() if name in taken_over]
+    clashes = {s.name: why for s in wanted if (why := _clash(s, links, constants, rules))}
+    warnings = []
     for name, signal in inputs.items():
-        is_open = name not in links and name not in constants
-        if is_open and (
-            link := rules.link(signal) or _standard_link(signal, roles, outputs, hosts)
-        ):
+        if name in links or name in constants:
+            continue
+        standard = _standard_link(signal, roles, outputs, hosts)
+        if name in taken_over and name not in clashes:
+            if standard and signal.port.unit == "kW":
+                warnings.append(_lost_power(standard, taken_over[name]))
+        elif link := rules.link(signal) or standard:
             links[name] = link
     links |= {signal.name: link for signal, link in sums}
     owners = {
@@ -152,6 +168,34 @@ def wire(
         owners=owners,
         sums=[signal.name for signal, _ in sums],
         late={name for name, signal in outputs.items() if rules.steps_late(signal.port)},
+        clashes=clashes,
+        warnings=warnings,
+    )
+
+
+def _clash(
+    signal: SignalInfo,
+    connected: Mapping[str, Link],
+    constants: Mapping[str, float],
+    rules: WiringRules,
+) -> str | None:
+    """What keeps an agent from taking an input over, with the remedy."""
+    if link := connected.get(signal.name):
+        source = link.terms[0][0]
+        return f"a connection from {source} feeds '{signal.name}'. Remove it, or this agent."
+    if signal.name in constants:
+        key = f"models.{signal.owner}.inputs.{signal.port.name}"
+        return f"'{signal.name}' has a constant value. Set {key} to null, or remove this agent."
+    if not rules.may_take_over(signal.port):
+        return f"'{signal.name}' is a sum of the run's own powers. Name another input."
+    return None
+
+
+def _lost_power(link: Link, agent: str) -> str:
+    sources = ", ".join(source for source, _ in link.terms)
+    return (
+        f"{link.target}: the agent '{agent}' takes it over, so the power of {sources} no longer "
+        "reaches it."
     )
 
 

@@ -119,6 +119,14 @@ class AgentPlayback:
             role = description.role
             gives_way = playback.activities[name].gives_way
 
+            @classmethod
+            def ratings_from(cls, parameters: Any) -> dict[str, Any]:
+                return description.datasheet
+
+            @classmethod
+            def inputs_taken_over(cls, parameters: Any) -> list[str]:
+                return list(playback.activities[name].commands)
+
             def __init__(self, parameters: Any, context: Context) -> None:
                 self.context = context
                 self.memory = self.Memory()

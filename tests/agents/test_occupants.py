@@ -48,3 +48,10 @@ def test_they_do_the_same_under_another_control_car_or_run_length(change):
 def test_another_seed_is_another_household():
     first, second = (live(only("occupants"), RULES, {"seed": seed}) for seed in (1, 2))
     assert not np.array_equal(first["occupants.plug_kw"], second["occupants.plug_kw"])
+
+
+def test_windows_are_for_those_who_are_in_and_less_so_in_their_sleep():
+    share = household(1, step="1h", presence="fixed")["occupants.open_windows_share"]
+    assert share[[3, 7, 12, 20]].tolist() == [0.5, 1, 0, 1]
+    for keys in ({"open_windows": False}, {"people": 0}):
+        assert not household(1, step="1h", **keys)["occupants.open_windows_share"].any()
