@@ -121,8 +121,27 @@ def solar_step(minutes: int) -> Comparison:
     return Comparison(case, "itself at 1-minute steps", ours, reference)
 
 
+def huld_dc(chain: pvlib.modelchain.ModelChain) -> None:
+    """The chain's DC step: Huld's recent module, behind glass that reflects diffuse light too."""
+    results = chain.results
+    light = results.total_irrad
+    passed = pvlib.iam.marion_diffuse("physical", chain.system.arrays[0].mount.surface_tilt)
+    effective = (
+        light["poa_direct"] * results.aoi_modifier
+        + light["poa_sky_diffuse"] * passed["sky"]
+        + light["poa_ground_diffuse"] * passed["ground"]
+    )
+    cell_c = results.cell_temperature
+    dc_kw = pvlib.pvarray.huld(effective, cell_c, 6.0, cell_type="csi", k_version="pvgis6")
+    results.dc = dc_kw.clip(lower=0)
+
+
 def pvlib_kwh(tilt_deg: float, azimuth_deg: float, inverter_kw: float) -> float:
-    """A year of 6 kW. Its reflection (Fresnel) and cell temperature (Sandia) differ from ours."""
+    """A year of 6 kW by pvlib's model chain.
+
+    Its reflection (Fresnel, integrated over the sky and the ground), its cell temperature (Sandia)
+    and its module's response to that (Huld's six terms) differ from ours.
+    """
     path = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
     weather, header = pvlib.iotools.read_tmy3(path, coerce_year=2023)
     weather.index -= dt.timedelta(minutes=30)  # a row is stamped with the end of its hour
@@ -132,7 +151,6 @@ def pvlib_kwh(tilt_deg: float, azimuth_deg: float, inverter_kw: float) -> float:
         surface_tilt=tilt_deg,
         surface_azimuth=azimuth_deg,
         albedo=0.2,
-        module_parameters={"pdc0": 6.0, "gamma_pdc": -0.004},
         inverter_parameters={"pdc0": inverter_kw / 0.96, "eta_inv_nom": 0.96},
         temperature_model_parameters=mounts["open_rack_glass_polymer"],
         losses_parameters={"soiling": 10, "availability": 0} | dict.fromkeys(others, 0),
@@ -142,6 +160,7 @@ def pvlib_kwh(tilt_deg: float, azimuth_deg: float, inverter_kw: float) -> float:
         pvlib.location.Location.from_tmy(header),
         transposition_model="perez",
         aoi_model="physical",
+        dc_model=huld_dc,
         spectral_model="no_loss",
         losses_model="pvwatts",
     )
@@ -150,7 +169,8 @@ def pvlib_kwh(tilt_deg: float, azimuth_deg: float, inverter_kw: float) -> float:
 
 
 def pv_year(tilt_deg: float, azimuth_deg: float, inverter_kw: float, step_s: int) -> Comparison:
-    pv = Pv(Pv.Parameters(tilt_deg=tilt_deg, azimuth_deg=azimuth_deg, inverter_kw=inverter_kw))
+    system = {"tilt_deg": tilt_deg, "azimuth_deg": azimuth_deg, "inverter_kw": inverter_kw}
+    pv = Pv(Pv.Parameters(**system, temperature_coefficient_per_k=-0.003))  # as Huld's module
     total_kwh = 0.0
     for _ in greensboro(pv, step_s, range(365)):
         pv.step(step_s)

@@ -1,5 +1,6 @@
 """Photovoltaic arrays behind one inverter."""
 
+import math
 from typing import Self
 
 from pydantic import model_validator
@@ -22,6 +23,16 @@ _ROOF_WIND_SHARE = 0.51  # of the wind at 10 m, on a low building (Gilman, NREL/
 # The inverter of PVWatts (Dobos, NREL/TP-6A20-62641).
 _NOMINAL_EFFICIENCY = 0.96
 _REFERENCE_EFFICIENCY = 0.9637  # of the inverter that its part-load curve was fitted to
+# Huld's k1 and k2 for recent crystalline silicon, as pvlib.pvarray.huld has them for "pvgis6".
+_HULD_K1 = -0.006756
+_HULD_K2 = -0.016444
+_LOW_LIGHT_W_M2 = 200.0  # at which datasheets state the loss of efficiency
+
+
+def huld_loss(irradiance_w_m2: float) -> float:
+    """The share of its rated efficiency that Huld's module loses at an irradiance, at 25 °C."""
+    logarithm = math.log(irradiance_w_m2 / _STC_W_M2)
+    return -(_HULD_K1 + _HULD_K2 * logarithm) * logarithm
 
 
 def wind_cooling_factor(wind_m_s: float) -> float:
@@ -59,8 +70,8 @@ class Array(Settings):
 class Pv(Generator, SunlitModel):
     """PV arrays with reflection, cell temperature, ageing, inverter clipping and curtailment.
 
-    DC power is proportional to irradiance and linear in cell temperature, as in PVWatts (Dobos,
-    NREL/TP-6A20-62641).
+    DC power is linear in cell temperature, as in PVWatts (Dobos, NREL/TP-6A20-62641). Efficiency
+    falls in dim light, as in Huld's model.
     """
 
     role = "pv"
@@ -68,7 +79,7 @@ class Pv(Generator, SunlitModel):
     variables = Generator.variables | SunlitModel.variables
 
     class Parameters(Settings):
-        """The default `reflection` is pvlib's.
+        """The defaults of `reflection` and `low_light_loss` are pvlib's.
 
         The other defaults are our assumptions, for crystalline silicon on a house's roof.
         """
@@ -96,6 +107,13 @@ class Pv(Generator, SunlitModel):
         wind_cooling: bool = setting(True, "Whether the cells' temperature depends on the wind")
         reflection: float = setting(
             0.05, "Coefficient b0 of the reflection of oblique sunlight; 0 for none", ge=0, le=1
+        )
+        low_light_loss: float | None = setting(
+            None,
+            "Share of its efficiency that a module loses at 200 W/m²; by default 0.032, or 0 in "
+            "the plain NOCT model, which has no reflection and no wind cooling",
+            ge=0,
+            le=0.2,
         )
         albedo: float = setting(ALBEDO, "Share of light that the ground reflects", ge=0, le=1)
         system_loss: float = setting(
@@ -143,6 +161,7 @@ class Pv(Generator, SunlitModel):
         self.warming_k_per_w_m2 = (parameters.noct_c - _NOCT_AIR_C) / _NOCT_W_M2
         self.wind_cooling = parameters.wind_cooling
         self.reflection = parameters.reflection
+        self.low_light_scale = _low_light_scale(parameters)
         self.albedo = parameters.albedo
         self.kept = 1.0 - parameters.system_loss
         self.efficiency = parameters.inverter_efficiency or _NOMINAL_EFFICIENCY
@@ -174,17 +193,24 @@ class Pv(Generator, SunlitModel):
         return min(max(dc_kw * self.efficiency, 0.0), self.inverter_kw)
 
     def share_of_peak(self, normal: list[float]) -> float:
-        """The DC power of a new array that faces `normal`, over its rating."""
+        """The DC power of a new array that faces `normal`, over its rating.
+
+        We assume that scattered light arrives at 60°, where the glass reflects the share b0.
+        """
         cosine = self.cos_incidence(normal)
+        beam_w_m2 = (self.dni_w_m2 + self.circumsolar_w_m2) * cosine
         incident_w_m2 = self.ghi_w_m2  # a level array needs no model of the sky
         sin_tilt = normal[3]
         if sin_tilt > 0.0:
-            incident_w_m2 = (self.dni_w_m2 + self.circumsolar_w_m2) * cosine
-            incident_w_m2 += self.scattered_w_m2(normal, self.albedo)
-        reflected = 1.0 - incidence_modifier(cosine, self.reflection)
-        absorbed_w_m2 = max(incident_w_m2 - reflected * self.dni_w_m2 * cosine, 0.0)
+            incident_w_m2 = beam_w_m2 + self.scattered_w_m2(normal, self.albedo)
+        reflected_w_m2 = beam_w_m2 * (1.0 - incidence_modifier(cosine, self.reflection))
+        reflected_w_m2 += max(incident_w_m2 - beam_w_m2, 0.0) * self.reflection
+        absorbed_w_m2 = incident_w_m2 - reflected_w_m2
+        if absorbed_w_m2 <= 0.0:
+            return 0.0
+        dimming = 1.0 - self.low_light_scale * huld_loss(absorbed_w_m2)
         derating = 1.0 + self.coefficient_per_k * (self.cell_c(incident_w_m2) - _STC_CELL_C)
-        return absorbed_w_m2 / _STC_W_M2 * max(derating, 0.0)
+        return absorbed_w_m2 / _STC_W_M2 * max(dimming, 0.0) * max(derating, 0.0)
 
     def cell_c(self, incident_w_m2: float) -> float:
         """NOCT model: the cells run (NOCT - 20) K over the air at 800 W/m², and less in wind."""
@@ -192,6 +218,13 @@ class Pv(Generator, SunlitModel):
         if self.wind_cooling:
             warming_k *= wind_cooling_factor(self.wind_speed_m_s)
         return self.air_temperature_c + warming_k
+
+
+def _low_light_scale(parameters: Pv.Parameters) -> float:
+    """The module's loss in dim light over that of Huld's."""
+    if parameters.low_light_loss is not None:
+        return parameters.low_light_loss / huld_loss(_LOW_LIGHT_W_M2)
+    return 1.0 if parameters.reflection or parameters.wind_cooling else 0.0
 
 
 def _planes(parameters: Pv.Parameters, site: Site) -> list[Plane]:

@@ -60,6 +60,37 @@ def test_a_year_is_within_two_per_cent_of_pvlibs_model_chain(system):
     assert comparison.ours == pytest.approx(comparison.reference, rel=0.02)
 
 
+@given(st.integers(1, 1200))
+def test_dim_light_costs_what_hulds_model_says(ghi_w_m2):
+    pv = make(Pv, peak_kw=1, tilt_deg=0, **IDEAL | {"wind_cooling": True})
+    expected_kw = pvlib.pvarray.huld(float(ghi_w_m2), 25, 1, cell_type="csi", k_version="pvgis6")
+    assert step(pv, 300, ghi_w_m2=ghi_w_m2).power_kw == pytest.approx(expected_kw)
+
+
+def test_a_datasheets_loss_in_dim_light_is_met_and_the_rating_kept():
+    pv = make(Pv, peak_kw=1, tilt_deg=0, low_light_loss=0.08, **IDEAL)
+    assert step(pv, 300, ghi_w_m2=200.0).power_kw == pytest.approx(0.2 * 0.92)
+    assert step(pv, 300, ghi_w_m2=1000.0).power_kw == pytest.approx(1)
+
+
+def test_the_glass_reflects_an_overcast_sky_as_its_integral_says():
+    pv = make(Pv, peak_kw=1, tilt_deg=0, low_light_loss=0, **IDEAL | {"reflection": 0.05})
+    passed = pvlib.iam.marion_diffuse("ashrae", 0, b=0.05)["sky"]
+    assert step(pv, 300, ghi_w_m2=100.0).power_kw == pytest.approx(0.1 * passed, rel=0.005)
+
+
+def test_a_year_in_glasgow_is_within_five_per_cent_of_pvgis():
+    path = shared(
+        "data/weather/Timeseries_55.829_-4.276_SA3_4kWp_crystSi_14_35deg_0deg_2023_2023.csv"
+    )
+    script = runpy.run_path(ROOT / "benchmarks/validate_pv.py")
+    hours, _ = pvlib.iotools.read_pvgis_hourly(path)
+    ours_kwh = script["yield_kwh"](
+        {"peak_kw": 4, "tilt_deg": 35}, script["weather_rows"](path, hours)
+    )
+    assert ours_kwh == pytest.approx(hours["P"].sum() / 1000, rel=0.05)
+
+
 def test_no_panels_give_nothing():
     assert step(make(Pv, peak_kw=0), 300, **beam(1000.0)).power_kw == 0
 
