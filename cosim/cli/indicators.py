@@ -25,7 +25,12 @@ def indicators(
     from cosim.log.file import LogFile
 
     with LogFile(run) as log:
-        table = read_indicators(log, log.count, warm_up).table(by)
+        counted = read_indicators(log, log.count, warm_up)
+        table = counted.table(by)
+        if counted.appraisal:
+            warn(
+                *dict.fromkeys(w for row in table.values() for w in counted.appraisal.warnings(row))
+            )
         warn_if_incomplete(log)
         if log.summary().get("weather_synthetic"):
             warn("the weather is synthetic.")

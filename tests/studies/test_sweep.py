@@ -10,6 +10,7 @@ from cosim.scenario.kinds import kind_of
 from cosim.scenario.layers import bundled
 from cosim.studies.sweep import Sweep
 from cosim.studies.table import write_table
+from support.pages import text_of
 from support.studies import Desk, InlinePool
 
 pytestmark = pytest.mark.usefixtures("inline")
@@ -84,6 +85,39 @@ compare: {reference: {case: bare}, price_changes_pct: [-50, 30]}
     assert {key: float(better[key]) for key in expected} == pytest.approx(expected)
     assert float(dearer["payback_years"]) == pytest.approx(1)
     assert bare["payback_years"] == ""
+
+
+def test_a_payback_beyond_the_life_is_called_that_in_the_table_and_on_the_page(desk, capsys):
+    desk.write(
+        """
+cases:
+  bare: {models.load.kw: 2}
+  lasting: {economics.works.wall: {fixed: 21900, life_years: 11}}
+  frail: {economics.works.wall: {fixed: 21900, life_years: 5}}
+  useless: {models.load.kw: 2, economics.works.wall: {fixed: 100}}
+compare: {reference: {case: bare}}
+""",
+        base="{extends: toy.yaml, economics: {years: 10, discount_rate: 0}}",
+    )
+    assert desk.run() == 0
+    _, lasting, frail, useless = desk.rows()
+    assert float(frail["payback_years"]) == pytest.approx(10)  # 1 kW at 0.25 saves 2190 a year
+    assert float(frail["extra_life_cycle_cost"]) == pytest.approx(2 * 21900 - 10 * 2190)
+    assert (lasting["payback_remark"], lasting["shortest_life_years"]) == ("", "11")
+    assert frail["payback_remark"].startswith("does not pay back within its life")
+    assert useless["payback_remark"].startswith("never pays back")
+    said = "Case 3: The investment does not pay back within its life."
+    assert said in capsys.readouterr().err
+    assert said in text_of(desk.out / "report.html")
+
+
+@pytest.mark.parametrize(("stated", "count"), [("null", 1), ("9", 0)])
+def test_a_sweep_of_the_building_says_once_that_it_resizes_the_emitter(desk, capsys, stated, count):
+    building = f"{{emitter: radiator, emitter_kw: {stated}}}"
+    base = f"{{extends: house, agents: {{mpc: null}}, models: {{building: {building}}}}}"
+    desk.write("vary: {models.building.wall_u_w_m2k: [1, 0.5, 0.2]}", base=base)
+    assert desk.run("--days", "1", "--set", "time.step=1h") == 0
+    assert capsys.readouterr().err.count("set models.building.emitter_kw: ") == count
 
 
 def test_a_partial_reference_is_each_cases_twin_and_combinations_can_be_left_out(desk):
