@@ -1,4 +1,4 @@
-"""The heat pump in the plan: one compressor, whose time its duties share."""
+"""A heat pump in the plan: one compressor, whose time its duties share."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,8 +10,15 @@ from cosim import Context, Floats
 from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
 from cosim.planning import Forecaster, Rows, Variables
 
-from ..common.performance import DEFAULT_SOURCE_C, at_supply, hottest_tank_c, source_signal
+from ..common.performance import (
+    DEFAULT_SOURCE_C,
+    at_supply,
+    hottest_tank_c,
+    source_signal,
+    tank_supply_c,
+)
 from .builder import PlanBuilder, Values
+from .emitter import Emitter, curve_flow_c
 from .forecast import Table
 
 # Heat for the building comes in two tiers, the second dearer as its water is hotter. These shares
@@ -33,6 +40,7 @@ class Compressor:
         self,
         name: str,
         water_c: Callable[[float], float] | None,
+        emitter: Emitter,
         forecaster: Forecaster,
         context: Context,
     ) -> None:
@@ -43,6 +51,8 @@ class Compressor:
         self.source = source_signal(sheet)
         is_air = sheet.source == "air"
         forecaster.request(self.source, "weather", "temperature" if is_air else "none")
+        self.emitter = emitter
+        self.drop_k_per_kw = sheet.approach_k / (_DATASHEET_LOAD * sheet.capacity_kw)
         self._water_c = water_c
         self._curves = cache(self._curves_at)
 
@@ -54,6 +64,8 @@ class Compressor:
         assert self._water_c
         if sheet.sink == "air":
             return self._water_c(0.0)
+        if load < 0 and self.emitter.cooling_supply_c:
+            return self.emitter.cooling_supply_c
         return self._water_c(load * sheet.capacity_kw) + sheet.approach_k * load / _DATASHEET_LOAD
 
     def for_building(self, forecast: Table, cools: bool, low_c: int, high_c: int) -> list[Floats]:
@@ -69,12 +81,26 @@ class Compressor:
             np.maximum(marginal, _LEAST_MARKUP * low),
         ]
 
+    def on_curve(self, forecast: Table, *points: tuple[float, ...]) -> list[Floats]:
+        """As `for_tank`, for the building at the flow temperature of a heating curve's points."""
+        supplies_c = self.sheet.heating.supply_c
+        flow_c = curve_flow_c(forecast.columns, forecast.shape, points)
+        at_flow = np.zeros((2, *forecast.shape))
+        reached = np.zeros_like(at_flow)
+        for supply_c, column in zip(supplies_c, np.eye(len(supplies_c)), strict=True):
+            # Where it cannot reach a supply, it gives the hottest that it can.
+            here = np.array(self._at(forecast, False, supply_c))
+            reached = np.where((here[0] > 0.0) | (reached[0] == 0.0), here, reached)
+            at_flow += np.interp(flow_c, supplies_c, column) * reached
+        capacity_kw, electricity = at_flow
+        return [1 / np.maximum(capacity_kw, _LEAST_CAPACITY_KW), capacity_kw, electricity]
+
     def for_tank(self, forecast: Table, supply_c: int) -> list[Floats]:
         """The share of the time for a kW, the most kW, and the electricity for a kW."""
         capacity_kw, electricity = self._at(forecast, False, supply_c)
         return [1 / np.maximum(capacity_kw, _LEAST_CAPACITY_KW), capacity_kw, electricity]
 
-    def _at(self, forecast: Table, cooling: bool, supply_c: int) -> tuple[Floats, Floats]:
+    def _at(self, forecast: Table, cooling: bool, supply_c: float) -> tuple[Floats, Floats]:
         source_c = forecast.columns.get(self.source, np.full(forecast.shape, DEFAULT_SOURCE_C))
         sources_c, capacity_kw, electricity = self._curves(cooling, supply_c)
         return (
@@ -82,7 +108,7 @@ class Compressor:
             np.interp(source_c, sources_c, electricity),
         )
 
-    def _curves_at(self, cooling: bool, supply_c: int) -> Floats:
+    def _curves_at(self, cooling: bool, supply_c: float) -> Floats:
         table: PerformanceMap = (self.sheet.cooling if cooling else None) or self.sheet.heating
         capacity_kw, cop = at_supply(table, supply_c)
         if not self.by_demand:
@@ -106,16 +132,25 @@ class Duties:
         self._tiers: list[_Tier] = []
         builder.show_values(f"{pump.name}.electric_kw", self._electric_kw)
 
-    def serve_building(self, rows: Rows, cools: bool) -> None:
-        """Heating or cooling, never both in one plan, in two tiers of rising cost."""
+    def serve_building(self, rows: Rows, cools: bool) -> list[Variables]:
+        """Heating or cooling, never both in one plan. Returns the parts of its heat.
+
+        With no heating curve there are two tiers, of rising cost.
+        """
         pump = self._pump
+        forecast = self._builder.forecast
         sign = -1.0 if cools else 1.0
-        low_c = round(pump.supply_c(USUAL_LOAD * sign))
-        high_c = round(pump.supply_c(_HIGH_LOAD * sign))
-        rates = self._builder.forecast.cached(pump.for_building, cools, low_c, high_c)
         self._count += 1
-        tiers = [self._add(rates[0], rates[n], rates[n + 1], rows, -sign) for n in (1, 3)]
+        if not cools and pump.sheet.sink == "water" and (points := pump.emitter.points()):
+            time, most_kw, electricity = forecast.cached(pump.on_curve, *points)
+            tiers = [self._add(time, most_kw, electricity, rows, -sign)]
+        else:
+            low_c = round(pump.supply_c(USUAL_LOAD * sign))
+            high_c = round(pump.supply_c(_HIGH_LOAD * sign))
+            rates = forecast.cached(pump.for_building, cools, low_c, high_c)
+            tiers = [self._add(rates[0], rates[n], rates[n + 1], rows, -sign) for n in (1, 3)]
         self._builder.show(f"{pump.name}.{'cooling' if cools else 'space'}_kw", *tiers)
+        return tiers
 
     def charge(self, tank: str, rows: Rows, water_c: float) -> float | None:
         """Let it heat a tank whose water is about `water_c`. Returns the best COP of the plan."""
@@ -123,7 +158,7 @@ class Duties:
         builder = self._builder
         if pump.hottest_tank_c is None:
             return None
-        supply_c = pump.sheet.tank_supply_c or water_c + pump.sheet.approach_k
+        supply_c = tank_supply_c(pump.sheet, water_c, has_coil=tank == "hot_water")
         rates = builder.forecast.cached(pump.for_tank, round(supply_c))
         electricity: Floats = rates[2]
         self._count += 1

@@ -1,4 +1,4 @@
-"""The block of the heat pump, the heater, the tanks and what they serve."""
+"""The block of the heat pumps, the heaters, the tanks and what they serve."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -7,14 +7,17 @@ from typing import Protocol
 import numpy as np
 
 from cosim import Context, Floats
-from cosim.house.datasheets import CollectorSheet, HeaterSheet, TankSheet
+from cosim.house.datasheets import CollectorSheet, TankSheet
 from cosim.house.sun import irradiance_w_m2
-from cosim.planning import Forecaster, Level, Prices, Rows, Variables
+from cosim.planning import Forecaster, Level, Rows, Variables
 
-from ..common.devices import first_named
+from ..common.devices import first_named, hot_water_heat_pump, main_heater, space_heat_pump
+from ..common.immersion import immersion_heater
 from .builder import PlanBuilder, Values
 from .compressor import USUAL_LOAD, Compressor, Duties
+from .emitter import Emitter, curve_flow_c
 from .forecast import Columns
+from .heater import Heater
 from .horizon import Spacing
 from .parameters import SupervisorParameters
 
@@ -30,7 +33,7 @@ _LEAST_BUFFER_SPAN_K = 2.0  # between its lowest and highest temperature, for it
 _UNDER_MAX_K = 1.0  # a tank is planned to stay this far under the hottest that it allows
 _STORED_HEAT_VALUE = 0.8  # of the cheapest way to replace it: some is lost
 _BUFFER_USE = 0.6  # the share of what is left in the buffer that will be needed in time
-_HEATER_TIE_BREAKS = 10  # so that the heater comes later than the heat pump
+_BOILER_DROP_K = 10.0  # of the emitter's mean water under a boiler's flow, at full output
 _COLLECTOR_FLUID_C = 50.0
 _COLLECTOR_ANGLE_MODIFIER = 0.9  # the mean over a day
 
@@ -66,11 +69,15 @@ def _collectors_kw(sheets: list[CollectorSheet], weather: Columns) -> Floats:
 
 
 class _Tank:
-    def __init__(self, name: str, highest_c: float, context: Context) -> None:
+    def __init__(
+        self, name: str, highest_c: float, pump: Compressor | None, context: Context
+    ) -> None:
         self.name = name
         self.sheet = context.datasheet(name, TankSheet)
         self.mean = context.signal(f"{name}.temperature_c")
         self.highest_c = min(highest_c, self.sheet.max_c - _UNDER_MAX_K)
+        if pump and pump.hottest_tank_c:
+            self.highest_c = min(self.highest_c, pump.hottest_tank_c)
 
     def add(
         self, builder: PlanBuilder, lowest_c: float, penalty: Values | None, drawn_kw: Values
@@ -100,20 +107,14 @@ class _Tank:
         return kept, (1 - kept) * sheet.heat_capacity_kwh_per_k * max(lowest_c - sheet.room_c, 0.0)
 
 
-def _fuel_weight(sheet: HeaterSheet, prices: Prices) -> float:
-    """Of a kWh of heat. Electricity is paid for on the electric bus instead."""
-    if sheet.fuel == "electricity":
-        return 0.0
-    weight = sheet.fuel_price_per_kwh * prices.per_money + sheet.fuel_co2_kg_per_kwh * prices.per_kg
-    return weight / sheet.efficiency
-
-
-def _heater_cost(spacing: Spacing, weight: float) -> Floats:
-    return weight * spacing.hours + spacing.later * _HEATER_TIE_BREAKS
-
-
 def _cold_water_penalty(spacing: Spacing, dearest: float) -> Floats:
     return _COLD_WATER_PENALTY * dearest * np.maximum(spacing.hours, _LEAST_PENALTY_H)
+
+
+def _limit_sum(builder: PlanBuilder, parts: list[Variables], most_kw: Values) -> None:
+    rows = builder.problem.rows(0.0, most_kw)
+    for heat_kw in parts:
+        builder.problem.add(rows, heat_kw, 1.0)
 
 
 class ThermalBlock:
@@ -127,64 +128,119 @@ class ThermalBlock:
         context: Context,
     ) -> None:
         self._load = load
-        self._pump = None
-        if pump := first_named("heat_pump", context):
-            self._pump = Compressor(pump, load.water_c if load else None, forecaster, context)
-        self._heater_name = heater = first_named("heater", context)
-        self._heater = context.datasheet(heater, HeaterSheet) if heater else None
-        self._hot_water = self._tank("hot_water", parameters.hot_water_max_c, context)
-        self._buffer = self._tank("buffer", parameters.buffer_max_c, context) if load else None
+        self.emitter = Emitter(forecaster, context)
+        space_pump = space_heat_pump(context)
+        tank = first_named("hot_water", context)
+        water_pump = hot_water_heat_pump(context) if tank else None
+        water_c = load.water_c if load else None
+        pumps = {
+            name: Compressor(name, water_c, self.emitter, forecaster, context)
+            for name in (space_pump, water_pump)
+            if name
+        }
+        self._pump = pumps[space_pump] if space_pump else None
+        self._water_pump = pumps[water_pump] if water_pump else self._pump
+        heaters = {name: Heater(name, context) for name in context.named("heater")}
+        self._heater = heaters.get(main_heater(context) or "")
+        immersion = heaters.get(immersion_heater(context) or "")
+        self._immersion = None if immersion is self._heater else immersion  # beside a boiler
+        on_demand = [h for h in (self._heater, *heaters.values()) if h and h.sheet.heats_on_demand]
+        self._combi = on_demand[0] if on_demand and not tank else None
+        self._hot_water = self._buffer = None
+        if tank:
+            self._hot_water = _Tank(tank, parameters.hot_water_max_c, self._water_pump, context)
+        if load and (buffer := first_named("buffer", context)):
+            self._buffer = _Tank(buffer, parameters.buffer_max_c, self._pump, context)
         sheets = [context.datasheet(name, CollectorSheet) for name in context.named("collector")]
         if sheets and self._hot_water:
             forecaster.request(_SOLAR_HEAT, "weather", "sun", partial(_collectors_kw, sheets))
 
-    def _tank(self, role: str, highest_c: float, context: Context) -> _Tank | None:
-        if self._pump and self._pump.hottest_tank_c:
-            highest_c = min(highest_c, self._pump.hottest_tank_c)
-        name = first_named(role, context)
-        return _Tank(name, highest_c, context) if name else None
-
     def add_to(self, builder: PlanBuilder) -> None:
         """Only what this plan can use is added, since the solver's time goes with the size."""
-        duties = Duties(self._pump, builder) if self._pump else None
+        duties = water_duties = Duties(self._pump, builder) if self._pump else None
+        if self._water_pump and self._water_pump is not self._pump:
+            water_duties = Duties(self._water_pump, builder)
         builder.part("building")
         sink = self._load.add_to(builder) if self._load else None
+        to_building = []
         if sink and duties and (sink.heats or sink.cools):
-            duties.serve_building(sink.rows, sink.cools)
+            to_building += duties.serve_building(sink.rows, sink.cools)
         builder.part("hot water")
-        heater_uses = []
+        free_kw = self._serve_tap(builder)
+        heater_duties = []
         if self._hot_water:
-            rows = self._add_hot_water(builder, self._hot_water, duties)
-            heater_uses += self._add_heater(builder, "hot_water", rows, builder.spacing.minus_hours)
+            rows = self._add_hot_water(builder, self._hot_water, water_duties)
+            heater_duties += self._add_water_heaters(builder, self._hot_water, rows)
         if sink and sink.heats and sink.takes_heat:
             builder.part("heating")
-            heater_uses += self._add_heater(builder, "space", sink.rows, -1.0)
+            flow_c = self._flow_c(builder)
+            if self._heater:
+                heat_kw = self._add_space_heater(builder, self._heater, sink, flow_c, free_kw)
+                heater_duties.append(heat_kw)
+                to_building.append(heat_kw)
             if self._buffer:
-                self._add_buffer(builder, self._buffer, sink, duties)
-        if self._heater and len(heater_uses) > 1:
-            shared = builder.problem.rows(0.0, self._heater.capacity_kw)
-            for heat in heater_uses:
-                builder.problem.add(shared, heat, 1.0)
+                to_building.append(self._add_buffer(builder, self._buffer, sink, duties))
+            if flow_c is not None:
+                self._limit_to_emitter(builder, to_building, flow_c)
+        if self._heater and len(heater_duties) > 1:
+            _limit_sum(builder, heater_duties, free_kw)
         if duties:
             duties.share_time()
 
-    def _add_heater(
-        self, builder: PlanBuilder, use: str, rows: Rows, coefficient: Values
-    ) -> list[Variables]:
-        sheet = self._heater
-        if sheet is None:
-            return []
-        cost = builder.spacing.cached(_heater_cost, _fuel_weight(sheet, builder.prices))
-        heat = builder.problem.variables(0.0, sheet.capacity_kw, cost)
-        builder.problem.add(rows, heat, coefficient)
-        if sheet.fuel == "electricity":
-            builder.draw(heat, 1 / sheet.efficiency)
-        builder.show(f"{self._heater_name}.{use}_kw", heat)
-        return [heat]
+    def _flow_c(self, builder: PlanBuilder) -> Floats | None:
+        points = self.emitter.points()
+        return curve_flow_c(builder.forecast, builder.hours.shape, points) if points else None
+
+    def _serve_tap(self, builder: PlanBuilder) -> Values:
+        """Returns the capacity that is left of the main heater."""
+        if combi := self._combi:
+            left_kw = combi.serve_tap(builder, builder.forecast[HOT_WATER_DEMAND])
+            if combi is self._heater:
+                return left_kw
+        return self._heater.sheet.capacity_kw if self._heater else 0.0
+
+    def _add_water_heaters(self, builder: PlanBuilder, tank: _Tank, rows: Rows) -> list[Variables]:
+        """Returns the main heater's part, if there is one."""
+        water_c = (tank.sheet.tap_c + tank.highest_c) / 2
+        parts = [
+            heater.add_duty(builder, "hot_water", water_c, heater.sheet.capacity_kw)
+            for heater in (self._heater, self._immersion)
+            if heater
+        ]
+        for heat_kw in parts:
+            builder.problem.add(rows, heat_kw, builder.spacing.minus_hours)
+        return parts[:1]
+
+    def _add_space_heater(
+        self,
+        builder: PlanBuilder,
+        heater: Heater,
+        sink: Sink,
+        flow_c: Floats | None,
+        most_kw: Values,
+    ) -> Variables:
+        assert self._load
+        usual_kw = USUAL_LOAD * min(heater.sheet.capacity_kw, self.emitter.max_heating_kw)
+        water_c = self._load.water_c(usual_kw) if flow_c is None else flow_c
+        heat_kw = heater.add_duty(builder, "space", water_c, most_kw)
+        builder.problem.add(sink.rows, heat_kw, -1.0)
+        return heat_kw
+
+    def _limit_to_emitter(
+        self, builder: PlanBuilder, parts: list[Variables], flow_c: Floats
+    ) -> None:
+        drop_k_per_kw = 0.0
+        if self._pump:
+            drop_k_per_kw = self._pump.drop_k_per_kw
+        elif self._heater and self._heater.sheet.fuel != "electricity":
+            drop_k_per_kw = _BOILER_DROP_K / (self._heater.sheet.capacity_kw or 1.0)
+        most_kw = self.emitter.most_kw(builder.forecast, flow_c, drop_k_per_kw)
+        if most_kw is not None:
+            _limit_sum(builder, parts, most_kw)
 
     def _add_buffer(
         self, builder: PlanBuilder, tank: _Tank, sink: Sink, duties: Duties | None
-    ) -> None:
+    ) -> Variables:
         assert self._load
         problem = builder.problem
         usual_kw = USUAL_LOAD * self._pump.sheet.capacity_kw if self._pump else 0.0
@@ -198,11 +254,14 @@ class ThermalBlock:
         if duties and (cop := duties.charge("buffer", rows, (lowest_c + tank.highest_c) / 2)):
             value = _BUFFER_USE * _STORED_HEAT_VALUE * builder.prices.low_buy / cop
             builder.value_at_end(level, value)
+        return supply
 
     def _add_hot_water(self, builder: PlanBuilder, tank: _Tank, duties: Duties | None) -> Rows:
         problem = builder.problem
         lowest_c = min(tank.sheet.tap_c + _HOT_WATER_RESERVE_K, tank.highest_c)
-        dearest = max(_fuel_weight(self._heater, builder.prices), 1.0) if self._heater else 1.0
+        dearest = 1.0
+        if heater := self._heater:
+            dearest = max(heater.fuel_weight(builder.prices) / heater.sheet.efficiency, dearest)
         penalty = builder.spacing.cached(_cold_water_penalty, dearest)
         rows, level = tank.add(builder, lowest_c, penalty, builder.forecast[HOT_WATER_DEMAND])
         if _SOLAR_HEAT in builder.forecast:
