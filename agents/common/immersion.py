@@ -5,6 +5,10 @@ from cosim.house.datasheets import HeaterSheet, HeatPumpSheet
 
 from .devices import hot_water_heat_pump
 
+# Our assumptions: a heat pump loses efficiency as the water warms, and an electric heater does not.
+_FULL_BY_PUMP_C = 55.0
+_FULL_BY_HEATER_C = 65.0
+
 
 def immersion_heater(context: Context) -> str | None:
     """The electric heater of a tank that no heat pump can heat, even beside a boiler."""
@@ -17,3 +21,10 @@ def immersion_heater(context: Context) -> str | None:
         if is_electric and context.has(f"{name}.hot_water_demand_kw"):
             return name
     return None
+
+
+def full_tank_c(stated_c: float | None, context: Context) -> float:
+    """The temperature to which cheap electricity heats the hot-water tank."""
+    if stated_c is not None:
+        return stated_c
+    return _FULL_BY_HEATER_C if immersion_heater(context) else _FULL_BY_PUMP_C

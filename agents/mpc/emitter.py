@@ -48,12 +48,13 @@ class Emitter:
         if self._heats_kw is None:
             return None
         flow_over_room_k = _EXCESSES_K + drop_k_per_kw * self._heats_kw
-        return np.interp(flow_c - forecast[_SET_POINT].max(), flow_over_room_k, self._heats_kw)
+        room_c = float(forecast[_SET_POINT].max())
+        return np.interp(flow_c - room_c, flow_over_room_k, self._heats_kw)
 
 
 def curve_flow_c(
     weather: Columns, shape: tuple[int, ...], points: tuple[tuple[float, ...], ...]
 ) -> Floats:
     """The flow temperature of a curve's `points`, for the outdoor air of a forecast."""
-    outdoor_c = weather.get(_OUTDOORS, np.full(shape, DEFAULT_SOURCE_C))
-    return np.interp(outdoor_c, *points)
+    outdoor_c: Floats = weather.get(_OUTDOORS, np.full(shape, DEFAULT_SOURCE_C))
+    return np.interp(outdoor_c, points[0], points[1])

@@ -23,13 +23,15 @@ class Heater:
         self.name = name
         self.sheet = context.datasheet(name, HeaterSheet)
         self._is_electric = self.sheet.fuel == "electricity"
-        self._efficiencies = np.array(self.sheet.efficiency_by_return).T
+        self._returns_c = [return_c for return_c, _ in self.sheet.efficiency_by_return]
+        self._efficiencies = [efficiency for _, efficiency in self.sheet.efficiency_by_return]
 
     def efficiency(self, water_c: Values) -> Values:
         """While it heats water of this temperature."""
         if not self.sheet.efficiency_by_return:
             return self.sheet.efficiency
-        return np.interp(water_c, *self._efficiencies)
+        efficiency: Values = np.interp(water_c, self._returns_c, self._efficiencies)
+        return efficiency
 
     def fuel_weight(self, prices: Prices) -> float:
         """Of a kWh of fuel. Electricity is paid for on the electric bus instead."""

@@ -49,8 +49,12 @@ class SupervisorParameters(Settings):
     preheat: bool = setting(
         True, "Whether the MPC may store heat in the building, over the set point"
     )
-    hot_water_max_c: float = setting(
-        55.0, "Highest temperature to which the MPC charges the hot-water tank", gt=0, le=100
+    hot_water_max_c: float | None = setting(
+        None,
+        "Highest temperature to which the MPC charges the hot-water tank; by default 55, or 65 "
+        "with an electric heater in a heat pump's place",
+        gt=0,
+        le=100,
     )
     buffer_max_c: float = setting(
         48.0, "Highest temperature to which the MPC charges the buffer tank", gt=0, le=100

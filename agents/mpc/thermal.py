@@ -12,7 +12,7 @@ from cosim.house.sun import irradiance_w_m2
 from cosim.planning import Forecaster, Level, Rows, Variables
 
 from ..common.devices import first_named, hot_water_heat_pump, main_heater, space_heat_pump
-from ..common.immersion import immersion_heater
+from ..common.immersion import full_tank_c, immersion_heater
 from .builder import PlanBuilder, Values
 from .compressor import USUAL_LOAD, Compressor, Duties
 from .emitter import Emitter, curve_flow_c
@@ -148,7 +148,8 @@ class ThermalBlock:
         self._combi = on_demand[0] if on_demand and not tank else None
         self._hot_water = self._buffer = None
         if tank:
-            self._hot_water = _Tank(tank, parameters.hot_water_max_c, self._water_pump, context)
+            highest_c = full_tank_c(parameters.hot_water_max_c, context)
+            self._hot_water = _Tank(tank, highest_c, self._water_pump, context)
         if load and (buffer := first_named("buffer", context)):
             self._buffer = _Tank(buffer, parameters.buffer_max_c, self._pump, context)
         sheets = [context.datasheet(name, CollectorSheet) for name in context.named("collector")]

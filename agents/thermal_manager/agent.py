@@ -8,6 +8,7 @@ from cosim.time import DAY, HOUR
 
 from ..common.devices import first_named, hot_water_heat_pump, space_heat_pump
 from ..common.following import PlanSchedule, SlotReader
+from ..common.immersion import full_tank_c
 from ..common.performance import FADE_K
 from ..common.spans import LONG_AGO
 from .hot_water import HotWater, HotWaterState
@@ -21,7 +22,6 @@ _RESTART_K = 3.0  # a tank that surplus or the plan has filled must cool by this
 _LEAST_PLANNED_KWH = 0.1  # less is not worth a start
 _LEAST_SHARE = 0.05  # of the rating: less would only trail a full tank's losses, and never finish
 _SEASON_MEMORY = 3 * DAY  # the buffer is worth filling for this long after heat was last needed
-_SURPLUS_BY_PUMP_C = 55.0  # of the hot-water tank
 
 
 @dataclass(eq=False)
@@ -97,9 +97,8 @@ class ThermalManager(Agent):
         self._bind_circuits(context)
         if parameters.surplus_only:
             _check_surplus_only(bool(self.tanks), context)
-        water_c = parameters.surplus_hot_water_c
         self.surplus_goals_c = {
-            HOT_WATER: _SURPLUS_BY_PUMP_C if water_c is None else water_c,
+            HOT_WATER: full_tank_c(parameters.surplus_hot_water_c, context),
             BUFFER: parameters.surplus_buffer_c,
         }
         self.collectors = [

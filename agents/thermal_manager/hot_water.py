@@ -9,7 +9,7 @@ from cosim.house.messages import LegionellaCycle
 from cosim.time import DAY, HOUR, to_local, wall_clock
 
 from ..common.devices import first_named, main_heater
-from ..common.immersion import immersion_heater
+from ..common.immersion import full_tank_c, immersion_heater
 from ..common.spans import Span, overlap, span
 from .parameters import ThermalParameters
 from .tanks import Heater, Pump, Tank
@@ -22,7 +22,6 @@ _OFF_OVER_K = 2.0  # a thermostat at the outlet switches off this far over its s
 _HEATER_ON_UNDER_K = 3.0  # the heater of `surplus_only` switches on this far under the set point
 _TIMED_BAND_K = 5.0  # within the timer's hours, reheating starts this far under the set point
 _CHARGING_K_PER_H = 15.0  # at which a heat pump warms the tank, unless the tap is at risk
-_SURPLUS_BY_HEATER_C = 65.0
 _DISINFECTION_TIMEOUT = 6 * HOUR  # the heater helps in its second half
 
 
@@ -84,8 +83,7 @@ class HotWater:
         self._low_c = sheet.cold_c + _LOW_SHARE * (sheet.tap_c - sheet.cold_c)
         goal_c = max(parameters.hot_water_c, self._reserve_c + _CLEARANCE_K)
         self._goal_c = goal_c = min(goal_c, sheet.max_c - _CLEARANCE_K)
-        surplus_c = parameters.surplus_hot_water_c
-        self._surplus_c = _SURPLUS_BY_HEATER_C if surplus_c is None else surplus_c
+        self._surplus_c = full_tank_c(parameters.surplus_hot_water_c, context)
         gentle_kw = _CHARGING_K_PER_H * sheet.heat_capacity_kwh_per_k
         self._gentle_kw = min(max(gentle_kw, pump.least_kw), pump.rated_kw)
         # Where a thermostat at the outlet switches the heater on and off.
