@@ -2,7 +2,11 @@
 
 At set-up:
     parameters    the scenario keys, and the checks on a building given surface by surface
-    short_form    the surfaces and materials of a building given as a box
+    short_form    the surfaces of a building given as a box
+    archetypes    typical homes by country, type and year, which fill the short form's keys
+    envelope      the short form's areas: those of the box, of an archetype, or as stated
+    materials     the short form's layers and glazing, with an unheated attic or cellar
+    hand_calculation  what brings the short form's heat loss to the sum of U-value times area
     fabric        conduction, surface films, the ground, windows' U-values and air exchange
     interior      long-wave exchange within a zone, and where transmitted sun lands
     emitters      design loads, radiators, heated floors and fan coils

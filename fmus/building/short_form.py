@@ -1,147 +1,38 @@
-"""The short form: a box with a flat roof on a slab, expanded into surfaces.
+"""The short form: a box, shared among zones and expanded into surfaces.
 
-Its proportions and materials are our assumptions.
+Its proportions are our assumptions.
 """
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from cosim import InputError
 
-from .layout import (
-    INSIDE_M2K_W,
-    OUTSIDE_M2K_W,
-    Construction,
-    Facade,
-    Glazing,
-    Layer,
-    Layout,
-    Shade,
-    Surface,
-    Window,
-    Zone,
-)
+from .envelope import TURN_DEG, Box, Envelope, size_envelope
+from .hand_calculation import with_full_u_values
+from .layout import Facade, Layout, Shade, Surface, Window, Zone
+from .materials import constructions, glazing
 from .parameters import BuildingParameters
-from .short_form_keys import GlazingRatios, ShortForm
+from .short_form_keys import ShortForm
 
 _DEFAULT_AREA_M2 = 150.0
 _PARTITION_M2_PER_FLOOR_M2 = 0.7
 _WINDOW_HEIGHT_M = 1.4
-_FRAME_SHARE = 0.25  # of a window's area
 _OVERHANG_GAP_M = 0.3  # above the window
-_SINGLE_GLAZING_ABOVE_W_M2K = 4.0  # the U-value tells the number of panes
-_DOUBLE_GLAZING_ABOVE_W_M2K = 1.1
-_MIRROR: dict[Facade, Facade] = {"south": "north", "north": "south"}
-_TURN_DEG: dict[Facade, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}
-
-
-class _Material(NamedTuple):
-    conductivity_w_mk: float
-    density_kg_m3: float
-    specific_heat_j_kgk: float = 1000.0
-
-    def layer(self, thickness_m: float) -> Layer:
-        return Layer(thickness_m=thickness_m, **self._asdict())
-
-
-_PLASTERBOARD = _Material(0.25, 900)
-_TIMBER = _Material(0.13, 500, 1600)
-_CAVITY = _Material(0.1, 30)  # between studs or joists, with them
-_SCREED = _Material(1.4, 2000)
-_BLOCKWORK = _Material(0.5, 1200)
-_MASONRY = _Material(1.0, 1800)
-_CONCRETE = _Material(2.0, 2400)
-_INSULATION = _Material(0.035, 30)
-
-
-def _structure(mass: str) -> dict[str, list[Layer]]:
-    """The layers that hold heat, from the room outwards."""
-    board = _PLASTERBOARD.layer(0.0125)
-    cavity = _CAVITY.layer(0.07)
-    screed = _SCREED.layer(0.05)
-    if mass == "light":
-        timber = _TIMBER.layer(0.022)
-        return {
-            "wall": [board],
-            "roof": [board],
-            "floor": [timber],
-            "partition": [board, cavity, board],
-            "upper floor": [timber, cavity, board],
-        }
-    if mass == "medium":
-        block = _BLOCKWORK.layer(0.1)
-        return {
-            "wall": [block],
-            "roof": [board],
-            "floor": [screed],
-            "partition": [block],
-            "upper floor": [screed, cavity, board],
-        }
-    concrete = _CONCRETE.layer(0.18)
-    return {
-        "wall": [concrete],
-        "roof": [concrete],
-        "floor": [screed, _CONCRETE.layer(0.1)],
-        "partition": [_MASONRY.layer(0.12)],
-        "upper floor": [screed, concrete],
-    }
-
-
-def _insulated(layers: list[Layer], u_w_m2k: float) -> list[Layer]:
-    """`layers`, brought to a U-value by insulation outside them or by conducting better."""
-    wanted_m2k_w = 1 / u_w_m2k - INSIDE_M2K_W - OUTSIDE_M2K_W
-    present_m2k_w = sum(layer.resistance_m2k_w for layer in layers)
-    if wanted_m2k_w > present_m2k_w:
-        thickness_m = _INSULATION.conductivity_w_mk * (wanted_m2k_w - present_m2k_w)
-        return [*layers, _INSULATION.layer(thickness_m)]
-    factor = present_m2k_w / wanted_m2k_w
-    return [
-        layer.model_copy(update={"conductivity_w_mk": layer.conductivity_w_mk * factor})
-        for layer in layers
-    ]
-
-
-def _constructions(keys: ShortForm) -> dict[str, Construction]:
-    layers = _structure(keys.mass)
-    layers["wall"] = _insulated(layers["wall"], keys.wall_u_w_m2k)
-    layers["roof"] = _insulated(layers["roof"], keys.roof_u_w_m2k)
-    layers["floor"] = _insulated(layers["floor"], keys.floor_u_w_m2k)
-    return {name: Construction(layers=stack) for name, stack in layers.items()}
-
-
-def _glazing(keys: ShortForm) -> Glazing:
-    u_w_m2k = keys.window_u_w_m2k
-    if u_w_m2k > _SINGLE_GLAZING_ABOVE_W_M2K:
-        panes = 1
-    elif u_w_m2k > _DOUBLE_GLAZING_ABOVE_W_M2K:
-        panes = 2
-    else:
-        panes = 3
-    return Glazing(
-        u_w_m2k=u_w_m2k, g_value=keys.window_g_value, panes=panes, frame_share=_FRAME_SHARE
-    )
 
 
 @dataclass(frozen=True)
-class _Box:
-    """The building's shape, and how the zones share it."""
+class _FloorPlan:
+    """How the zones share the box."""
 
     keys: BuildingParameters
     zones: dict[str, Zone]
-    mirrored: bool  # whether the north facade is the sunny one, south of the equator
+    box: Box
+    envelope: Envelope
 
     @property
     def storeys(self) -> range:
         return range(1, self.keys.storeys + 1)
-
-    @property
-    def footprint_m2(self) -> float:
-        return sum(zone.floor_area_m2 for zone in self.zones.values()) / self.keys.storeys
-
-    def length_m(self, facade: Facade) -> float:
-        ratio = self.keys.aspect_ratio
-        return math.sqrt(self.footprint_m2 * (ratio if facade in ("north", "south") else 1 / ratio))
 
     def area_m2(self, name: str, storey: int, facade: Facade | None = None) -> float:
         """A zone's floor area on a storey; none unless it lies on `facade`, if one is named."""
@@ -162,35 +53,39 @@ class _Box:
             )
         return self.area_m2(name, storey, facade) / total
 
-    def envelope(self, name: str) -> dict[str, Surface]:
-        """A zone's parts of the roof, the ground floor and the outer walls."""
+    def outer_surfaces(self, name: str) -> dict[str, Surface]:
+        """A zone's parts of the roof, the lowest floor and the facades."""
         surfaces = {}
-        if top := self.share(name, self.storeys[-1]):
+        if roof := self.share(name, self.storeys[-1]) * self.envelope.roof:
             surfaces["roof"] = Surface(
-                construction="roof", area_m2=top * self.footprint_m2, tilt_deg=0
+                construction="roof", area_m2=roof * self.box.footprint_m2, tilt_deg=0
             )
-        if bottom := self.share(name, 1):
-            surfaces["floor"] = Surface(
-                construction="floor",
-                area_m2=bottom * self.footprint_m2,
-                tilt_deg=180,
-                outside="ground",
-                perimeter_m=bottom * sum(self.length_m(facade) for facade in _TURN_DEG),
-            )
-        for facade in _TURN_DEG:
+        if self.envelope.floor and (bottom := self.share(name, 1)):
+            surfaces["floor"] = self._lowest_floor(bottom)
+        for facade in self.box.open_facades:
             if storeys := sum(self.share(name, storey, facade) for storey in self.storeys):
-                area_m2 = storeys * self.keys.storey_height_m * self.length_m(facade)
-                surfaces[facade] = self._wall(facade, area_m2)
+                box_m2 = storeys * self.keys.storey_height_m * self.box.length_m(facade)
+                surfaces |= self._facade(facade, box_m2)
         return surfaces
 
-    def _wall(self, facade: Facade, area_m2: float) -> Surface:
+    def _lowest_floor(self, share: float) -> Surface:
+        area_m2 = share * self.envelope.floor * self.box.footprint_m2
+        if self.keys.unheated_cellar:  # its construction holds the cellar
+            return Surface(construction="floor", area_m2=area_m2, tilt_deg=180)
+        return Surface(
+            construction="floor",
+            area_m2=area_m2,
+            tilt_deg=180,
+            outside="ground",
+            perimeter_m=share * math.sqrt(self.envelope.floor) * self.box.open_perimeter_m,
+        )
+
+    def _facade(self, facade: Facade, box_m2: float) -> dict[str, Surface]:
+        """The wall, windows and door that stand for so much of one side of the box."""
+        azimuth_deg = (self.keys.azimuth_deg + TURN_DEG[facade]) % 360
         windows = {}
-        ratios = self.keys.glazing_ratio
-        acts_as = _MIRROR.get(facade, facade) if self.mirrored else facade
-        is_stated = facade in ratios.model_fields_set
-        ratio = getattr(ratios, facade) if is_stated else getattr(GlazingRatios(), acts_as)
-        if glazed_m2 := area_m2 * ratio:
-            overhang_m = self.keys.overhang_m if acts_as == "south" else 0.0
+        if glazed_m2 := box_m2 * self.envelope.windows[facade]:
+            overhang_m = self.keys.overhang_m if facade == self.envelope.sunny else 0.0
             windows["band"] = Window(
                 glazing="window",
                 width_m=glazed_m2 / _WINDOW_HEIGHT_M,
@@ -198,10 +93,40 @@ class _Box:
                 overhang=Shade(depth_m=overhang_m, gap_m=_OVERHANG_GAP_M),
                 blind_factor=self.keys.blind_factor,
             )
-        azimuth = (self.keys.azimuth_deg + _TURN_DEG[facade]) % 360
-        return Surface(construction="wall", area_m2=area_m2, azimuth_deg=azimuth, windows=windows)
+        surfaces: dict[str, Surface] = {}
+        if wall_m2 := box_m2 * self.envelope.walls[facade]:
+            surfaces[facade] = Surface(
+                construction="wall", area_m2=wall_m2, azimuth_deg=azimuth_deg, windows=windows
+            )
+        if door_m2 := box_m2 * self.envelope.door:
+            surfaces[f"{facade} door"] = Surface(
+                construction="door", area_m2=door_m2, azimuth_deg=azimuth_deg
+            )
+        return surfaces
 
-    def interior(self, name: str) -> dict[str, Surface]:
+    def party_surfaces(self, name: str) -> dict[str, Surface]:
+        """What a zone shares with neighbours as warm as itself, so that it only stores heat.
+
+        These are the party walls, and what the roof and the lowest floor lack of the footprint.
+        """
+        storeys = sum(self.share(name, storey) for storey in self.storeys)
+        length_m = sum(self.box.length_m(facade) for facade in self.keys.party_walls)
+        top_m2 = self.share(name, self.storeys[-1]) * self.box.footprint_m2
+        bottom_m2 = self.share(name, 1) * self.box.footprint_m2
+        parts = [
+            ("party wall", "party wall", 90, storeys * self.keys.storey_height_m * length_m),
+            ("party ceiling", "party ceiling", 0, top_m2 * (1 - self.envelope.roof)),
+            ("party floor", "upper floor", 180, bottom_m2 * (1 - self.envelope.floor)),
+        ]
+        return {
+            label: Surface(
+                construction=construction, area_m2=area_m2, tilt_deg=tilt_deg, outside="adiabatic"
+            )
+            for label, construction, tilt_deg, area_m2 in parts
+            if area_m2 > 0
+        }
+
+    def inner_surfaces(self, name: str) -> dict[str, Surface]:
         """A zone's floors over other rooms, and its partitions, each listed by one side only."""
         surfaces = {}
         for other in self.zones:
@@ -227,7 +152,7 @@ class _Box:
                 overlap += min(self.share(upper, storey), self.share(upper, storey - 1))
             elif growth[upper] > 0 > growth[lower]:
                 overlap -= growth[upper] * growth[lower] / sum(g for g in growth.values() if g > 0)
-        return overlap * self.footprint_m2
+        return overlap * self.box.footprint_m2
 
     def _partition_m2(self, name: str, other: str) -> float:
         """Two zones on a storey share a wall as long as the side of the smaller one."""
@@ -239,11 +164,11 @@ class _Box:
     def expand(self, name: str) -> Zone:
         """A zone with its surfaces and its thermal bridges."""
         zone = self.zones[name]
-        envelope = self.envelope(name)
-        bridges = self.keys.thermal_bridges_w_m2k * sum(s.area_m2 for s in envelope.values())
+        outer = self.outer_surfaces(name)
+        bridges = self.keys.thermal_bridges_w_m2k * sum(s.area_m2 for s in outer.values())
         return zone.model_copy(
             update={
-                "surfaces": envelope | self.interior(name),
+                "surfaces": outer | self.inner_surfaces(name) | self.party_surfaces(name),
                 "thermal_bridges_w_per_k": zone.thermal_bridges_w_per_k + bridges,
             }
         )
@@ -292,15 +217,21 @@ def _refuse_short_keys(keys: BuildingParameters) -> None:
                 raise InputError(f"`{key}` {unused}", key=("zones", name, key))
 
 
+def _expand(keys: BuildingParameters, latitude: float) -> Layout:
+    zones = _short_zones(keys)
+    box = Box.of(keys, sum(zone.floor_area_m2 for zone in zones.values()))
+    plan = _FloorPlan(keys, zones, box, size_envelope(keys, box, latitude))
+    expanded = {name: plan.expand(name) for name in zones}
+    layout = Layout(expanded, constructions(keys), {"window": glazing(keys)})
+    return with_full_u_values(layout) if keys.has_full_u_values else layout
+
+
 def lay_out(keys: BuildingParameters, latitude: float = 0.0) -> Layout:
     """The checked surfaces of a building, whichever way it was described."""
     if any(zone.surfaces for zone in keys.zones.values()):
         _refuse_short_keys(keys)
         layout = Layout(keys.zones, keys.constructions, keys.glazings)
     else:
-        mirrored = latitude < 0 and 90 < keys.azimuth_deg < 270
-        box = _Box(keys, _short_zones(keys), mirrored)
-        zones = {name: box.expand(name) for name in box.zones}
-        layout = Layout(zones, _constructions(keys), {"window": _glazing(keys)})
+        layout = _expand(keys, latitude)
     layout.check()
     return layout
