@@ -93,7 +93,7 @@ def check_prices(roles: Mapping[str, Role], document: Document) -> Document:
             raise InputError(
                 f"{document.place(place)}: economics.prices has no setting '{key}'. "
                 f"{suggest(str(key), known, 30)} A plug-in's role can be priced only in a "
-                "scenario that has its model."
+                "scenario that has its model. A lump sum goes under `economics.works`."
             )
         elif prices[key] is not None:
             removed[f"economics.prices.{key}"] = None
