@@ -9,7 +9,7 @@ from cosim.analysis.columns import Columns, Series
 from cosim.plain import Floats
 
 _RUNNING_KW = 1e-6
-_HEAT_PARTS = ("space_kw", "buffer_kw", "hot_water_kw")
+_HEAT_PARTS = ("space_kw", "buffer_kw", "hot_water_kw", "tap_kw")
 
 
 @dataclass(frozen=True)

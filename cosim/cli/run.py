@@ -20,7 +20,7 @@ from cosim.cli.options import (
     check_speed,
 )
 from cosim.cli.report import report_on
-from cosim.cli.terminal import progress_bar, warn
+from cosim.cli.terminal import note, progress_bar, warn
 from cosim.errors import InputError, RunError
 from cosim.log.folder import LOG_NAME, check_free
 from cosim.log.text import printable
@@ -132,12 +132,13 @@ def run_to_end(recorder: "Recorder", speed: float | None = None, report: bool = 
 
 def _finish(recorder: "Recorder", speed: float | None, report: bool, suffix: str = "") -> None:
     from cosim.cli.summary import print_summary
+    from cosim.inputs.notes import split_notes
     from cosim.log.file import LogFile
 
     loop = recorder.loop
     folder = recorder.folder
     name = printable(loop.setup.scenario.name) + suffix
-    shown = loop.warnings
+    shown, _ = split_notes(loop.warnings)
     try:
         with recorder:
             warn(*shown)
@@ -151,10 +152,13 @@ def _finish(recorder: "Recorder", speed: float | None, report: bool, suffix: str
         if report and folder:
             report_on(folder / LOG_NAME, err=True)
         raise
-    warn(*(warning for warning in loop.warnings if warning not in shown))
+    summary = recorder.summary()
+    warnings, notes = split_notes(summary["warnings"])
+    warn(*(warning for warning in warnings if warning not in shown))
     assert folder
     with LogFile(folder) as log:
-        print_summary(name, recorder.summary(), log.header.segments)
+        print_summary(name, summary, log.header.segments)
+    note(*notes)
 
 
 def _conclude(folder: Path, report: bool) -> None:

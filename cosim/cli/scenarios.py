@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from cosim.cli.options import ForceOption, ScenarioArgument, SetOption
-from cosim.cli.terminal import warn
+from cosim.cli.terminal import note, warn
 from cosim.disk import refuse_existing, writing
 from cosim.errors import InputError, suggest
 
@@ -91,22 +91,42 @@ def _init_fmu_example(source: Path, folder: Path, force: bool) -> None:
 def check(scenario: ScenarioArgument, overrides: SetOption = None) -> None:
     """Validate a scenario with its files and wiring, a study or a household, and run nothing."""
     from cosim.cli import design, studies
-    from cosim.scenario.assembly import assemble, read_boundary_conditions
     from cosim.scenario.kinds import kind_of
-    from cosim.scenario.scenario import load
 
     if (kind := kind_of(scenario)) != "scenario":
         checks = {"sweep": studies.check_sweep, "sizing": studies.check_sizing}
         checks.get(kind, design.check)(scenario, overrides or [])
-        return
+    else:
+        _check_scenario(scenario, overrides or [])
+
+
+def _check_scenario(scenario: str, overrides: list[str]) -> None:
+    from cosim.analysis.design_load import design_figures
+    from cosim.cli.summary import print_ratings
+    from cosim.inputs.notes import split_notes
+    from cosim.inputs.weather.feed import WeatherFeed
+    from cosim.report.house import place_text
+    from cosim.scenario.assembly import assemble, read_boundary_conditions
+    from cosim.scenario.plant import warn_of_sizes
+    from cosim.scenario.scenario import load
+
     loaded = load(scenario, overrides)
     with closing(assemble(loaded, read_boundary_conditions(loaded))) as engine:
-        warn(*engine.warnings)
+        warn_of_sizes(engine, loaded)
+        warnings, notes = split_notes(engine.warnings)
+        warn(*warnings)
         period = engine.boundary.period
         typer.echo(
             f"{loaded.name} is valid: {len(loaded.models)} models and {len(loaded.agents)} "
             f"agents, {period.steps:,} steps from {period.label(period.start)}."
         )
+        site = engine.boundary.site
+        place = ""
+        if isinstance(weather := engine.boundary.feeds.get("weather"), WeatherFeed):
+            place = place_text(weather.station, site.latitude, site.longitude)
+        figures = design_figures(engine.descriptions, site.mean_temperature_c)
+        print_ratings(place, figures, engine.descriptions)
+        note(*notes)
 
 
 def schema() -> None:

@@ -1,4 +1,4 @@
-"""A run's summary, for a person to read."""
+"""A house's ratings and a run's summary, for a person to read."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -6,16 +6,47 @@ from typing import Any
 import typer
 
 from cosim.analysis.balances import TOLERANCE_KWH, unchecked_in
-from cosim.analysis.columns import plug_ins_of
+from cosim.analysis.columns import Descriptions, plug_ins_of
 from cosim.analysis.flows import node_name
 from cosim.analysis.keys import MONEY, QUANTITIES, Quantity, role_quantities
 from cosim.house.roles import GENERATORS
 from cosim.log.records import Segment
 from cosim.log.text import printable
+from cosim.report.house import emitter_origin, lacks_intensity, place_of, span_text
 
 # Each line shows those of its keys that the run has. An amount is a number with its unit.
+_RATINGS = {
+    "Heat loss": {"heat_loss_w_k": "{amount}", "floor_area_m2": "for {amount} of floor"},
+    "Design load": {"design_heat_load_kw": "{amount}", "design_outdoor_c": "at {amount} outdoors"},
+    "Capacity": {
+        "design_heat_pump_kw": "heat pump {amount} in that weather",
+        "design_flow_temperature_c": "at a flow of {amount}",
+        "design_heater_kw": "heater or boiler {amount}",
+    },
+    "Emitters": {"emitter_kw": "{amount}, {origin}"},
+}
 _LINES = {
-    "Bill": {"cost_net": "{amount} net", "cost_fuel": "{number} of it fuel"},
+    "Building": {
+        "space_heating_kwh": "{amount} heating",
+        "space_heating_kwh_m2": "{amount} {span}",
+        "space_cooling_kwh": "{amount} cooling",
+        "space_heating_unmet_kwh": "{amount} unmet",
+    },
+    "Heating": {
+        "system_cop": "system COP {number}",
+        "hot_water_cop": "hot-water COP {number}",
+        "mean_flow_temperature_c": "mean flow temperature {amount}",
+    },
+    "Comfort": {
+        "discomfort_kh": "{amount} of discomfort",
+        "too_cold_h": "{amount} over 1 K too cold",
+        "humid_h": "{amount} over 70% humidity",
+    },
+    "Bill": {
+        "cost_net": "{amount} net",
+        "cost_fuel": "{number} of it fuel",
+        "cost_wear": "and {number} of battery wear besides",
+    },
     "CO2": {"co2_kg": "{amount}"},
     "Grid": {
         "grid_import_kwh": "{amount} imported",
@@ -35,36 +66,37 @@ _LINES = {
     },
     "Heater": {"heater_heat_kwh": "{amount} of heat"},
     "Fuel": {"fuel_kwh": "{amount}"},
-    "Building": {
-        "space_heating_kwh": "{amount} heating",
-        "space_cooling_kwh": "{amount} cooling",
-        "discomfort_kh": "{amount} of discomfort",
-        "space_heating_unmet_kwh": "{amount} unmet",
-    },
     "Hot water": {"hot_water_kwh": "{amount}", "hot_water_unmet_kwh": "{number} unmet"},
     "EV": {"ev_charged_kwh": "{amount} charged", "ev_shortfall_kwh": "{number} short"},
 }
 _LINES_AFTER_DEVICES = {
-    "Matching": {
+    "Own supply": {
         "self_sufficiency": "{number} self-sufficient",
         "self_consumption": "{number} self-consumed",
         "renewable_share": "{number} renewable",
     },
     "Net zero": {
-        "net_zero_site_kwh": "{amount} site",
-        "net_zero_source_kwh": "{amount} source",
+        "net_zero_site_kwh": "{amount} bought less sold",
+        "net_zero_source_kwh": "{amount} primary energy",
         "net_zero_co2_kg": "{amount} CO2 (each is met at 0 or less)",
     },
     "Investment": {"capital_cost": "{amount}"},
-    "MPC": {"mpc_solves": "{number} plans", "mpc_fallbacks": "{number} fallbacks"},
+    "MPC": {"mpc_solves": "{number} plans", "mpc_fallbacks": "{number} failures to plan"},
     "Model fit": {
-        "mpc_heating_error_k": "{amount} of error on held-out days when heating",
+        "mpc_heating_error_k": "{amount} of error on test days when heating",
         "mpc_cooling_error_k": "{amount} when cooling",
     },
 }
-_ONLY_IF_ANY = ("grid_over_limit_kwh",)
-_NOTICED_KWH = 0.05  # less would show as 0.0
+_ONLY_IF_ANY = ("grid_over_limit_kwh", "space_cooling_kwh", "too_cold_h", "humid_h", "cost_wear")
 _LEAST_LABEL_WIDTH = 11
+
+
+Lines = list[tuple[str, list[str]]]
+
+
+def print_ratings(place: str, figures: Mapping[str, float], descriptions: Descriptions) -> None:
+    """Print the place, and the figures that need no run."""
+    _print(_ratings(place, figures, descriptions))
 
 
 def print_summary(name: str, summary: Mapping[str, Any], segments: Sequence[Segment]) -> None:
@@ -75,22 +107,44 @@ def print_summary(name: str, summary: Mapping[str, Any], segments: Sequence[Segm
         summary: As summary.json holds it.
         segments: Those of its log, which tell of plug-ins' roles and of unchecked stores.
     """
-    lines = [("Weather", ["synthetic, not measured"] if summary.get("weather_synthetic") else [])]
-    lines += _worded(_LINES, summary)
+    if lacks_intensity(summary):
+        summary = {key: value for key, value in summary.items() if not key.endswith("co2_kg")}
+    lines = _ratings(place_of(segments[-1]), summary, segments[-1].descriptions)
+    if summary.get("weather_synthetic"):
+        lines.insert(1, ("Weather", ["synthetic, not measured"]))
+    lines += _worded(_LINES, summary, span=span_text(summary))
     for role in plug_ins_of(segments):
         own = role_quantities(role).items()
         lines.append((role.label, [_total(q, summary[key]) for key, q in own if key in summary]))
     lines += _worded(_LINES_AFTER_DEVICES, summary)
     lines.append(("Balances", _balances(summary, unchecked_in(segments))))
-    shown = [(printable(label), printable(", ".join(texts))) for label, texts in lines if texts]
-    width = max([_LEAST_LABEL_WIDTH, *(len(label) for label, _ in shown)])
     typer.echo(f"{name}: {summary['steps']:,} steps, {summary['status']}")
+    _print(lines)
+
+
+def _ratings(place: str, figures: Mapping[str, Any], descriptions: Descriptions) -> Lines:
+    lines = [("Place", [place] if place else [])]
+    if "heat_loss_w_k" in figures:
+        lines += _worded(_RATINGS, figures, origin=emitter_origin(descriptions))
+    return lines
+
+
+def _print(lines: Lines) -> None:
+    shown = [(printable(label), printable(_joined(texts))) for label, texts in lines if texts]
+    width = max([_LEAST_LABEL_WIDTH, *(len(label) for label, _ in shown)])
     for label, text in shown:
         typer.echo(f"  {label:<{width}}  {text}")
 
 
+def _joined(texts: list[str]) -> str:
+    """With commas, but for a text that goes on from the one before it."""
+    return texts[0] + "".join(
+        (" " if text.startswith(("at ", "for ")) else ", ") + text for text in texts[1:]
+    )
+
+
 def _worded(
-    lines: dict[str, dict[str, str]], summary: Mapping[str, Any]
+    lines: dict[str, dict[str, str]], summary: Mapping[str, Any], **words: str
 ) -> Iterator[tuple[str, list[str]]]:
     currency = summary.get("currency", "")
     for label, wordings in lines.items():
@@ -98,9 +152,11 @@ def _worded(
             wording.format(
                 number=_number(QUANTITIES[key], summary[key]),
                 amount=_amount(QUANTITIES[key], summary[key], currency),
+                **words,
             )
             for key, wording in wordings.items()
-            if key in summary and (key not in _ONLY_IF_ANY or summary[key] >= _NOTICED_KWH)
+            if key in summary
+            and (key not in _ONLY_IF_ANY or round(summary[key], QUANTITIES[key].digits))
         ]
         yield label, texts
 

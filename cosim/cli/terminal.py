@@ -1,4 +1,4 @@
-"""Warnings and progress on standard error."""
+"""Warnings, notes and progress on standard error."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 def warn(*warnings: str) -> None:
     for warning in warnings:
         typer.echo(f"warning: {printable(warning)}", err=True)
+
+
+def note(*notes: str) -> None:
+    for text in notes:
+        typer.echo(f"note: {printable(text)}", err=True)
 
 
 def warn_if_incomplete(log: "LogFile") -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from cosim.analysis.keys import is_reserved
 from cosim.errors import InputError
+from cosim.inputs.notes import split_notes
 from cosim.kernel.ports import unit_of
 from cosim.report.page import Cell, Table
 from cosim.report.wording import counted, length_text, shown, titled
@@ -83,7 +84,8 @@ class Cases:
         if count := sum(bool(value(row, "mpc_fallbacks")) for row in self.rows):
             found.append(f"In {counted(count, 'run')}, the MPC fell back on the rules.")
         stated = (text for row in self.rows for text in row.get("warnings", "").split(" | "))
-        return found + [text for text in dict.fromkeys(stated) if text][:100]
+        warnings, notes = split_notes(text for text in dict.fromkeys(stated) if text)
+        return found + (warnings + notes)[:100]
 
     def table(self, name: str, title: str, rows: list[Row], keys: list[str], folded: bool) -> Table:
         """A table of the varied columns and the results `keys`, for these rows."""

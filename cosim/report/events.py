@@ -23,12 +23,12 @@ _MOST_LANES = 12
 _UNMARKED = {"programme", "foresight", "foresight_request", "building_identified"}
 _UNMARKED |= {"past_week", "presence_changed", "appliance_requested"}
 _LANES = {
-    "Fallback": "#c0392b",
+    "No plan": "#c0392b",
     "Fork": colours.INK,
     "EV": colours.DEVICES["ev"],
     "Appliance": colours.DEVICES["household"],
     "Legionella": colours.DEVICES["hot_water"],
-    "Off plan": colours.DEVICES["heat_pump"],
+    "Correction": colours.DEVICES["heat_pump"],
 }
 
 
@@ -162,10 +162,10 @@ def _mark_of(event: Event, period: Period) -> tuple[str, str] | None:
     if topic == PLAN or topic in _UNMARKED:
         return None
     if topic == FALLBACK:
-        return "Fallback", f"No plan: {said['reason']}"
+        return "No plan", f"No plan: {said['reason']}"
     if topic == CORRECTION:
         text = f"{said['reason']}: {said['heat_kw']:+.1f} kW".capitalize().replace("kw", "kW")
-        return ("Off plan", text) if said["heat_kw"] else None
+        return ("Correction", f"Heat differs from the plan. {text}") if said["heat_kw"] else None
     if topic == "ev_arrived":
         leaves = to_local(said["departure_time"], period.zone)
         return (

@@ -1,17 +1,20 @@
-"""The top of a run's page: the plant, six figures, and what the reader should beware of."""
+"""The top of a run's page: the plant, the main figures, and what the reader should beware of."""
 
 from collections.abc import Iterator
 
 from cosim.analysis.balances import TOLERANCE_KWH, unchecked_in, unchecked_warning
-from cosim.analysis.columns import BATTERY, all_records, store_total
+from cosim.analysis.columns import BATTERY, Descriptions, all_records, store_total
 from cosim.analysis.flows import node_name
 from cosim.analysis.indicators import YEAR_H
 from cosim.analysis.runs import LoggedIndicators, is_thinned
+from cosim.analysis.shortfalls import shortfall_warnings
 from cosim.house.roles import BUNDLED_ROLES
+from cosim.inputs.notes import split_notes
 from cosim.kernel.ports import unit_of
 from cosim.log.file import LogFile
 from cosim.log.records import Segment
 from cosim.plain import is_number
+from cosim.report.house import emitter_origin, lacks_intensity, span_text
 from cosim.report.page import Cell, Tile, Tone
 from cosim.report.tracks import heater_name
 from cosim.report.wording import (
@@ -30,32 +33,58 @@ from cosim.time import HOUR
 _NOTICED = 0.05  # kWh or h: less would show as 0.0
 _NOTICED_SHARE = 0.05  # of the electricity used
 
+# Each main figure, with those under it.
 _TILES = {
+    "heat_loss_w_k": {"floor_area_m2": "{} of floor", "emitter_kw": "{} of emitters, {origin}"},
+    "design_heat_load_kw": {
+        "design_outdoor_c": "at {} outdoors",
+        "design_heat_pump_kw": "Heat pump then: {}",
+        "design_flow_temperature_c": "at a flow of {}",
+        "design_heater_kw": "Heater or boiler: {}",
+    },
+    "space_heating_kwh_m2": {
+        "space_heating_kwh": "{} in all",
+        "hot_water_kwh": "{} of hot water besides",
+        "space_cooling_kwh": "{} of cooling",
+    },
+    "mean_flow_temperature_c": {},
+    "system_cop": {
+        "seasonal_cop": "{} for the heat pump alone",
+        "hot_water_cop": "{} for its hot water",
+        "seasonal_eer": "{} in cooling (EER)",
+    },
     "cost_net": {
         "cost_import": "{} for import",
         "cost_export": "{} from export",
         "cost_fuel": "{} for fuel",
         "cost_standing": "{} standing charge",
         "cost_peak": "{} peak charge",
+        "cost_wear": "{} of battery wear besides",
     },
     "self_sufficiency": {"self_consumption": "{} self-consumed", "grid_import_kwh": "{} imported"},
     "co2_kg": {"net_zero_co2_kg": "{} net of export", "renewable_share": "{} renewable"},
-    "discomfort_kh": {"discomfort_h": "{} outside the band", "overheating_h": "{} overheated"},
-    "seasonal_cop": {"heat_pump_heat_kwh": "{} of heat", "seasonal_eer": "{} in cooling (EER)"},
+    "discomfort_kh": {
+        "discomfort_h": "{} outside the set points",
+        "overheating_h": "{} overheated",
+        "humid_h": "{} humid",
+    },
 }
-_ONLY_IF_ANY = ("cost_export", "cost_fuel", "cost_standing", "cost_peak")
-_STAND_INS = ("space_heating_kwh", "space_cooling_kwh", "pv_kwh")  # where there are few of those
+_SHORT_LABELS = {"space_heating_kwh_m2": "Space heating {span}", "system_cop": "System COP"}
+_REMARKS = {"mean_flow_temperature_c": "weighted by heat, including hot water"}
+_ONLY_IF_ANY = {"cost_export", "cost_fuel", "cost_standing", "cost_peak", "cost_wear"}
+_ONLY_IF_ANY |= {"space_cooling_kwh", "humid_h"}
+# Shown in place of a main figure that the summary lacks, as those of older releases do.
+_STAND_INS = {"space_heating_kwh_m2": "space_heating_kwh", "system_cop": "seasonal_cop"}
+_FILLERS = ("space_cooling_kwh", "pv_kwh")  # where there are few main figures
 _BALANCES = {
-    "net_zero_source_kwh": "source",
+    "net_zero_source_kwh": "primary energy",
     "net_zero_co2_kg": "CO₂",
     "net_zero_cost": "cost",
 }
 _MISSES = {
     "ev_shortfall_kwh": "The EV left short of its target, by {} in all.",
-    "hot_water_unmet_kwh": "The tap lacked {} of hot water.",
     "space_heating_unmet_kwh": "{} of the heat demand went unmet.",
     "grid_over_limit_kwh": "{} passed the meter beyond the grid's limit.",
-    "overheating_h": "The building was over the adaptive comfort limit for {}.",
 }
 
 
@@ -78,35 +107,44 @@ def _unit_of_size(size: str) -> str:
     return "kWp" if size == "peak_kw" else "" if unit == "1" else unit_text(unit)
 
 
-def tiles(summary: Summary) -> list[Tile]:
+def tiles(summary: Summary, descriptions: Descriptions = ()) -> list[Tile]:
     """The main figures of a run, as far as its summary has them."""
-    currency = str(summary.get("currency", ""))
-    found = []
-    wanted = _TILES
-    if sum(key in summary for key in _TILES) < 3:
-        wanted = wanted | {key: {} for key in _STAND_INS}
-    for key, details in wanted.items():
-        if is_number(summary.get(key)):
-            label, unit, *_ = quantity_of(key, currency)
-            cells = [
-                Cell(wording.format(amount(part, summary[part], currency)), part)
-                for part, wording in details.items()
-                if _is_telling(part, summary)
-            ]
-            if key == "co2_kg" and _lacks_intensity(summary):
-                cells = [Cell("The tariff gives the grid no CO₂")]
-            found.append(Tile(label, Cell(shown(key, summary[key]), key), unit, cells))
+    wanted = {
+        key if key in summary else _STAND_INS.get(key, key): details
+        for key, details in _TILES.items()
+    }
+    if sum(key in summary for key in wanted) < 4:
+        wanted |= {key: {} for key in _FILLERS}
+    origin = emitter_origin(descriptions)
+    found = [
+        _tile(key, details, summary, origin)
+        for key, details in wanted.items()
+        if is_number(summary.get(key))
+    ]
     return found + list(_verdict(summary))
+
+
+def _tile(key: str, details: dict[str, str], summary: Summary, origin: str) -> Tile:
+    currency = str(summary.get("currency", ""))
+    label, unit, *_ = quantity_of(key, currency)
+    if key == "co2_kg" and lacks_intensity(summary):
+        return Tile(label, Cell("–"), details=[Cell("The tariff gives the grid no CO₂")])
+    if key in _SHORT_LABELS:
+        label = _SHORT_LABELS[key].format(span=span_text(summary))
+    cells = [
+        Cell(wording.format(amount(part, summary[part], currency), origin=origin), part)
+        for part, wording in details.items()
+        if part != key and _is_telling(part, summary)
+    ]
+    if key in _REMARKS:
+        cells.append(Cell(_REMARKS[key]))
+    return Tile(label, Cell(shown(key, summary[key]), key), unit, cells)
 
 
 def _is_telling(key: str, summary: Summary) -> bool:
     if key == "overheating_h" and summary.get("space_cooling_kwh"):
         return False  # the adaptive limit is for buildings that are not cooled
     return is_number(summary.get(key)) and (key not in _ONLY_IF_ANY or abs(summary[key]) >= 0.005)
-
-
-def _lacks_intensity(summary: Summary) -> bool:
-    return bool(summary.get("co2_kg") == 0 and summary.get("grid_import_kwh", 0) > _NOTICED)
 
 
 def _verdict(summary: Summary) -> Iterator[Tile]:
@@ -120,9 +158,12 @@ def _verdict(summary: Summary) -> Iterator[Tile]:
     marks = [
         f"{'✓' if summary[other] <= 0 else '✗'}\N{NO-BREAK SPACE}{name}"
         for other, name in _BALANCES.items()
-        if is_number(summary.get(other)) and not (name == "CO₂" and _lacks_intensity(summary))
+        if is_number(summary.get(other)) and not (name == "CO₂" and lacks_intensity(summary))
     ]
-    details = [Cell(f"{shown(key, summary[key], True)} kWh on site", key), Cell("  ".join(marks))]
+    details = [
+        Cell(f"{shown(key, summary[key], True)} kWh bought less sold", key),
+        Cell("  ".join(marks)),
+    ]
     label = "Net zero" if whole else "Net zero, part of a year"
     yield Tile(label, Cell("Met" if met else "Not met", tone=tone), details=details)
 
@@ -137,7 +178,9 @@ def warnings_of(log: LogFile, summary: Summary) -> list[str]:
             f"The run is incomplete: it has {log.steps:,} of {period.steps:,} steps, up to {end}. "
             "The figures cover only those."
         )
-    stated = [str(warning) for warning in summary.get("warnings", [])]
+    stated, _ = split_notes(map(str, summary.get("warnings", [])))
+    # The summaries of releases up to 0.3.0 do not warn of shortfalls.
+    stated = list(dict.fromkeys(stated + shortfall_warnings(summary)))
     if summary.get("weather_synthetic") and not any("synthetic" in text for text in stated):
         found.append("The weather is synthetic, not measured.")
     if count := summary.get("mpc_fallbacks"):
@@ -151,6 +194,11 @@ def warnings_of(log: LogFile, summary: Summary) -> list[str]:
         found.append(f"An energy balance fails to close, by {general(error_kwh)} kWh.")
     unchecked = map(unchecked_warning, unchecked_in(log.header.segments))
     return found + stated + [text for text in unchecked if text not in stated]
+
+
+def reading_notes(summary: Summary) -> list[str]:
+    """Those of a run's warnings that only say how its files were read."""
+    return split_notes(map(str, summary.get("warnings", [])))[1]
 
 
 def notes_of(log: LogFile, summary: Summary) -> list[str]:

@@ -96,7 +96,7 @@ class Section:
 
 @dataclass
 class Page:
-    """All that a report shows. `data` is for its scripts."""
+    """All that a report shows. `data` is for its scripts, and `reading_notes` go at its foot."""
 
     kind: str
     title: str
@@ -108,6 +108,7 @@ class Page:
     sections: list[Section] = field(default_factory=list)
     data: dict[str, Any] = field(default_factory=dict)
     footer: str = ""
+    reading_notes: list[str] = field(default_factory=list)
 
 
 def render(page: Page) -> str:

@@ -8,6 +8,7 @@ from cosim.report.energy import energy_section
 from cosim.report.events import Messages, read_messages
 from cosim.report.heat_pump import heat_pump_section
 from cosim.report.history import History, all_tracks, read_history
+from cosim.report.house import place_of
 from cosim.report.page import Page, Section, Widget
 from cosim.report.tracks import descriptions_of, heater_name, is_bare
 from cosim.report.wording import counted, length_text, period_text
@@ -25,9 +26,10 @@ def run_page(log: LogFile) -> Page:
         str(segment.scenario.get("name", "Run")),
         _subtitle(log),
         headline.plant_chips(segment),
-        headline.tiles(summary),
+        headline.tiles(summary, segment.descriptions),
         headline.warnings_of(log, summary),
         headline.notes_of(log, summary),
+        reading_notes=headline.reading_notes(summary),
         footer=f"Simulated with zeb-cosim {segment.versions.get('zeb-cosim', '')}, "
         f"seed {segment.seed}.",
     )
@@ -54,13 +56,13 @@ def run_page(log: LogFile) -> Page:
 
 def _subtitle(log: LogFile) -> str:
     segment = log.header.segments[-1]
-    parts = [period_text(log.period), log.header.timezone]
+    parts = [place_of(segment), period_text(log.period), log.header.timezone]
     roles = {description.role for _, description in segment.descriptions}
     if "mpc" in roles:
         parts.append("model predictive control")
     elif roles & {"electric_manager", "thermal_manager"}:
         parts.append("rule-based control")
-    return " · ".join(parts)
+    return " · ".join(filter(None, parts))
 
 
 def _add_timeline(page: Page, history: History, messages: Messages) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from cosim.analysis.runs import LiveIndicators
+from cosim.analysis.shortfalls import shortfall_warnings
 from cosim.kernel.bus import Envelope
 from cosim.kernel.engine import Batch, Engine, Snapshot
 from cosim.log.records import Checkpoint, Event, Segment
@@ -91,7 +92,7 @@ class RunLoop:
 
     @property
     def warnings(self) -> list[str]:
-        """Each once. The balances are judged up to the last commit."""
+        """Each once, with the balances up to the last commit. `summary` adds any shortfalls."""
         return self._warnings_with(self._indicators)
 
     def _warnings_with(self, indicators: LiveIndicators) -> list[str]:
@@ -160,12 +161,9 @@ class RunLoop:
             self._batches = [_joined(self._batches)]  # a script may ask at every step
             indicators.add(self._batches[0])
         status = "complete" if self.step == self.period.steps else "incomplete"
-        return {
-            "status": status,
-            "steps": self.step,
-            **indicators.summary(),
-            "warnings": self._warnings_with(indicators),
-        }
+        figures = indicators.summary()
+        warnings = self._warnings_with(indicators) + shortfall_warnings(figures)
+        return {"status": status, "steps": self.step, **figures, "warnings": warnings}
 
     def close(self) -> None:
         self.engine.close()

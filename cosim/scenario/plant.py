@@ -7,6 +7,9 @@ from cosim.errors import InputError, suggest
 from cosim.house.datasheets import Plane
 from cosim.kernel.engine import Engine
 from cosim.kernel.wiring import Connection
+from cosim.scenario.scenario import Scenario
+from cosim.scenario.undersizing import undersizing_warnings
+from cosim.scenario.wrong_units import unit_warnings
 
 _TROPIC_DEG = 23.4  # the tilt of the Earth's axis
 _POLEWARD_DEG = 30.0  # our choice: a plane this near to the pole's direction earns a warning
@@ -40,6 +43,12 @@ def check_plant(engine: Engine, connections: Sequence[Connection]) -> None:
                         "heat under `connections` or `inputs`.",
                         key=("models", name),
                     )
+
+
+def warn_of_sizes(engine: Engine, scenario: Scenario) -> None:
+    """Put first any warning of a number in the wrong unit, or of a plant that is too small."""
+    found = [*unit_warnings(engine, scenario), *undersizing_warnings(engine, scenario)]
+    engine.warnings[:0] = found
 
 
 def _check_slack(engine: Engine) -> None:

@@ -106,7 +106,7 @@ def test_the_cop_lies_among_the_steps_own(house):
 
 def test_what_our_agents_tell_each_other_is_not_marked_as_an_event(house):
     lanes = {lane["name"] for lane in data_of(house / "report.html")["explorer"]["lanes"]}
-    assert {"EV", "Appliance"} <= lanes <= {"EV", "Appliance", "Legionella", "Off plan"}
+    assert {"EV", "Appliance"} <= lanes <= {"EV", "Appliance", "Legionella", "Correction"}
 
 
 def test_a_name_with_markup_stays_text(house):
@@ -246,8 +246,10 @@ def test_a_boiler_has_its_name_and_the_bill_shows_all_its_parts(tmp_path):
     assert "Boiler" in assert_balances(chart(page, "sankey")[0])
     assert "Boiler" in {bar["name"] for bar in chart(page, "bars-heat")}
     assert "Boiler 15 kW" in text_of(page)
-    bill = tiles(summary := api.open(tmp_path).summary)[0]
-    assert sum(summary[cell.key] for cell in bill.details) == pytest.approx(summary["cost_net"])
+    summary = api.open(tmp_path).summary
+    (bill,) = (tile for tile in tiles(summary) if tile.label == "Bill")
+    parts = [cell.key for cell in bill.details if cell.key != "cost_wear"]
+    assert sum(summary[key] for key in parts) == pytest.approx(summary["cost_net"])
 
 
 def test_a_device_on_its_own_gets_plain_plots(tmp_path):

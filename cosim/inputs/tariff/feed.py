@@ -1,7 +1,6 @@
 """The tariff as signals: import price, export price and CO₂ intensity."""
 
 import datetime as dt
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -13,6 +12,7 @@ from cosim.inputs.tables.steps import means
 from cosim.inputs.tables.units import USUAL_KG, USUAL_PRICES, find_currency
 from cosim.inputs.tables.zones import clock_changes, zone_name
 from cosim.inputs.tariff.clock import ClockPrice, clock_price
+from cosim.inputs.tariff.currencies import per_euro, rewritten
 from cosim.inputs.tariff.holidays import public_holidays
 from cosim.inputs.tariff.settings import PriceFile, TariffSettings, TimeOfUse
 from cosim.kernel.ports import Port
@@ -120,6 +120,7 @@ def _unusual_numbers(
     settings: TariffSettings, prices: dict[str, ClockPrice | FilePrice], currency: str
 ) -> Iterator[str]:
     """Bills state cents, markets state MWh and grids state grams, and all get typed as they are."""
+    rate = per_euro(currency)
     for key, price in prices.items():
         typed = price
         name = key
@@ -131,11 +132,14 @@ def _unusual_numbers(
         most = max([typed.otherwise, *(max(rule.prices) for rule in typed.rules)])
         if key == "co2_kg_per_kwh":
             if most > USUAL_KG[1]:
-                yield f"{name} reaches {most:g} kg, which is unusual. Write 350 g as 0.35."
-        elif most > USUAL_PRICES.get(find_currency(currency) or currency, (0, math.inf))[1]:
+                yield (
+                    f"{name} reaches {most:g} kg, which is unusual. "
+                    f"If that is in grams, write {most / 1000:g}."
+                )
+        elif rate and most > rate * USUAL_PRICES["EUR"][1]:
             yield (
-                f"{name} reaches {most:g} {currency} per kWh, which is unusual. Write 30 cents as "
-                "0.30, or set `currency`."
+                f"{name} reaches {most:g} {currency} per kWh, which is unusual. "
+                f"{rewritten(most, rate)}; or set `currency`."
             )
 
 

@@ -77,6 +77,7 @@ def assemble(
         rows.warnings,
         real_dates=rows.real_dates,
         sunshine_offset_min=offset_min,
+        station=reading.location.station,
     )
 
 

@@ -124,7 +124,9 @@ def _location(name: str, line: Line) -> Location:
         raise InputError(
             f"{name}: the LOCATION line gives a time zone of {offset_h:g} h. Correct that cell."
         )
-    return Location(latitude, longitude, elevation_m, offset_h)
+    city = ", ".join(cell.strip() for cell in line.cells[1:-8])
+    station = "" if city.lower() in ("unknown", "-") else city
+    return Location(latitude, longitude, elevation_m, offset_h, station)
 
 
 def _utc_offset(location: Location) -> int:

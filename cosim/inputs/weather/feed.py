@@ -59,6 +59,7 @@ class WeatherFeed:
     synthetic: bool = False
     real_dates: bool = False  # the rows are of the years that the timeline gives them
     sunshine_offset_min: float = 0.0  # from solar noon; positive where it comes late
+    station: str = ""  # as the file names it, if it does
 
     @property
     def ports(self) -> tuple[Port, ...]:

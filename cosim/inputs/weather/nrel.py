@@ -72,7 +72,9 @@ def read_typical(name: str, text: str) -> Reading:
         if heading.lower() in headings
     }
     zone_h, latitude, longitude, elevation_m = map(float, site)
-    location = Location(latitude, longitude, elevation_m, zone_h)
+    titles = next(line.cells for line in lines[:top] if line.cells[-4:] == site)
+    station = ", ".join(cell.strip('" ') for cell in titles[1:-4])
+    location = Location(latitude, longitude, elevation_m, zone_h, station)
     offset = round(zone_h * 60) * MINUTE
     return Reading(
         "TMY3", location, ends - HOUR, offset, text_lines.line_numbers(rows), columns, any_year=True

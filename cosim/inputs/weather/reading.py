@@ -46,6 +46,7 @@ class Location:
     longitude: float | None = None
     elevation_m: float | None = None
     utc_offset_h: float | None = None  # of standard time there
+    station: str = ""
 
     def overridden_by(self, stated: SiteSettings) -> "Location":
         return replace(self, **stated.model_dump(exclude_none=True))

@@ -94,7 +94,7 @@ def _look_up(source: str | MonthlyClimate) -> tuple[str, Location, MonthlyClimat
         raise InputError(f"there are no monthly figures for '{source}'. {suggest(key, sites)}")
     location = sites[key]["location"]
     months = sites[key]["months"]
-    return f"synthetic {key}", Location(**location), MonthlyClimate(**months)
+    return f"synthetic {key}", Location(**location, station=key.title()), MonthlyClimate(**months)
 
 
 def _irradiance(
