@@ -107,7 +107,7 @@ def _notes(problem: Problem, design: Design, models: dict[str, Any]) -> list[str
     elif collector.solar_kwh.get("heating"):
         notes.append(f"{collector.name} heats only the hot water in the run, and not the rooms.")
     if "building" in models:
-        notes.append("The rooms are one zone, with closed windows and all of the home's gains.")
+        notes.append("The rooms are one zone, with all of the home's gains and windows that open.")
     if household.climate.model_fields_set and not household.weather:
         notes.append("The run has Lisbon's weather, and not your `climate`. Give `weather`.")
     notes.append("Electric appliances and lamps have no dynamic models. They are one plug load.")

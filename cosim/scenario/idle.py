@@ -10,6 +10,20 @@ from cosim.scenario.models import ModelEntry
 
 _MOST_LINES = 3  # for one model; an FMU may have dozens of inputs
 
+# Why the bundled agents leave a device alone although they are there, and the remedy.
+_LIMITS = {
+    "heat_pump": (
+        "The bundled agents steer one heat pump for the building, and a second for the hot-water "
+        "tank. That one needs `sink: water`, a `hot_water_tank` and the `thermal_manager`. Give it "
+        "these, remove another heat pump"
+    ),
+    "heater": (
+        "The bundled agents steer one heater, and prefer a boiler. An electric heater beside that "
+        "heats a hot-water tank that no heat pump serves, from surplus electricity or to the "
+        "MPC's plan. Remove another heater"
+    ),
+}
+
 Finding = tuple[str, list[str]]
 """A warning, and the commands of which any one, once set, answers it."""
 
@@ -36,14 +50,11 @@ def warn_of_unset_commands(engine: Engine, entries: Mapping[str, ModelEntry]) ->
 def _idle_device(name: str, role: Role, engine: Engine, unset: set[str]) -> Iterator[Finding]:
     commands = [c for port in role.commands if (c := f"{name}.{port}") in engine.wiring.inputs]
     if commands and unset.issuperset(commands):
-        first = engine.named(role.name)[0]
-        remedy = f"Add `{role.agent}: {{}}` to the agents, or set models.{name} to null."
-        if engine.named(role.agent) and name != first:
-            remedy = (
-                f"The bundled agents steer one {role.name.replace('_', ' ')}, which is "
-                f"{first}. Set models.{first} to null to use this one."
-            )
-        yield f"{name}: no agent steers it, so it stands idle. {remedy}", commands
+        remedy = f"Add `{role.agent}: {{}}` to the agents"
+        if engine.named(role.agent):
+            remedy = _LIMITS.get(role.name, "Let an agent of your own steer it")
+        idle = f"{name}: no agent steers it, so it stands idle."
+        yield f"{idle} {remedy}, or set models.{name} to null.", commands
     if role.name == "ev" and (plugged := f"{name}.plugged_share") in unset:
         text = (
             f"{name}: nobody drives this car, so it is never charged. Add "

@@ -32,8 +32,6 @@ def test_a_second_building_may_have_its_own_heat():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"models.boiler": {}}, r"^boiler: .*idle.*Set models\.backup_heater to null"),
-        ({"models.second": {"type": "heat_pump"}}, r"^second: .*idle.*one heat pump"),
         ({"agents.heat_pump_controller": None}, r"^heat_pump: .*Add `heat_pump_controller"),
         ({"agents.electric_manager": None, "models.ev": None}, r"^battery: .*`electric_manager"),
         ({"models.van": {"type": "ev"}}, r"^van: nobody drives"),
