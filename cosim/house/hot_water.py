@@ -23,7 +23,8 @@ def hot_water_links(parts: Parts) -> Iterator[Link]:
         for tank, _ in _having(parts, "hot_water", "main_heater_kw"):
             yield Link(f"{tank}.main_heater_kw", ((f"{heaters[0][0]}.hot_water_kw", 1.0),))
     on_demand = [name for name, heater in heaters if heater.datasheet.get("heats_on_demand")]
-    taps = tuple((f"{name}.hot_water_kw", 1.0) for name, _ in _having(parts, *_TAP.split(".")))
+    households = _having(parts, "occupants", "hot_water_kw")
+    taps = tuple((f"{name}.hot_water_kw", 1.0) for name, _ in households)
     if on_demand and taps and not any(_serves_tap(description) for _, description in parts):
         yield Link(f"{on_demand[0]}.tap_demand_kw", taps)
 
