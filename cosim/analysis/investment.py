@@ -11,7 +11,9 @@ from cosim.analysis.settings import EconomicSettings
 from cosim.log.records import Segment
 
 _RATED_ROOM_C = 20.0  # at which an emitter's heat is rated
-_SAME = 0.005  # sizes that differ by a smaller share count as equal; our assumption
+# Figures that differ by a smaller share count as equal. Our assumptions.
+_SAME_SIZE = 0.005
+_SAME_LOSS = 0.02  # the emitter and the site move the heat loss a little
 _NOTICED_MONEY = 0.005
 
 
@@ -52,7 +54,7 @@ class Emitter:
 
     def is_as_large_as(self, other: "Emitter") -> bool:
         """Whether both give the same heat from the same water."""
-        return math.isclose(self.kw_at(other.water_c), other.kw, rel_tol=_SAME)
+        return math.isclose(self.kw_at(other.water_c), other.kw, rel_tol=_SAME_SIZE)
 
     def kw_at(self, water_c: float) -> float:
         """Its heat at another mean temperature of the water."""
@@ -82,6 +84,12 @@ class House:
     def lump_sums(self) -> float:
         """What it spends at the start on other things than devices."""
         return sum(item.outlay for item in self.items if not item.is_device)
+
+    def differs_in_heat_loss(self, other: "House") -> bool:
+        """Whether both heat losses are known, and tell of different buildings."""
+        if not (self.heat_loss_w_k and other.heat_loss_w_k):
+            return False
+        return not math.isclose(self.heat_loss_w_k, other.heat_loss_w_k, rel_tol=_SAME_LOSS)
 
     def under(self, key: str) -> list[Item]:
         """The items that one key prices."""
@@ -168,9 +176,8 @@ def _sizes(items: list[Item]) -> list[float]:
 
 def _works(house: House, reference: House) -> list[str]:
     """An emitter that only shrinks with the heat loss is not one that somebody has bought."""
-    own_w_k, other_w_k = house.heat_loss_w_k, reference.heat_loss_w_k
     found = []
-    if own_w_k and other_w_k and not math.isclose(own_w_k, other_w_k, rel_tol=_SAME):
+    if house.differs_in_heat_loss(reference):
         found.append("the building's heat loss")
     pairs = changed_emitters(house, reference)
     if any(own.is_stated or own.water_c != other.water_c for own, other in pairs):

@@ -51,6 +51,7 @@ _KEY_FIGURES = (
     "subsidy",
     "life_cycle_cost",
 )
+_MOST_TILES = 6
 _MOST_OPEN_ROWS = 15
 _FIRST_PANELS = 10
 _ABSENT = "–"
@@ -99,13 +100,14 @@ def compare_page(comparison: Comparison) -> Page:
     verdicts = comparison.verdicts
     currency = str(summaries[0].get("currency", ""))
     tiles = list(payback_tile(verdicts[0], currency)) if len(logs) == 2 else []
-    tiles += [_tile(key, names, summaries) for key in tables.MAIN_KEYS[:6] if key in summaries[0]]
+    telling = [key for key in tables.MAIN_KEYS if any(each.get(key) for each in summaries)]
+    tiles += [_tile(key, names, summaries) for key in telling if key in summaries[0]]
     page = Page(
         "Comparison",
         f"{names[1].text} against {names[0].text}" if len(logs) == 2 else counted(len(logs), "run"),
         " / ".join(dict.fromkeys(period_text(log.period) for log in logs)),
         names,
-        tiles[:6],
+        tiles[:_MOST_TILES],
         comparison.warnings(),
         footer=f"Changes are against {names[0].text}. Green is better, and red is worse.",
     )

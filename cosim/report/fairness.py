@@ -77,8 +77,8 @@ def _unequal_service(summary: Summary, baseline: Summary) -> Iterator[str]:
         if abs(summary[key] - baseline[key]) > max(yearly * years, least):
             yield (
                 f"{quantity_of(key).label} is {amount(key, summary[key])}, against "
-                f"{amount(key, baseline[key])}. The runs do not give the same comfort, and doing "
-                "less is cheaper."
+                f"{amount(key, baseline[key])}. The runs do not give the same comfort, so their "
+                "bills are not like for like."
             )
 
 

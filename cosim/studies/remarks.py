@@ -19,7 +19,7 @@ def resized_emitter_warnings(outcomes: Iterable[Outcome]) -> Iterator[str]:
         if not house.emitters:
             continue
         first = first or house
-        is_refitted = house.heat_loss_w_k != first.heat_loss_w_k
+        is_refitted = house.differs_in_heat_loss(first)
         for own, other in changed_emitters(house, first):
             if own.is_resized_from(other) and (is_refitted or own.water_c != other.water_c):
                 yield (
