@@ -21,7 +21,7 @@ _HEATING_C = 18.0  # the national method's; gains make up the 3 K over the degre
 
 # Limits of the building model's settings, and set points that are never reached.
 _LEAST_U_W_M2K = 0.03
-_GREATEST_U_W_M2K = 4
+_GREATEST_U_W_M2K = 7
 _GREATEST_GLAZING_RATIO = 0.95
 _NO_HEATING_C = -40
 _NO_COOLING_C = 90

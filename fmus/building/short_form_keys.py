@@ -10,6 +10,7 @@ from .archetypes import Archetype
 from .layout import Facade
 
 _MOST_U_W_M2K = 7.0  # TABULA's highest is 6.7, for a bare floor
+_ROWS_RUNNING_NORTH = (["north"], ["south"], ["north", "south"], ["south", "north"])
 
 
 class GlazingRatios(Settings):
@@ -141,6 +142,8 @@ class ShortForm(Settings):
             return data  # the field's own validation reports it, at the right key
         if data.get("zones"):
             del typical["floor_area_m2"]
+        if "party_walls" in typical and data.get("party_walls") in _ROWS_RUNNING_NORTH:
+            typical["aspect_ratio"] = 1 / typical["aspect_ratio"]  # the same home, turned
         return typical | {key: value for key, value in data.items() if value is not None}
 
     @field_validator("party_walls")

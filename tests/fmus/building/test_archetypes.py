@@ -93,6 +93,7 @@ def test_the_areas_follow_stated_storeys_party_walls_and_glazing():
     end = areas_m2(party_walls=["east"])
     assert end["wall"] > 1.5 * typical["wall"]
     assert end["window"] == pytest.approx(typical["window"])
+    assert areas_m2(party_walls=["north", "south"]) == pytest.approx(typical)
     glazed = areas_m2(glazing_ratio={"north": 0.5, "south": 0.5})
     assert glazed["window"] == pytest.approx((typical["wall"] + typical["window"]) / 2)
 
