@@ -7,7 +7,7 @@ from support.house import RULES, only
 
 
 def test_an_oil_combis_hot_water_and_fuel_are_counted(tmp_path):
-    boiler = {"fuel": "oil", "capacity_kw": 8, "condensing": False, "efficiency": 0.8}
+    boiler = {"fuel": "oil", "capacity_kw": 4, "condensing": False, "efficiency": 0.8}
     changes = only("building", "occupants") | RULES | {"models.boiler": boiler, "time.days": 2}
     run = cosim.run(cosim.load("house", changes), tmp_path)
     summary = run.summary
