@@ -9,6 +9,9 @@ from cosim.analysis.equipment import Item, items_of, subsidy_on
 from cosim.analysis.settings import EconomicSettings
 from cosim.errors import InputError
 
+BEYOND_LIFE = "does not pay back within"
+"""The words by which a warning of a payback that comes too late is known."""
+
 _YEAR_H = 8760.0
 _SLACK_H = 48.0  # for each year: a leap day or a short warm-up. Our assumption.
 
@@ -74,7 +77,7 @@ def beyond_life(years: float, bought: Sequence[Item]) -> str:
     is_all = all(item.life_years < years for item in bought)
     life = "its life" if is_all else "the life of all its parts"
     lives = " and ".join(sorted(worn))
-    return f"does not pay back within {life}: it takes {years:,.1f} years, against {lives}"
+    return f"{BEYOND_LIFE} {life}: it takes {years:,.1f} years, against {lives}"
 
 
 def is_whole_years(hours: float) -> bool:

@@ -75,7 +75,7 @@ GROUPS: dict[str, Quantities] = {
         "capital_cost": Quantity("Investment", MONEY, _LESS),
         "subsidy": Quantity("Subsidy", MONEY),
         "life_cycle_cost": Quantity("Life-cycle cost", MONEY, _LESS),
-        "payback_years": Quantity("Payback", "years", _LESS),
+        "payback_years": Quantity("Payback", "years", _LESS, digits=1),
         "saving": Quantity("Saving", MONEY, _MORE),
         "saving_per_year": Quantity("Saving a year", MONEY, _MORE),
         "extra_capital_cost": Quantity("Extra investment", MONEY),

@@ -152,6 +152,10 @@ class LiveIndicators:
             failed = negative_loss_warnings(totals, self._closed_stores)
         return self._unchecked + failed
 
+    def payback_warnings(self, summary: dict[str, Any]) -> list[str]:
+        """Of a payback that comes too late or never, given what `summary` gave."""
+        return self._appraisal.warnings(summary) if self._appraisal else []
+
 
 def _currency_warnings(tariff: TariffFeed | None, economics: EconomicSettings | None) -> list[str]:
     if not tariff or not economics or economics.currency in (None, tariff.currency):

@@ -7,6 +7,7 @@ import typer
 
 from cosim.analysis.balances import TOLERANCE_KWH, unchecked_in
 from cosim.analysis.columns import Descriptions, plug_ins_of
+from cosim.analysis.economics import BEYOND_LIFE
 from cosim.analysis.flows import node_name
 from cosim.analysis.keys import MONEY, QUANTITIES, Quantity, role_quantities
 from cosim.house.roles import GENERATORS
@@ -80,7 +81,11 @@ _LINES_AFTER_DEVICES = {
         "net_zero_source_kwh": "{amount} primary energy",
         "net_zero_co2_kg": "{amount} CO2 (each is met at 0 or less)",
     },
-    "Investment": {"capital_cost": "{amount}"},
+    "Investment": {
+        "capital_cost": "{amount}",
+        "subsidy": "after {number} of subsidy",
+        "payback_years": "payback in {number} years{late}",
+    },
     "MPC": {"mpc_solves": "{number} plans", "mpc_fallbacks": "{number} failures to plan"},
     "Model fit": {
         "mpc_heating_error_k": "{amount} of error on test days when heating",
@@ -116,7 +121,9 @@ def print_summary(name: str, summary: Mapping[str, Any], segments: Sequence[Segm
     for role in plug_ins_of(segments):
         own = role_quantities(role).items()
         lines.append((role.label, [_total(q, summary[key]) for key, q in own if key in summary]))
-    lines += _worded(_LINES_AFTER_DEVICES, summary)
+    is_late = any(BEYOND_LIFE in warning for warning in summary.get("warnings", ()))
+    late = ", which is longer than its life (see the warning)" if is_late else ""
+    lines += _worded(_LINES_AFTER_DEVICES, summary, late=late)
     lines.append(("Balances", _balances(summary, unchecked_in(segments))))
     typer.echo(f"{name}: {summary['steps']:,} steps, {summary['status']}")
     _print(lines)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cosim.analysis.economics import BEYOND_LIFE
 from cosim.analysis.keys import is_reserved
 from cosim.errors import InputError
 from cosim.inputs.notes import split_notes
@@ -138,7 +139,7 @@ def is_beyond_life(row: Row, key: str = "payback_years") -> bool:
     years = value(row, key)
     life_years = value(row, "shortest_life_years")
     if years is None or life_years is None:  # a payback of the run's own has its warning
-        return years is not None and "does not pay back within" in row.get("warnings", "")
+        return years is not None and BEYOND_LIFE in row.get("warnings", "")
     return years > life_years
 
 

@@ -117,6 +117,7 @@ def compare_page(comparison: Comparison) -> Page:
         page.sections.append(Section("Key figures", [figures]))
     indicators = [read_indicators(log, log.count, recount=False) for log in logs]
     page.notes += _by_run(names, list(map(headline.store_notes, indicators)))
+    page.notes += _by_run(names, list(map(headline.reading_notes, summaries)))
     page.sections.append(_differences(logs, names))
     _add_days(page, logs, names)
     plug_ins = plug_ins_of(segment for log in logs for segment in log.header.segments)

@@ -6,7 +6,7 @@ from cosim.analysis.balances import TOLERANCE_KWH, unchecked_in, unchecked_warni
 from cosim.analysis.columns import BATTERY, Descriptions, all_records, store_total
 from cosim.analysis.flows import node_name
 from cosim.analysis.indicators import YEAR_H
-from cosim.analysis.runs import LoggedIndicators, is_thinned
+from cosim.analysis.runs import LoggedIndicators, is_thinned, read_indicators
 from cosim.analysis.shortfalls import shortfall_warnings
 from cosim.house.roles import BUNDLED_ROLES
 from cosim.inputs.notes import split_notes
@@ -179,8 +179,12 @@ def warnings_of(log: LogFile, summary: Summary) -> list[str]:
             "The figures cover only those."
         )
     stated, _ = split_notes(map(str, summary.get("warnings", [])))
-    # The summaries of releases up to 0.3.0 do not warn of shortfalls.
-    stated = list(dict.fromkeys(stated + shortfall_warnings(summary)))
+    # The summaries of releases up to 0.3.0 do not warn of shortfalls or of a late payback.
+    stated += shortfall_warnings(summary)
+    if "payback_years" in summary:
+        appraisal = read_indicators(log, log.count, recount=False).appraisal
+        stated += appraisal.warnings(summary) if appraisal else []
+    stated = list(dict.fromkeys(stated))
     if summary.get("weather_synthetic") and not any("synthetic" in text for text in stated):
         found.append("The weather is synthetic, not measured.")
     if count := summary.get("mpc_fallbacks"):

@@ -163,6 +163,7 @@ class RunLoop:
         status = "complete" if self.step == self.period.steps else "incomplete"
         figures = indicators.summary()
         warnings = self._warnings_with(indicators) + shortfall_warnings(figures)
+        warnings += indicators.payback_warnings(figures)
         return {"status": status, "steps": self.step, **figures, "warnings": warnings}
 
     def close(self) -> None:

@@ -137,7 +137,9 @@ def test_payback_counts_against_the_reference():
     economics["reference"] = {"cost_per_year": bill + 800, "capital_cost": 1000}
     assert summarise(house)["payback_years"] == pytest.approx((7000 - 1000) / 800)
     economics["reference"]["cost_per_year"] = bill - 1
-    assert "payback_years" not in summarise(house)
+    never = summarise(house)
+    assert "payback_years" not in never
+    assert any("never pays back" in warning for warning in never["warnings"])
 
 
 def test_prices_in_another_currency_than_the_tariff_earn_a_warning():

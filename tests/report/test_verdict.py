@@ -6,6 +6,7 @@ import pytest
 
 import cosim as api
 from support.command import cosim
+from support.logs import write_scenario
 from support.pages import assert_shows, figures_of, text_of
 
 SAVING = 0.25 * 8760  # of 1 kW
@@ -109,3 +110,24 @@ def test_the_key_that_a_comparison_gives_keeps_the_radiators(tmp_path):
 def test_a_colder_house_is_no_fair_saving(tmp_path, colder):
     _, err = compared(tmp_path, house({}), house(colder))
     assert "do not give the same comfort" in err
+
+
+def test_a_runs_own_payback_beyond_its_life_is_called_that_everywhere(tmp_path):
+    scenario = metered(tmp_path, 1, days=1)
+    scenario["economics"] |= {
+        "works": {"wall": {"fixed": 2100, "life_years": 12}},
+        "reference": {"cost_per_year": SAVING + 100},
+    }
+    write_scenario(api.load(scenario), tmp_path / "wall.yaml")
+    _, out, err = cosim("run", tmp_path / "wall.yaml", "--out", tmp_path / "run")
+    summary = api.open(tmp_path / "run").summary
+    assert summary["payback_years"] == pytest.approx(21)
+    assert "longer than its life" in out
+    page = text_of(tmp_path / "run/report.html")
+    for text in (
+        err,
+        page,
+        " ".join(summary["warnings"]),
+        cosim("indicators", tmp_path / "run").err,
+    ):
+        assert text.count("does not pay back within its life") == 1
