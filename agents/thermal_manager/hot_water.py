@@ -1,6 +1,7 @@
 """The rules that keep the tap warm: thermostats, timers, and the weekly disinfection."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,7 +9,7 @@ from cosim import Context
 from cosim.house.messages import LegionellaCycle
 from cosim.time import DAY, HOUR, to_local, wall_clock
 
-from ..common.devices import first_named, main_heater
+from ..common.devices import first_named, main_heater, set_points, space_heat_pump
 from ..common.immersion import full_tank_c, immersion_heater
 from ..common.spans import Span, overlap, span
 from .parameters import ThermalParameters
@@ -75,6 +76,11 @@ class HotWater:
         self._context = context
         self._step_h = context.period.step / HOUR
         self._draw = context.signal(f"{first_named('occupants', context)}.hot_water_kw", 0.0)
+        # The rooms wait while a heat pump that also serves them heats the tank.
+        rooms_wait = pump.name == space_heat_pump(context) and not pump.splits
+        building = first_named("building", context) if rooms_wait else None
+        self._room = context.signal(f"{building}.air_temperature_c", math.inf)
+        self._room_set_point, _ = set_points(context)
         hours = parameters.hot_water_hours
         self._timer = None if hours is None else Timer(hours, context)
         self._bind_heaters(context)
@@ -129,7 +135,7 @@ class HotWater:
         is_in_reach = may_pump and tank.mean.value < pump.hottest_c
         if until := self._disinfecting_until(state, tank.mean.value, now):
             enough_kw = self._enough_kw(self._parameters.legionella_c + _CLEARANCE_K)
-            pump_kw = max(pump_kw, min(self._gentle_kw, enough_kw))
+            pump_kw = min(self._charging_kw(has_plan), enough_kw)
             if not is_in_reach or until - now < _DISINFECTION_TIMEOUT // 2:
                 heater_kw = enough_kw
         self._set_heaters(heater_kw, planned_kw)
@@ -163,9 +169,14 @@ class HotWater:
             state.reheating = self._calls(state.reheating, now, tank.mean.value, goal_c, 0.0)
         if not state.reheating:
             return 0.0
-        is_urgent = has_plan or self._runs_low(False, 0.0)
-        most_kw = self._pump.rated_kw if is_urgent else self._gentle_kw
-        return min(most_kw, self._enough_kw(self._goal_c))
+        return min(self._charging_kw(has_plan), self._enough_kw(self._goal_c))
+
+    def _charging_kw(self, has_plan: bool) -> float:
+        """Moderate power is the more efficient, but must not keep the tap or the rooms waiting."""
+        is_room_cold = self._room.value < self._room_set_point.value
+        if has_plan or is_room_cold or self._runs_low(False, 0.0):
+            return self._pump.rated_kw
+        return self._gentle_kw
 
     def _reheat_by_heater(self, state: HotWaterState, now: int, has_plan: bool) -> float:
         """A real thermostat answers a draw within the step, so this one counts the step's draw."""
