@@ -83,6 +83,7 @@ agents:
     people: 4
     heating_c: 20
     plug_kwh_per_year: 3500
+    open_windows: false          # the thesis names no airing by windows
 
 indicators:
   onsite_co2_kg_per_kwh: 0.041

@@ -84,6 +84,7 @@ agents:
     heating_c: 21
     setback_k: 0
     cooling_c: 60                # there is no cooling, and no upper limit
+    open_windows: false          # the paper's air flows follow fixed schedules
     plug_kwh_per_year: 0
     hot_water_kwh_per_year: 0
     schedules:

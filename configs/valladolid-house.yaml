@@ -11,7 +11,7 @@ tariff: {holidays: ES-CL}
 models:
   fixed_appliances: null         # here they are the occupants' plug load
   hvac: null
-  pv: {tilt_deg: 35}             # assumed
+  pv: {tilt_deg: 36, azimuth_deg: 176}   # the thesis's slope, and its azimuth of -4° from south
   ev: {initial_kwh: 61}          # as it comes home on any other evening
   heat_pump:
     sink: air
@@ -89,6 +89,7 @@ agents:
   heat_pump_controller: {}
   occupants:
     away: never
+    open_windows: false          # the thesis has no air change
     heating_c: 19                # 21 ± 2 °C
     cooling_c: 23
     setback_k: 0

@@ -3,7 +3,7 @@
     python results/regenerate.py NAME [options of cosim sweep]
 
 The whole table stays in results/NAME/, from which the sweep resumes. Add --force after a change
-to the code.
+to the code. docs/studies/rebuild.py runs all the sweeps of a page, and rewrites its tables.
 """
 
 import csv
@@ -21,6 +21,7 @@ _STORAGE = """space_heating_kwh grid_import_kwh pv_kwh cost_net saving capital_c
 _PRICES = " ".join(f"prices_{c}_payback_years" for c in ("down_50", "down_25", "up_15", "up_30"))
 KEPT = {
     "dutch-net-zeb-fortnights": _DUTCH,
+    "dutch-net-zeb-windows": "overheating_living_h overheating_bedroom_h space_heating_kwh",
     "dutch-net-zeb-years": f"{_DUTCH} life_cycle_cost payback_years",
     "dutch-net-zeb-together": f"{_DUTCH} life_cycle_cost net_zero_site_kwh",
     "storage-mpc-loads": "space_heating_kwh peak_heating_kw",
