@@ -51,6 +51,13 @@ def set_points(context: Context) -> tuple[Signal, Signal]:
     return signal_of(HEATING), signal_of(COOLING)
 
 
+def room_sensors(building: str, context: Context) -> tuple[str, str]:
+    """The names of the temperatures that are held against the heating and the cooling set point."""
+    if context.has(f"{building}.heating_sensor_c"):
+        return f"{building}.heating_sensor_c", f"{building}.cooling_sensor_c"
+    return f"{building}.air_temperature_c", f"{building}.air_temperature_c"
+
+
 def grid_connection(context: Context) -> tuple[str, GridSheet]:
     """The name of the meter's signal, and the grid's limits. With no grid there are none."""
     if name := first_named("grid", context):

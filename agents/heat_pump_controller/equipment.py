@@ -1,6 +1,7 @@
 """The signals and ratings of what the inner loop commands."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from cosim import Context, Signal
 from cosim.house.datasheets import HeatPumpSheet, Mode, TankSheet
@@ -8,13 +9,13 @@ from cosim.time import HOUR
 
 from ..common.performance import DEFAULT_SOURCE_C, at_supply, interpolate, source_signal
 from ..common.spans import LONG_AGO
+from .curve import Emitter
 
 OFF = float(Mode.OFF)
 SPACE = float(Mode.SPACE)
 COOLING = float(Mode.COOLING)
 
 # These figures are our assumptions.
-_USUAL_SUPPLY_C = 40.0  # to the building
 _TOP_PARTS = 3.0  # the buffer's upper third is about as warm as its top
 _USABLE_OVER_K = 1.0  # the buffer's water is of use from this far over the emitter's
 
@@ -40,8 +41,9 @@ def hold_minimum_times(timers: Timers, mode: float, now: int, min_on: int, min_o
 class Compressor:
     """A heat pump with a `mode` and a `demand_kw` input, or one with only a `modulation`."""
 
-    def __init__(self, name: str, context: Context) -> None:
+    def __init__(self, name: str, emitter: Emitter, context: Context) -> None:
         self.name = name
+        self._emitter = emitter
         self.sheet = sheet = context.datasheet(name, HeatPumpSheet)
         self.by_demand = context.has(f"{name}.demand_kw")
         self.can_cool = sheet.cooling is not None and context.has(f"{name}.mode")
@@ -52,8 +54,7 @@ class Compressor:
         self.splits = sheet.split_output and context.has(f"{name}.space_demand_kw")
         self._scale = 1.0 if self.by_demand else 1.0 / sheet.capacity_kw
         self._source = context.signal(source_signal(sheet), DEFAULT_SOURCE_C)
-        supply_c = sheet.space_supply_c or _USUAL_SUPPLY_C
-        self._capacities_kw, self._cops = at_supply(sheet.heating, supply_c)
+        self._at_supply = cache(lambda supply_c: at_supply(sheet.heating, supply_c))
         # An FMU that lacks one of these outputs never counts as tripped.
         self._heat = context.signal(f"{name}.heat_kw", 1.0)
         self._cooling = context.signal(f"{name}.cooling_kw", 1.0)
@@ -62,11 +63,20 @@ class Compressor:
         """The most heat that it can give the building now."""
         if not self.by_demand:
             return self.sheet.capacity_kw
-        return interpolate(self._source.value, self.sheet.heating.source_c, self._capacities_kw)
+        capacities_kw, _ = self._at_supply(self._supply_c())
+        return interpolate(self._source.value, self.sheet.heating.source_c, capacities_kw)
 
     def cop(self) -> float:
-        """Its present COP, at a usual supply temperature."""
-        return interpolate(self._source.value, self.sheet.heating.source_c, self._cops)
+        """Its present COP in heating the building."""
+        _, cops = self._at_supply(self._supply_c())
+        return interpolate(self._source.value, self.sheet.heating.source_c, cops)
+
+    def _supply_c(self) -> int:
+        """Its supply to the building, in whole degrees."""
+        fixed_c = self._emitter.curve_flow_c() or self.sheet.space_supply_c
+        if fixed_c:
+            return int(min(fixed_c, self.sheet.max_supply_c))
+        return round(self._emitter.water.value + self.sheet.approach_k)
 
     def has_tripped(self) -> bool:
         """Whether it gave nothing in the last step although it was asked to."""

@@ -13,6 +13,7 @@ from cosim.house.messages import BuildingIdentified
 from cosim.planning import Forecaster
 from cosim.time import HOUR
 
+from ..common.devices import room_sensors
 from .builder import PlanBuilder
 from .excitation import HeatInput, TrainingData, excite, from_history
 from .forecast import FeedForecaster, Table
@@ -99,8 +100,10 @@ class Building:
         self._margin_k = parameters.comfort_margin_k
         self._preheats = parameters.preheat
         self._sheet = context.datasheet(name, BuildingSheet)
-        self._room_name = f"{name}.air_temperature_c"
-        self._room = context.signal(self._room_name)
+        self._room_names = dict(
+            zip(("heating", "cooling"), room_sensors(name, context), strict=True)
+        )
+        self._rooms = {season: context.signal(room) for season, room in self._room_names.items()}
         self._inputs = _heat_inputs(name, self._sheet, context) if context.feed("weather") else {}
         self._signals = [(context.signal(i.name), 1 / i.per_kw) for i in self._inputs.values()]
         self._takes_heat = context.has(f"{name}.heating_kw")
@@ -111,7 +114,7 @@ class Building:
 
     def water_c(self, heat_kw: float) -> float:
         room_c = _HEATED_ROOM_C if heat_kw >= 0 else _COOLED_ROOM_C
-        return room_c + heat_kw / self._sheet.emitter_kw_per_k
+        return room_c + self._sheet.water_excess_k(heat_kw)
 
     def heat_kw(self) -> float:
         """What it was given in the last step; cooling is negative."""
@@ -125,7 +128,7 @@ class Building:
         for season, heat in self._inputs.items():
             try:
                 data = self._from_history.get(season) or excite(
-                    self._name, season, heat, self._context
+                    self._name, self._room_names[season], season, heat, self._context
                 )
             except RunError as error:  # an FMU may be fit only for its own season or range
                 self._context.warn(
@@ -139,8 +142,9 @@ class Building:
         context = self._context
         held_out = len(data.room_c) // _HELD_OUT_ONE_IN
         model = fit(data.inputs, data.room_c, data.slot_h, held_out)
+        room_c = self._rooms[season].value
         kalman = KalmanFilter.settled(
-            model, self._sheet.heat_loss_kw_per_k, self._room.value, context.site.mean_temperature_c
+            model, self._sheet.heat_loss_kw_per_k, room_c, context.site.mean_temperature_c
         )
         days = held_out * data.slot_h / 24
         context.publish(BuildingIdentified(season, days, model.error_k, model.naive_error_k))
@@ -157,11 +161,11 @@ class Building:
 
     def observe(self, hours: float, heat_kw: float, slot: int) -> None:
         """Update the estimate with `hours` of this mean heat, in the slot of that number."""
-        if filters := self._estimate().filters.values():
+        if filters := self._estimate().filters:
             inputs = self._forecaster.actual(slot, _unheated).copy()
             inputs[HEAT] = heat_kw
-            for kalman in filters:
-                kalman.update(hours, inputs, self._room.value)
+            for season, kalman in filters.items():
+                kalman.update(hours, inputs, self._rooms[season].value)
 
     def add_to(self, builder: PlanBuilder) -> Sink | None:
         filters = self._estimate().filters
@@ -184,7 +188,7 @@ class Building:
         }
         season = max(passed_k, key=passed_k.__getitem__)
         if passed_k[season] <= 0:
-            builder.show_values(self._room_name, lambda: free_c[season])
+            builder.show_values(self._room_names[season], lambda: free_c[season])
             return None
         heats = season == "heating"
         response = responses[season].to_heat
@@ -212,7 +216,7 @@ class Building:
         problem.add_matrix(rows, heat, -response)
         sink = problem.rows(0.0, 0.0)
         problem.add(sink, heat, 1.0)
-        builder.show(self._room_name, room)
+        builder.show(self._room_names["heating" if heats else "cooling"], room)
         builder.show_missed("comfort, K·h", lambda: _outside_kh(problem[room], builder))
         return Sink(sink, heats, not heats, self._takes_heat)
 
@@ -222,7 +226,7 @@ class Building:
         """The demand is what holds the set point, whatever heat costs."""
         heat_kw = least_heat_kw(floor_c - free_c, response, self._inputs["heating"].most_kw)
         room_c = free_c + response @ heat_kw
-        builder.show_values(self._room_name, lambda: room_c)
+        builder.show_values(self._room_names["heating"], lambda: room_c)
         builder.show_missed("comfort, K·h", lambda: _outside_kh(room_c, builder))
         return _add_demand(builder, heat_kw, self._takes_heat)
 

@@ -49,7 +49,9 @@ def _weather_drivers(heat_kw: Floats, weather: Columns) -> Floats:
     return drivers(heat_kw, weather | {name: rule(weather) for name, rule in SUNSHINE.items()})
 
 
-def excite(building: str, season: str, heat: HeatInput, context: Context) -> TrainingData:
+def excite(
+    building: str, sensor: str, season: str, heat: HeatInput, context: Context
+) -> TrainingData:
     """Chase a target that jumps at random, with random pulses on top, for three weeks."""
     step = context.period.step
     sheet = context.datasheet(building, BuildingSheet)
@@ -65,7 +67,7 @@ def excite(building: str, season: str, heat: HeatInput, context: Context) -> Tra
     heat_kw = np.empty(count)
     room_c = np.empty(count)
     with context.trial(building, start) as trial:
-        room = trial.signal(f"{building}.air_temperature_c")
+        room = trial.signal(sensor)
         command = trial.signal(heat.name)
         for slot in range(count):
             share = min(max(share_per_k * (targets_c[slot] - room.value), _LEAST_FEEDBACK), 1.0)

@@ -63,6 +63,11 @@ class Comfort:
     def __init__(self, columns: Columns) -> None:
         owner = next((name for name, _ in columns.sheets("building")), "")
         self._air = columns.named(f"{owner}.air_temperature_c")
+        # Of zones with their own set points, the one that is furthest from its own counts.
+        heated = columns.named(f"{owner}.heating_sensor_c")
+        cooled = columns.named(f"{owner}.cooling_sensor_c")
+        self._heated = self._air if heated is None else heated
+        self._cooled = self._air if cooled is None else cooled
         self._outdoors = columns.named("weather.air_temperature_c")
         self._floors = columns.of("occupants", "heating_setpoint_c")
         self._ceilings = columns.of("occupants", "cooling_setpoint_c")
@@ -80,8 +85,8 @@ class Comfort:
         """In each step: how far the room is below and above the band, and whether noticeably."""
         if self._air is None or not self._floors or not self._ceilings:
             return {}
-        cold_k = np.maximum(by_signal[self._floors[0]] - by_signal[self._air], 0.0)
-        warm_k = np.maximum(by_signal[self._air] - by_signal[self._ceilings[0]], 0.0)
+        cold_k = np.maximum(by_signal[self._floors[0]] - by_signal[self._heated], 0.0)
+        warm_k = np.maximum(by_signal[self._cooled] - by_signal[self._ceilings[0]], 0.0)
         return {
             "cold": cold_k,
             "warm": warm_k,

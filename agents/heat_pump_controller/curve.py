@@ -1,0 +1,128 @@
+"""The heating curve, and the most that the emitter takes with it or without one."""
+
+import math
+from itertools import pairwise
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from cosim import Context, InputError
+from cosim.house.datasheets import BuildingSheet
+from cosim.house.messages import HeatingCurve
+
+from ..common.performance import interpolate
+
+DEFAULT_OUTDOOR_C = 10.0  # with no weather
+
+# These figures are our assumptions.
+_OUTDOOR_RANGE_C = -60.0, 30.0
+_FLOW_RANGE_C = 20.0, 95.0
+_RATED_ROOM_C = 20.0
+_DEFAULT_WATER_C = 30.0  # in an emitter that does not tell
+_MEAN_UNDER_FLOW_K = 3.0  # the emitter's mean water, in design weather
+_ENOUGH_SHARE = 0.85  # of the design load: internal gains give the rest
+_CUT_OUT_K = 5.0  # over the emitter's hottest water, the heat falls to nothing within this band
+
+
+def _checked(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    example = "Give pairs of outdoor and flow temperature in °C, such as [[-10, 55], [15, 30]]"
+    for outdoor_c, flow_c in points:
+        is_outdoors = _OUTDOOR_RANGE_C[0] <= outdoor_c <= _OUTDOOR_RANGE_C[1]
+        if not (is_outdoors and _FLOW_RANGE_C[0] <= flow_c <= _FLOW_RANGE_C[1]):
+            raise ValueError(f"no house has {flow_c:g} °C flow at {outdoor_c:g} °C. {example}")
+    points = sorted(points)
+    for (colder_c, first_c), (milder_c, second_c) in pairwise(points):
+        if colder_c == milder_c:
+            raise ValueError(f"it has two points at {colder_c:g} °C outdoors. Keep one")
+        if second_c > first_c:
+            raise ValueError(
+                f"its flow is hotter at {milder_c:g} than at {colder_c:g} °C. {example}"
+            )
+    return points
+
+
+CurvePoints = Annotated[list[tuple[float, float]], Field(min_length=1), AfterValidator(_checked)]
+
+
+class Emitter:
+    """The building's emitter, as the limit to its heat.
+
+    With no curve the water is only as hot as the heat needs, up to the hottest that the emitter
+    allows. With one, the sources hold the curve's flow temperature, and the heat follows the room.
+    """
+
+    def __init__(
+        self, building: str | None, points: CurvePoints | None, sources: list[str], context: Context
+    ) -> None:
+        self.water = context.signal(f"{building}.water_temperature_c", _DEFAULT_WATER_C)
+        self._room = context.signal(f"{building}.air_temperature_c", _RATED_ROOM_C)
+        self._outdoor = context.signal("weather.air_temperature_c", DEFAULT_OUTDOOR_C)
+        self.sheet: BuildingSheet | None = None  # a foreign FMU's ratings may be mere defaults
+        if building in context.named("building"):
+            sheet = context.datasheet(building, BuildingSheet)
+            self.sheet = sheet if sheet.medium else None
+            self._hottest_c = _RATED_ROOM_C + sheet.water_excess_k(sheet.max_heating_kw)
+        self.curve = HeatingCurve(*map(list, zip(*points, strict=True))) if points else None
+        self._flow_commands = []
+        if self.curve:
+            names = [f"{source}.flow_setpoint_c" for source in sources]
+            self._flow_commands = [context.command(name) for name in names if context.has(name)]
+            self._check_curve(self.curve, context)
+
+    def _check_curve(self, curve: HeatingCurve, context: Context) -> None:
+        sheet = self.sheet
+        if sheet and sheet.medium == "air":
+            raise InputError(
+                "the building's emitter has no water, so it has no flow temperature. Remove the "
+                "curve, or set the building's `emitter` to radiator, floor or fan_coil.",
+                key=("heating_curve",),
+            )
+        if not (sheet or self._flow_commands):
+            raise InputError(
+                "no heat pump or boiler here has the input `flow_setpoint_c`. Remove the curve.",
+                key=("heating_curve",),
+            )
+        if not (sheet and sheet.design_heat_load_kw and sheet.design_outdoor_c is not None):
+            return
+        flow_c = interpolate(sheet.design_outdoor_c, curve.outdoor_c, curve.flow_c)
+        given_kw = max(sheet.steady_heat_kw(flow_c - _MEAN_UNDER_FLOW_K - _RATED_ROOM_C), 0.0)
+        if given_kw < _ENOUGH_SHARE * sheet.design_heat_load_kw:
+            excess_k = sheet.water_excess_k(sheet.design_heat_load_kw)
+            context.warn(
+                f"the heating curve is too low. At {sheet.design_outdoor_c:.0f} °C outdoors its "
+                f"flow of {flow_c:.0f} °C gives {given_kw:.1f} kW of the design load of "
+                f"{sheet.design_heat_load_kw:.1f} kW. Raise it to about "
+                f"{_RATED_ROOM_C + excess_k + _MEAN_UNDER_FLOW_K:.0f} °C there, or enlarge the "
+                "building's `emitter_kw`."
+            )
+
+    def curve_flow_c(self) -> float | None:
+        """The flow temperature of the curve in the present weather, if there is a curve."""
+        if self.curve is None:
+            return None
+        return interpolate(self._outdoor.value, self.curve.outdoor_c, self.curve.flow_c)
+
+    def hold_curve(self) -> None:
+        """Give the sources the curve's present flow temperature."""
+        for command in self._flow_commands:
+            command.value = self.curve_flow_c() or 0.0
+
+    def giving_kw(self) -> float:
+        """The heat that it would give steadily, with its water as it is and its valves open."""
+        return self.sheet.steady_heat_kw(self.water.value - self._room.value) if self.sheet else 0.0
+
+    def most_heating_kw(self) -> float:
+        """The most heat that it takes now. Closed valves make its water hot at less heat."""
+        if self.sheet is None:
+            return math.inf
+        if (flow_c := self.curve_flow_c()) is not None:
+            most_kw = self.sheet.steady_heat_kw(max(flow_c - self._room.value, 0.0))
+            over_k = self.water.value - flow_c
+        else:
+            most_kw = self.sheet.max_heating_kw
+            over_k = self.water.value - self._hottest_c if self.sheet.medium == "water" else 0.0
+        return most_kw if over_k <= 0.0 else most_kw * max(1.0 - over_k / _CUT_OUT_K, 0.0)
+
+    def most_cooling_kw(self) -> float:
+        """The most heat that it removes."""
+        return self.sheet.max_cooling_kw if self.sheet else math.inf
