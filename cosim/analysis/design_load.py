@@ -174,7 +174,7 @@ def design_figures(descriptions: Descriptions, mean_outdoor_c: float) -> dict[st
     found: dict[str, float | None] = {}
     buildings = sheets_of(descriptions, "building", BuildingSheet)
     if building := next(iter(buildings.values()), None):
-        found["floor_area_m2"] = floor_area_m2(descriptions)
+        found["floor_area_m2"] = floor_area_m2(descriptions) if len(buildings) == 1 else None
         found["heat_loss_w_k"] = building.heat_loss_w_k
         found["design_heat_load_kw"] = building.design_heat_load_kw
         found["design_outdoor_c"] = building.design_outdoor_c

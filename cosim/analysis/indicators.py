@@ -29,7 +29,7 @@ _AS_THEY_ARE = ("hours", "battery_end_kwh", "battery_cycles", "cost_fuel", *PEAK
 _DETAILS = ("cost_wear", "too_cold_h", "too_warm_h", "peak_cold_k", "peak_warm_k", "humid_h")
 _SUMS = {
     **{key: (key.removesuffix("_kwh"),) for key in _ENERGIES},
-    **{key: (key,) for key in _AS_THEY_ARE if key not in _DETAILS},
+    **{key: (key,) for key in _AS_THEY_ARE},
     "heater_heat_kwh": ("heater_space", "heater_hot_water"),
     "collector_heat_kwh": ("collector_buffer", "collector_hot_water"),
     "tank_loss_kwh": ("buffer_loss", "hot_water_loss"),

@@ -11,6 +11,8 @@ from cosim.analysis.totals import HUMID_PCT, PLAINLY_K
 _LASTING_SHARE = 0.05  # of the run
 _LEAST_LASTING_H = 6.0  # less passes, as on warming up at the start
 _MOST_LASTING_H = 100.0  # more counts in a run of any length
+_BITTER_K = 3.0  # rooms that get so cold count after a day of cold, in a run of any length
+_BITTER_H = 24.0
 _HUMID_TIMES = 4.0  # damp air is borne so many times longer than cold or heat
 _UNMET_SHARE = 0.005  # of the demand
 _LEAST_UNMET_KWH = 0.2  # six litres at the tap
@@ -29,6 +31,8 @@ def shortfall_warnings(summary: Mapping[str, Any]) -> list[str]:
 
 
 def _cold(summary: Mapping[str, Any], lasting_h: float) -> Iterator[str]:
+    if summary.get("peak_cold_k", 0.0) >= _BITTER_K:
+        lasting_h = min(lasting_h, _BITTER_H)
     if summary.get("too_cold_h", 0.0) < lasting_h:
         return
     load_kw = summary.get("design_heat_load_kw", 0.0)

@@ -126,13 +126,17 @@ def unit_warnings(engine: Engine, scenario: Scenario) -> Iterator[str]:
 
 
 def _part(name: str, role: str, datasheet: dict[str, Any], scenario: Scenario) -> _Part:
-    values = dict(datasheet)
-    if name in scenario.agents:
-        values |= dict(scenario.agents[name][1])
+    section = "models"
+    settings: dict[str, Any] = {}
+    if name in scenario.agents and scenario.agents[name][0].role == role:  # `ev` names one of each
+        section = "agents"
+        settings = dict(scenario.agents[name][1])
     elif isinstance(entry := scenario.models.get(name), NativeEntry):
-        values |= dict(entry.parameters)  # a setting left at None hides the rating derived for it
-    section = "agents" if name in scenario.agents else "models"
-    return _Part(f"{section}.{name}", role, {k: v for k, v in values.items() if is_number(v)})
+        settings = dict(entry.parameters)
+    # A power that is not stated follows from a size, whose own warning is enough.
+    stated = {k: v for k, v in settings.items() if v is not None or k.endswith("_kw")}
+    numbers = {key: value for key, value in (datasheet | stated).items() if is_number(value)}
+    return _Part(f"{section}.{name}", role, numbers)
 
 
 def _sizes(part: _Part, homes: float) -> Iterator[str]:
