@@ -225,8 +225,8 @@ class Integrator:
         if self._evs:
             series["ev_charged"] = np.maximum(by_signal[self._evs], 0.0).sum(axis=0)
         if self._wear_prices:
-            costs = [price * np.maximum(-by_signal[c], 0.0) for c, price in self._wear_prices]
-            series["cost_wear"] = np.sum(costs, axis=0)
+            costs = (price * np.maximum(-by_signal[c], 0.0) for c, price in self._wear_prices)
+            series["cost_wear"] = sum(costs, np.zeros(part.steps))
         series |= self._heat_sources.series(by_signal)
         if names := [name for name in series if name.partition(":")[0] not in _NOT_SUMMED]:
             sums = np.array([series[name] for name in names]).sum(axis=1) * hours

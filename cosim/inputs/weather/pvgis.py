@@ -90,7 +90,9 @@ def _is_header(line: Line) -> bool:
 
 def _json_header(inputs: dict[str, Any], typical: bool) -> _Header:
     place = inputs["location"]
-    location = Location(*(float(place[key]) for key in ("latitude", "longitude", "elevation")))
+    location = Location(
+        float(place["latitude"]), float(place["longitude"]), float(place["elevation"])
+    )
     offset_h = float(place.get("irradiance_time_offset") or 0.0)
     if fixed := inputs.get("mounting_system", {}).get("fixed"):
         slope, azimuth = (float(fixed[key]["value"]) for key in ("slope", "azimuth"))
