@@ -1,4 +1,4 @@
-"""The heat pump against certified points, and its tables against direct CoolProp solves.
+"""The heat pump on the bench against certified points, and its tables against CoolProp.
 
 Run as: python benchmarks/validate_heat_pump.py [POINTS.csv]
 """
@@ -45,7 +45,9 @@ def stepped_cops(keys, points):
     keys = keys | {"cycle": keys.get("cycle", {}) | {"ground_approach_k": 0}}  # tested on brine
     cops = []
     for point in points:
-        pump = HeatPump(HeatPumpParameters(**keys, space_supply_c=point.supply_c))
+        pump = HeatPump(
+            HeatPumpParameters(**keys, installation=False, space_supply_c=point.supply_c)
+        )
         pump.ground_temperature_c = point.source_c
         pump.mode = Mode.SPACE
         pump.demand_kw = point.heat_kw
@@ -58,7 +60,7 @@ def stepped_cops(keys, points):
 
 def table_errors(parameters, cooling, random):
     """Errors in COP and in capacity, at random conditions within the operating limits."""
-    pump = HeatPump(parameters)
+    pump = HeatPump(parameters.model_copy(update={"installation": False}))
     fluid = CoolPropRefrigerant(
         parameters.refrigerant, parameters.cycle.superheat_k, parameters.cycle.subcooling_k
     )

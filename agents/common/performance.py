@@ -18,14 +18,18 @@ def tank_supply_c(sheet: HeatPumpSheet, water_c: float, *, has_coil: bool = True
 
     A hot-water tank is heated through a coil, and a buffer tank is not.
     """
-    return sheet.tank_supply_c or water_c + sheet.approach_k + (sheet.coil_k if has_coil else 0.0)
+    supply_c = water_c + sheet.approach_k
+    if has_coil:  # near its limit it slows down, and the coil needs less
+        supply_c = max(supply_c, min(supply_c + sheet.coil_k, sheet.max_supply_c - FADE_K))
+    return sheet.tank_supply_c or supply_c
 
 
 def hottest_tank_c(sheet: HeatPumpSheet) -> float | None:
-    """How warm it gets a tank without fading. None if it heats no water."""
+    """How warm it gets a tank with about half its rated heat or more. None if it heats no water."""
     if sheet.sink == "air":
         return None
-    return (sheet.tank_supply_c or sheet.max_supply_c) - sheet.approach_k - FADE_K
+    margin_k = sheet.approach_k + max(FADE_K, sheet.coil_k / 2)
+    return (sheet.tank_supply_c or sheet.max_supply_c) - margin_k
 
 
 def at_supply(table: PerformanceMap, supply_c: float) -> tuple[list[float], list[float]]:

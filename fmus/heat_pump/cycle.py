@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from cosim import Floats, InputError
 from cosim.house.datasheets import CycleDiagram, CyclePoints
 
-from .maps import Maps, evenly, frost_loss, straddling
+from .frost import frost_loss
+from .maps import Maps, evenly, straddling
 from .parameters import HeatPumpParameters
 from .refrigerant import IdealCycle, Refrigerant, RefrigerantTable, refrigerant_table
 
@@ -25,7 +26,7 @@ _RATING_ROOM_C = 20.0
 # Our assumptions, for an inverter-driven unit.
 _WATER_APPROACH_K = 3.0  # of the condenser over the leaving water, at rated heat
 _ROOM_APPROACH_K = 22.0  # of the condenser over the room air, at rated heat
-_RATED_SOURCE_SHARE = 0.78  # of the rated heat: what the outdoor exchanger is sized to pass
+RATED_SOURCE_SHARE = 0.78  # of the rated heat: what the outdoor exchanger is sized to pass
 _FULL_BOOST_C = -10.0  # outdoor air below which the top speed rises no further
 _LEAST_BOOST_C = 15.0  # outdoor air above which the top speed falls no further
 _SHELL_LOSS = 0.05  # of the compressor's electricity, which never reaches the refrigerant
@@ -34,6 +35,14 @@ _MISMATCH_LOSS = 0.15  # costs 7 % of the efficiency at half or twice the best p
 _LEAST_LIFT_K = 12.0  # the expansion valve needs a pressure difference
 _HOTTEST_EVAPORATING_C = 25.0  # above it, the expansion valve throttles to spare the compressor
 _VALVE_BAND_K = 10.0  # on either side of those two limits, within which they set in
+
+# The reversed cycle. The forms are our assumptions, and the figures were chosen with the median EER
+# of units certified by Heat Pump KEYMARK in view.
+_PARALLEL_FLOW_K = 2.5  # further approach of a water exchanger that was piped for heating
+_LEAST_CONDENSING_C = 28.0  # in mild weather the fan slows, to keep this head pressure
+_LEAST_COOLING_LIFT_K = 5.0
+_MOST_COOLING = 1.15  # of the rated heat: in dense vapour, the motor's current limits the speed
+_CURRENT_BAND = 0.3  # on either side of that limit, within which it sets in
 
 # The iteration that balances the exchangers, and the tables made from it.
 _FIRST_DUTY = 0.8
@@ -109,7 +118,7 @@ def table_of(parameters: HeatPumpParameters) -> RefrigerantTable:
 class Machine:
     """A compressor, two exchangers, an expansion valve and a four-way valve, sized to the rating.
 
-    With a ground source, source temperatures are those of the undisturbed ground.
+    With a ground source, source temperatures are those of the soil around the loop.
     """
 
     def __init__(self, parameters: HeatPumpParameters, refrigerant: Refrigerant) -> None:
@@ -120,6 +129,7 @@ class Machine:
         to_air = parameters.sink == "air"
         self.leakage = cycle.valve_leakage if parameters.reversible else 0.0
         self.indoor_k = cycle.sink_approach_k or (_ROOM_APPROACH_K if to_air else _WATER_APPROACH_K)
+        self.reversed_k = 0.0 if to_air else _PARALLEL_FLOW_K
         self.outdoor_k = cycle.source_approach_k
         self.rating_source_c = _RATING_AIR_C if self.from_air else _RATING_BRINE_C
         self.rating_supply_c = _RATING_ROOM_C if to_air else _RATING_WATER_C
@@ -140,9 +150,12 @@ class Machine:
         self, source_c: ArrayLike, supply_c: ArrayLike, *, cooling: bool = False
     ) -> Operation:
         """The state at the top speed that these temperatures allow."""
-        boost = self.cycle.cold_boost - 1.0 if self.from_air and not cooling else 0.0
-        speed = 1.0 + boost * boost_share(source_c)
-        return self.solve(source_c, supply_c, speed=speed, cooling=cooling)
+        if cooling:
+            unlimited = self.solve(source_c, supply_c, speed=1.0, cooling=True).output
+            output = _soft_min(unlimited, _MOST_COOLING, _CURRENT_BAND)
+            return self.solve(source_c, supply_c, output=output, cooling=True)
+        boost = self.cycle.cold_boost - 1.0 if self.from_air else 0.0
+        return self.solve(source_c, supply_c, speed=1.0 + boost * boost_share(source_c))
 
     def solve(
         self,
@@ -163,12 +176,21 @@ class Machine:
         outdoor_duty = indoor_duty
         for _ in range(_MOST_ITERATIONS):
             indoor_k = self.indoor_k * approach_share(indoor_duty)
-            outdoor_k = self.outdoor_k * approach_share(outdoor_duty / _RATED_SOURCE_SHARE)
+            outdoor_k = self.outdoor_k * approach_share(outdoor_duty / RATED_SOURCE_SHARE)
             if cooling:  # the four-way valve swaps evaporator and condenser
-                saturation_c = _within_valve_range(supply - indoor_k, source + outdoor_k)
+                evaporating_c, condensing_c = _within_valve_range(
+                    supply - indoor_k - self.reversed_k,
+                    _soft_max(source + outdoor_k, _LEAST_CONDENSING_C, _VALVE_BAND_K),
+                    _LEAST_COOLING_LIFT_K,
+                )
+                # A hotter condenser needs less air, in inverse proportion to its approach.
+                airflow = outdoor_k / (condensing_c - source) if self.from_air else np.ones(())
             else:
-                saturation_c = _within_valve_range(source - outdoor_k, supply + indoor_k)
-            state = self._operate(*saturation_c, speed, output, cooling)
+                evaporating_c, condensing_c = _within_valve_range(
+                    source - outdoor_k, supply + indoor_k, _LEAST_LIFT_K
+                )
+                airflow = np.ones(())
+            state = self._operate(evaporating_c, condensing_c, airflow, speed, output, cooling)
             indoor_error = state.output - indoor_duty
             outdoor_error = state.outdoor_duty - outdoor_duty
             if max(np.abs(indoor_error).max(), np.abs(outdoor_error).max()) < _DUTY_TOLERANCE:
@@ -184,11 +206,12 @@ class Machine:
         self,
         evaporating_c: Floats,
         condensing_c: Floats,
+        airflow: Floats,
         speed: ArrayLike | None,
         output: ArrayLike | None,
         cooling: bool,
     ) -> Operation:
-        """The cycle between two saturation temperatures."""
+        """The cycle between two saturation temperatures, at a share of the fan's usual airflow."""
         cycle = self.cycle
         ideal = self.refrigerant.ideal(evaporating_c, condensing_c)
         ratio = ideal.high_bar / ideal.low_bar
@@ -208,7 +231,7 @@ class Machine:
             flow_kg_kj = np.asarray(output) / indoor_kj_kg
         swept_m3_kj = flow_kg_kj / drawn_kg_m3
         speeds = swept_m3_kj / self.swept_m3_kj if speed is None else np.asarray(speed, float)
-        fan = cycle.fan_share * fan_power_share(speeds)
+        fan = cycle.fan_share * fan_power_share(speeds) * airflow**3
         return Operation(
             output=flow_kg_kj * indoor_kj_kg,
             outdoor_duty=flow_kg_kj * outdoor_kj_kg,
@@ -222,16 +245,22 @@ class Machine:
         )
 
 
-def _within_valve_range(evaporating_c: Floats, condensing_c: Floats) -> tuple[Floats, Floats]:
+def _within_valve_range(
+    evaporating_c: Floats, condensing_c: Floats, least_lift_k: float
+) -> tuple[Floats, Floats]:
     """The two saturation temperatures, as the expansion valve limits them."""
-    evaporating_c = -_soft_max(-evaporating_c, np.asarray(-_HOTTEST_EVAPORATING_C))
-    return evaporating_c, _soft_max(condensing_c, evaporating_c + _LEAST_LIFT_K)
+    evaporating_c = _soft_min(evaporating_c, _HOTTEST_EVAPORATING_C, _VALVE_BAND_K)
+    return evaporating_c, _soft_max(condensing_c, evaporating_c + least_lift_k, _VALVE_BAND_K)
 
 
-def _soft_max(first: Floats, second: Floats) -> Floats:
-    """The greater of two temperatures, with the corner rounded by a parabola."""
-    within_k = np.maximum(_VALVE_BAND_K - np.abs(first - second), 0.0)
-    return np.asarray(np.maximum(first, second) + within_k**2 / (4.0 * _VALVE_BAND_K))
+def _soft_max(first: Floats, second: Floats | float, band: float) -> Floats:
+    """The greater of two values, with the corner rounded by a parabola within `band` of it."""
+    within = np.maximum(band - np.abs(first - second), 0.0)
+    return np.asarray(np.maximum(first, second) + within**2 / (4.0 * band))
+
+
+def _soft_min(first: Floats, second: float, band: float) -> Floats:
+    return -_soft_max(-first, -second, band)
 
 
 def cycle_maps(parameters: HeatPumpParameters, *, cooling: bool) -> Maps:

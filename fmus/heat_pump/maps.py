@@ -1,6 +1,5 @@
 """The tables that a heat pump runs on, whatever filled them, and the step's look-ups."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,10 @@ from cosim import Floats
 
 # The capacity falls to nothing over this band above `min_source_c`; our assumption.
 SOURCE_FADE_K = 2.5
+
+# Indices of the tables: each `side` of the unit has its own.
+HEATING = 0
+COOLING = 1
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,11 @@ class Maps:
     capacity: Floats  # [source, supply]
     inverse_cop: Floats  # [source, supply, modulation]: nearly linear in lift, unlike the COP
     limit_c: Floats  # [source]: the hottest supply in heating, the coldest in cooling
+
+
+def sign_of(side: int) -> float:
+    """1 where the supply is warmer than the water that it serves, and -1 where it is colder."""
+    return -1.0 if side == COOLING else 1.0
 
 
 def evenly(first: float, last: float, step: float) -> Floats:
@@ -65,14 +73,3 @@ def bilinear(table: list[list[float]], row: int, down: float, column: int, acros
     near = upper[column] + across * (upper[column + 1] - upper[column])
     far = lower[column] + across * (lower[column + 1] - lower[column])
     return near + down * (far - near)
-
-
-def frost_loss(air_c: float) -> float:
-    """Share of the heat lost to frost and defrosting, in outdoor air of T °C.
-
-    The fit of Afjei, Wetter and Glass (1997, TRNSYS Type 204) is a line and a bell curve:
-    max(0.03 - 0.004 T, 0) + 0.1534 exp(-(T - 0.8869)² / 26.06). The line reaches 0 at 7.5 °C.
-    """
-    from_peak_k = air_c - 0.8869
-    bell = 0.1534 * math.exp(-from_peak_k * from_peak_k / 26.06)
-    return bell + 0.03 - 0.004 * air_c if air_c < 7.5 else bell

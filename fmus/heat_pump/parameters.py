@@ -49,8 +49,8 @@ class Cycle(Settings):
         le=30,
     )
     ground_approach_k: float = setting(
-        5.0,
-        "Difference by which a ground source's brine is below the undisturbed ground, at rated "
+        3.0,
+        "Difference by which a ground source's brine is below the soil around the loop, at rated "
         "heat",
         ge=0,
         le=15,
@@ -90,6 +90,57 @@ class Cycle(Settings):
     max_pressure_bar: float = setting(45.0, "Highest condensing pressure allowed", gt=1)
     max_pressure_ratio: float = setting(
         12.0, "Highest pressure ratio that the compressor allows", ge=3, le=30
+    )
+
+
+class InstallationKeys(Settings):
+    """What a heat pump loses in a house, and not on the test bench. 0 or false removes a loss.
+
+    docs/heat-pump.md gives the source of each default.
+    """
+
+    start_s: float = setting(
+        140.0, "Time constant with which the output rises after each start", ge=0, le=900
+    )
+    pipe_m: float | None = setting(
+        None,
+        "Length of the primary pipes outside the heated rooms, flow and return together; by "
+        "default 1.5 per kW of capacity_kw",
+        ge=0,
+    )
+    tank_pipe_m: float | None = setting(
+        None,
+        "Length of the pipes that serve only the hot-water tank, flow and return together; by "
+        "default 2 per kW of capacity_kw",
+        ge=0,
+    )
+    pipe_w_mk: float = setting(
+        0.23,
+        "Heat loss of the pipes per metre and kelvin: 0.23 under 25 mm of foam, 1.2 bare",
+        ge=0,
+        le=5,
+    )
+    pump_kw: float | None = setting(
+        None,
+        "Electricity of the circulation pumps and any fan coils while the compressor runs, beyond "
+        "what its test counts; by default 0.3 % of capacity_kw",
+        ge=0,
+    )
+    coil_k: float = setting(
+        7.0,
+        "Temperature difference across the hot-water tank's coil at rated heat, on top of "
+        "approach_k",
+        ge=0,
+        le=30,
+    )
+    damp_air: bool = setting(
+        True, "Whether frost follows the weather's humidity, and not that of the test"
+    )
+    ground_w_m2: float = setting(
+        10.0,
+        "Heat that a ground loop draws per m² of land at rated heat; 0 for soil that never cools",
+        ge=0,
+        le=60,
     )
 
 
@@ -168,6 +219,11 @@ class HeatPumpParameters(Settings):
     reversible: bool = setting(True, "Whether the heat pump can cool")
     refrigerant: str = setting("R290", "Refrigerant: R290, R32, R410A or another CoolProp fluid")
     cycle: Cycle = setting({}, "The vapour-compression cycle")
+    installation: InstallationKeys | bool | None = setting(
+        None,
+        "Losses of a real installation: their keys, true for the usual ones, or false for the unit "
+        "on a test bench; by default true, or false with a curve or table",
+    )
     polynomial: list[Polynomial] | None = setting(
         None,
         "Heating COP as polynomials of the source temperature, in place of the cycle, at constant "
@@ -192,8 +248,8 @@ class HeatPumpParameters(Settings):
     )
     standby_kw: float | None = setting(
         None,
-        "Electricity used while the compressor is off; by default 0.2 % of capacity_kw, or 0 with "
-        "a curve or table",
+        "Electricity used while the compressor is off; by default 5 W and 0.14 % of capacity_kw "
+        "as installed, or else 0.2 % of capacity_kw, or 0 with a curve or table",
         ge=0,
     )
     approach_k: float = setting(
@@ -225,6 +281,29 @@ class HeatPumpParameters(Settings):
     @property
     def heats_by_cycle(self) -> bool:
         return self.polynomial is None and self.lift_curve is None and self.table is None
+
+    @property
+    def installed(self) -> InstallationKeys | None:
+        """The installation's keys, or None for the unit on a test bench."""
+        if isinstance(self.installation, InstallationKeys):
+            return self.installation
+        is_installed = self.heats_by_cycle if self.installation is None else self.installation
+        return InstallationKeys() if is_installed else None
+
+    @model_validator(mode="after")
+    def _check_installation(self) -> Self:
+        keys = self.installed or InstallationKeys()
+        for name in ("pipe_m", "tank_pipe_m", "pump_kw"):
+            if self.sink == "air" and getattr(keys, name):
+                raise ValueError(
+                    f"installation.{name} is for a water circuit: remove it, or set sink: water"
+                )
+        if (keys.pump_kw or 0.0) > self.capacity_kw:
+            raise ValueError(
+                f"installation.pump_kw, {keys.pump_kw:g}, is over capacity_kw: give it in kW, "
+                "such as 0.04 for 40 W"
+            )
+        return self
 
     @model_validator(mode="after")
     def _check_choices(self) -> Self:

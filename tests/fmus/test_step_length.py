@@ -34,7 +34,7 @@ def test_long_steps_keep_the_house_and_its_water_in_bounds(minutes, emitter, tmp
 
 def charge_cop(minutes):
     """An hour at 4 kW into a tank whose lower half a bath has left cold."""
-    pump, tank = HeatPump(), HotWaterTank()
+    pump, tank = HeatPump(HeatPump.Parameters(installation=False)), HotWaterTank()
     half = len(tank.layers_c) // 2
     tank.layers_c[:] = [15.0] * half + [50.0] * half
     tank.step(1.0)

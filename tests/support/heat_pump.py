@@ -10,11 +10,17 @@ FULL_KW = 1e6
 
 
 def make(**keys):
+    """The unit on a test bench."""
+    return installed(**{"installation": False, **keys})
+
+
+def installed(**keys):
+    """The unit as a scenario with these keys has it."""
     return HeatPump(HeatPumpParameters(**keys))
 
 
 kept = functools.cache(make)
-"""One model for many tests, which is safe because it has no state."""
+"""One model for many tests, which is safe because no state affects it on the bench."""
 
 
 def run(pump, source_c, water_c, demand_kw=FULL_KW, mode=Mode.SPACE, dt=300.0):

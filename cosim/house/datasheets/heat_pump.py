@@ -36,7 +36,7 @@ class PerformanceMap(Settings):
         ..., "Heat or cooling at full speed; 0 outside the operating limits"
     )
     cop: list[list[float]] = setting(
-        ..., "COP at 60 % of the output at full speed, with fans, pumps and defrost"
+        ..., "Steady COP at 60 % of the output at full speed, with fans, pumps, pipes and defrost"
     )
 
 
@@ -48,7 +48,7 @@ class CyclePoints(Settings):
     enthalpy_kj_kg: list[float] = setting(..., "Refrigerant's enthalpy at each corner of the cycle")
     evaporating_c: float = setting(..., "Dew temperature at the low pressure")
     condensing_c: float = setting(..., "Dew temperature at the high pressure")
-    cop: float = setting(..., "COP at full speed, with fans, pumps and defrost")
+    cop: float = setting(..., "COP on the test bench at full speed, with fans, pumps and defrost")
 
 
 class CycleDiagram(Settings):

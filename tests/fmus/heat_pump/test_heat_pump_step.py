@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cosim.fmus.heat_pump.maps import frost_loss
+from cosim.fmus.heat_pump.frost import frost_loss
 from cosim.house.datasheets import Mode
 from support.heat_pump import cop, kept, make, output_kw, run
 

@@ -5,7 +5,7 @@ from pydantic import ValidationError
 
 from cosim.errors import InputError
 from cosim.house.datasheets import Mode
-from support.heat_pump import cop, make, run
+from support.heat_pump import cop, installed, run
 
 # Helsinki's curves in Tarragona et al., Energy 239 (2022) 122201.
 CURVES = [
@@ -21,7 +21,7 @@ TABLE = {
 
 
 def test_polynomials_hold_at_fixed_supplies_at_any_load():
-    pump = make(polynomial=CURVES, space_supply_c=40, tank_supply_c=55, reversible=False)
+    pump = installed(polynomial=CURVES, space_supply_c=40, tank_supply_c=55, reversible=False)
 
     @given(st.floats(-22, 30), st.floats(0.01, 10))
     def check(air_c, demand_kw):
@@ -38,13 +38,13 @@ def test_polynomials_hold_at_fixed_supplies_at_any_load():
 
 
 def test_a_lift_curve_is_read_between_its_points():
-    pump = make(lift_curve={"lift_k": [20, 60], "cop": [6, 2]}, approach_k=0)
+    pump = installed(lift_curve={"lift_k": [20, 60], "cop": [6, 2]}, approach_k=0)
     for source_c, supply_c, expected in [(5, 35, 5), (-5, 45, 3), (-20, 60, 2), (20, 30, 6)]:
         assert cop(run(pump, source_c, supply_c)) == pytest.approx(expected)
 
 
 def test_a_table_returns_its_own_points_with_no_second_defrost():
-    pump = make(table=TABLE, capacity_kw=10, approach_k=0)
+    pump = installed(table=TABLE, capacity_kw=10, approach_k=0)
     for row, source_c in enumerate(TABLE["source_c"]):
         for column, supply_c in enumerate(TABLE["supply_c"]):
             assert cop(run(pump, source_c, supply_c)) == pytest.approx(TABLE["cop"][row][column])
@@ -54,20 +54,22 @@ def test_a_table_returns_its_own_points_with_no_second_defrost():
 
 
 def test_a_cooling_table_replaces_the_cycle():
-    pump = make(cooling_table={"source_c": [35], "supply_c": [7], "cop": [[2.5]]}, approach_k=0)
+    pump = installed(
+        cooling_table={"source_c": [35], "supply_c": [7], "cop": [[2.5]]}, approach_k=0
+    )
     assert cop(run(pump, 35, 7, mode=Mode.COOLING)) == pytest.approx(2.5)
     assert cop(run(pump, 28, 15, mode=Mode.COOLING)) > 3
 
 
 def test_a_curve_is_kept_positive_and_below_carnot():
-    pump = make(polynomial=[{"supply_c": 55, "b": 1, "c": 8}], approach_k=0)
+    pump = installed(polynomial=[{"supply_c": 55, "b": 1, "c": 8}], approach_k=0)
     assert cop(run(pump, -20, 55)) == pytest.approx(0.5)
     assert 0.98 < cop(run(pump, 5, 55)) / (328.15 / 50) < 1
 
 
 def test_a_table_beyond_carnot_is_refused_at_its_cell():
     with pytest.raises(InputError, match=r"Carnot's limit of 5\.3") as caught:
-        make(table=TABLE | {"cop": [[2.8, 19], [3.6, 2.3], [4.7, 2.9]]})
+        installed(table=TABLE | {"cop": [[2.8, 19], [3.6, 2.3], [4.7, 2.9]]})
     assert caught.value.key == ("table", "cop", 0, 1)
 
 
@@ -85,4 +87,4 @@ def test_a_table_beyond_carnot_is_refused_at_its_cell():
 )
 def test_contradictory_keys_are_refused(keys, message):
     with pytest.raises(ValidationError, match=message):
-        make(**keys)
+        installed(**keys)

@@ -1,0 +1,85 @@
+"""The datasheet that planners read: the installed unit in steady operation."""
+
+from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
+
+from .cycle import cycle_diagram
+from .frost import TEST_HUMIDITY_PCT
+from .installation import PRIMARY
+from .maps import COOLING, HEATING, bilinear, evenly, locate, sign_of
+from .parameters import HeatPumpParameters
+from .performance import Performance
+
+_SHEET_LOAD = 0.6  # the share of capacity at which the datasheet gives the COP
+_LEAST_NET_SHARE = 0.5  # of the capacity, however much the pipes lose
+
+
+def datasheet_of(pump: Performance, parameters: HeatPumpParameters) -> HeatPumpSheet:
+    """The ratings and the maps of a heat pump whose tables are filled."""
+    hottest_c = min(parameters.max_supply_c, max(pump.limit_c[HEATING]))
+    coldest_c = parameters.min_supply_c
+    heating_c = [*(c for c in range(15, 80, 5) if c < hottest_c), hottest_c]
+    cooling_c = [coldest_c, *(c for c in range(5, 35, 5) if c > coldest_c)]
+    lowest_c = parameters.min_source_c
+    heating = _map(pump, HEATING, evenly(lowest_c, lowest_c + 70, 2.5).tolist(), heating_c)
+    cooling = None
+    if parameters.reversible:
+        cooling = _map(pump, COOLING, evenly(5, 50, 5).tolist(), cooling_c)
+    return HeatPumpSheet(
+        capacity_kw=parameters.capacity_kw,
+        heating=heating,
+        cooling=cooling,
+        source=parameters.source,
+        sink=parameters.sink,
+        min_modulation=parameters.min_modulation,
+        max_supply_c=hottest_c,
+        approach_k=_SHEET_LOAD * pump.rated_kw * pump.approach_k_per_kw,
+        coil_k=0.0 if pump.to_air else pump.rated_kw * pump.coil_k_per_kw,
+        space_supply_c=parameters.space_supply_c,
+        tank_supply_c=parameters.tank_supply_c,
+        standby_kw=pump.standby_kw,
+        split_output=parameters.split_output,
+        cycle=cycle_diagram(parameters) if parameters.heats_by_cycle else None,
+    )
+
+
+def _map(
+    pump: Performance, side: int, sources_c: list[float], supplies_c: list[float]
+) -> PerformanceMap:
+    rows = [_row(pump, side, source_c, supplies_c) for source_c in sources_c]
+    return PerformanceMap(
+        source_c=sources_c,
+        supply_c=supplies_c,
+        capacity_kw=[capacities_kw for capacities_kw, _ in rows],
+        cop=[cops for _, cops in rows],
+    )
+
+
+def _row(
+    pump: Performance, side: int, source_c: float, supplies_c: list[float]
+) -> tuple[list[float], list[float]]:
+    """The capacities and the COPs at one source temperature, by the step's own look-ups."""
+    if pump.from_ground:
+        source_c -= sum(pump.usual_fall_k(lag, source_c) for lag in range(len(pump.lags_s)))
+    row, down = locate(pump.source_axis[side], source_c)
+    limit_c = pump.supply_limit_c(side, row, down)
+    frost_free, available = pump.source_shares(side, source_c, TEST_HUMIDITY_PCT)
+    installed = 0.0 if pump.is_exempt(side) else 1.0
+    capacities_kw = []
+    cops = []
+    for supply_c in supplies_c:
+        column, across = locate(pump.supply_axis[side], supply_c)
+        share = bilinear(pump.capacity[side], row, down, column, across)
+        gross_kw = pump.rated_kw * frost_free * share
+        pipe_kw = installed * pump.steady_pipe_kw(PRIMARY, side, source_c, supply_c)
+        # Pipes that gain heat spare the compressor, but add nothing to what it can deliver.
+        net_kw = available * gross_kw - max(pipe_kw, 0.0)
+        net_kw = max(net_kw, _LEAST_NET_SHARE * available * gross_kw, 0.0)
+        capacities_kw.append(net_kw if sign_of(side) * (limit_c - supply_c) >= 0.0 else 0.0)
+
+        output_kw = _SHEET_LOAD * gross_kw
+        made_kw = output_kw + max(pipe_kw, -_LEAST_NET_SHARE * output_kw)
+        made_kw += pump.idling(_SHEET_LOAD) * gross_kw
+        inverse_cop = pump.inverse_cop_at(side, row, down, column, across, _SHEET_LOAD)
+        pump_kw = installed * pump.running_pump_kw * pump.running_share(_SHEET_LOAD)
+        cops.append(output_kw / (made_kw * inverse_cop / frost_free + pump_kw))
+    return capacities_kw, cops
