@@ -6,7 +6,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: demo test lint bench
 
 demo: .venv/installed
-	$(BIN)/cosim run house
+	$(BIN)/cosim run home
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -rfEs -n auto --dist worksteal

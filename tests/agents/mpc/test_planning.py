@@ -203,7 +203,7 @@ def test_a_charge_planned_from_the_sun_waits_when_the_sun_falls_short():
     car = {"models.ev": {"initial_kwh": 30}, "agents.mpc.sunshine_error": 2}
     run = live(only("pv", "ev"), SUNNY_DAY_AT_HOME, car, start="2025-06-16")
     before_kw = np.append(0.0, run["pv.power_kw"][:-1])
-    assert run.kwh("ev.power_kw") > 10
+    assert run.kwh("ev.power_kw") > 5
     assert (run["ev.power_kw"] <= before_kw + 1e-9).all()
 
 

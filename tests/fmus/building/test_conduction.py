@@ -52,10 +52,12 @@ def test_a_slab_takes_up_heat_from_warmer_air_as_heislers_series_says():
 @pytest.mark.parametrize("emitter", ["fan_coil", "radiator", "floor", "air"])
 @pytest.mark.parametrize("mass", ["light", "heavy"])
 def test_the_few_modes_follow_the_whole_network_solved_by_a_matrix_exponential(emitter, mass):
-    keys = BuildingParameters(emitter=emitter, mass=mass, initial_temperature_c=10)
+    given = {"emitter": emitter, "mass": mass, "initial_temperature_c": 10}
+    given |= {"emitter_exponent": 1} if emitter == "radiator" else {}
+    keys = BuildingParameters(**given)
     fabric = Fabric(lay_out(keys), keys, SITE)
     inlet = add_emitter(fabric, keys, SITE).inlet
-    network, model = fabric.network, building(emitter=emitter, mass=mass, initial_temperature_c=10)
+    network, model = fabric.network, building(**given)
     conductance = network.conductance()
     decay = expm(-conductance / np.array(network.capacities)[:, None] * 900)
     nodes_c = np.full(len(conductance), 10.0)
