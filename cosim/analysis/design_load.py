@@ -95,11 +95,6 @@ class DesignLoad:
         """Whether the heater burns fuel."""
         return any(heater.fuel != "electricity" for heater in self.heaters.values())
 
-    @property
-    def needed_water_c(self) -> float | None:
-        """The mean water temperature at which the emitter gives the load. None with no water."""
-        return _needed_water_c(self.building, self.load_kw)
-
 
 def design_load(descriptions: Descriptions, mean_outdoor_c: float) -> DesignLoad | None:
     """Set the design heat load against the plant.

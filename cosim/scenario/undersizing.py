@@ -1,4 +1,4 @@
-"""Warnings, before a run, of a plant, an emitter or a heating curve short of the design load."""
+"""Warnings, before a run, of a plant or an emitter that falls short of the design load."""
 
 from collections.abc import Iterator
 
@@ -26,9 +26,6 @@ def undersizing_warnings(engine: Engine, scenario: Scenario) -> Iterator[str]:
     load = f"the design heat load of {design.load_kw:,.1f} kW at {design.outdoor_c:z.0f} °C"
     yield from _plant(design, load, _occupants_gains_kw(scenario), engine)
     yield from _emitter(design, load)
-    for name, (_, parameters) in scenario.agents.items():
-        if curve := getattr(parameters, "heating_curve", None):
-            yield from _curve(design, load, name, curve)
 
 
 def _occupants_gains_kw(scenario: Scenario) -> float:
@@ -98,7 +95,7 @@ def _emitter(design: DesignLoad, load: str) -> Iterator[str]:
             f"{building.max_heating_kw:,.1f} kW, against {load}. {remedy}."
         )
     elif pump and pump.needed_flow_c and pump.capacity_kw and not design.has_boiler:
-        given_kw = _heat_at_flow_kw(design, pump.flow_c)
+        given_kw = _heat_at_flow_kw(design, pump.flow_c, pump.needed_flow_c)
         if given_kw < _ENOUGH * design.load_kw:
             key = "space_supply_c" if pump.sheet.space_supply_c else "max_supply_c"
             yield (
@@ -108,33 +105,8 @@ def _emitter(design: DesignLoad, load: str) -> Iterator[str]:
             )
 
 
-def _needed_flow_c(design: DesignLoad) -> float | None:
-    """A boiler's datasheet does not say how far its flow is over the emitter's mean water."""
-    return (design.heat_pump and design.heat_pump.needed_flow_c) or design.needed_water_c
-
-
-def _heat_at_flow_kw(design: DesignLoad, flow_c: float) -> float:
+def _heat_at_flow_kw(design: DesignLoad, flow_c: float, needed_flow_c: float) -> float:
     """What the emitter gives. Its mean water takes the same share of any flow's excess."""
-    water_c = design.needed_water_c
-    needed_c = _needed_flow_c(design)
-    assert water_c
-    assert needed_c
-    excess_k = (flow_c - ROOM_C) * (water_c - ROOM_C) / (needed_c - ROOM_C)
+    needed_k = design.building.water_excess_k(design.load_kw)
+    excess_k = needed_k * (flow_c - ROOM_C) / (needed_flow_c - ROOM_C)
     return max(design.building.steady_heat_kw(excess_k), 0.0)
-
-
-def _curve(
-    design: DesignLoad, load: str, agent: str, curve: list[tuple[float, float]]
-) -> Iterator[str]:
-    needed_c = _needed_flow_c(design)
-    if needed_c is None:
-        return
-    outdoors_c, flows_c = zip(*sorted(curve), strict=True)
-    flow_c = float(np.interp(design.outdoor_c, outdoors_c, flows_c))
-    given_kw = _heat_at_flow_kw(design, flow_c)
-    if given_kw < _ENOUGH * design.load_kw:
-        yield (
-            f"{agent}: the heating curve is too low. At its flow of {flow_c:.0f} °C the emitters "
-            f"give {given_kw:,.1f} kW, against {load}. Raise agents.{agent}.heating_curve to "
-            f"{needed_c:.0f} °C there, or models.{design.name}.emitter_kw."
-        )

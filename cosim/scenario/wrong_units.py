@@ -43,10 +43,9 @@ class _Slip:
 
     unit: str
     factor: float = 1e-3
-    offset: float = 0.0
 
     def text(self, place: str, value: float, size: str) -> str:
-        mended = float(f"{(value + self.offset) * self.factor:.4g}")
+        mended = float(f"{value * self.factor:.4g}")
         return (
             f"{place} is {value:,.10g}, which is unusually {size}. "
             f"If that is in {self.unit}, write {mended:.10g}."
@@ -92,8 +91,6 @@ _LEAST = {
         "person_gain_w": (1.0, _KW),
     },
 }
-_FAHRENHEIT = _Slip("°F", 5 / 9, -32.0)
-_MOST_HEATING_C = 45.0
 _MOST_APPLIANCE_KW = 100.0
 
 
@@ -150,8 +147,6 @@ def _sizes(part: _Part, homes: float) -> Iterator[str]:
     for key, (least, slip) in _LEAST.get(part.role, {}).items():
         if 0.0 < numbers.get(key, 0.0) < least:
             yield slip.text(f"{part.place}.{key}", numbers[key], "small")
-    if part.role == "occupants" and numbers.get("heating_c", 0.0) > _MOST_HEATING_C:
-        yield _FAHRENHEIT.text(f"{part.place}.heating_c", numbers["heating_c"], "warm")
 
 
 def _appliances(scenario: Scenario, homes: float) -> Iterator[str]:

@@ -96,14 +96,6 @@ def test_a_hotel_whose_guests_help_to_heat_it_earns_none():
     assert warnings_of({}, "storage-mpc-hotel-athens", RULES) == []
 
 
-def test_a_low_heating_curve_is_told_from_a_sufficient_one():
-    house = LEAKY | {"models.heat_pump.capacity_kw": 14}
-    key = "agents.heat_pump_controller.heating_curve"
-    (warning,) = warnings_of(house | {key: [[-20, 35], [0, 35], [15, 25]]})
-    assert "the heating curve is too low. At its flow of 35 °C" in warning
-    assert warnings_of(house | {key: [[-5, 50], [15, 30]]}) == []
-
-
 def test_square_feet_are_told_by_the_household_and_the_plant():
     first, *_ = warnings_of({"models.building.floor_area_m2": 1615})
     assert "in ft², write 150." in first
