@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from cosim import Agent, Context, Phase, setting, stored_as
 from cosim.house.datasheets import BuildingSheet, HeaterSheet
-from cosim.house.messages import Correction, Fallback, Plan, Programme
+from cosim.house.messages import Correction, Fallback, HeatingCurve, Plan, Programme
 from cosim.settings import Duration
 from cosim.time import HOUR
 
@@ -63,6 +63,7 @@ class HeatPumpController(Agent):
         correction: str = _AS_PLANNED
         timers: Timers = field(default_factory=Timers)
         thermostat: ThermostatState = field(default_factory=ThermostatState)
+        curve: HeatingCurve | None = None  # as last published
 
     memory: Memory
 
@@ -108,8 +109,14 @@ class HeatPumpController(Agent):
         context.every(Phase.CONTROL, self._control)
 
     def start(self) -> None:
-        if self.emitter.curve:
-            self.context.publish(self.emitter.curve)
+        self._announce_curve()
+
+    def _announce_curve(self) -> None:
+        """Publish the heating curve at the start, and after a fork that changes or removes it."""
+        curve = self.emitter.curve
+        if curve != self.memory.curve:
+            self.memory.curve = curve
+            self.context.publish(curve or HeatingCurve([], []))
 
     def _room_need(self, building: str) -> RoomNeed:
         context = self.context
@@ -165,7 +172,9 @@ class HeatPumpController(Agent):
     def _control(self) -> None:
         now = self.context.now
         memory = self.memory
-        self.emitter.hold_curve()
+        if self.emitter.curve or memory.curve:
+            self._announce_curve()
+            self.emitter.hold_curve()
         slot = self.slots.at(memory.schedule, now)
         direct_kw = tank_kw = heater_kw = 0.0
         if self.need is None:

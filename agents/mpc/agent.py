@@ -15,6 +15,7 @@ from cosim.house.messages import (
     Fallback,
     Foresight,
     ForesightRequest,
+    HeatingCurve,
     PastWeek,
     Plan,
     Programme,
@@ -67,6 +68,7 @@ class Supervisor(Agent):
         peak: MonthPeak = field(default_factory=MonthPeak)
         programme: Programme | None = None
         foresight: Foresight | None = None
+        curve: HeatingCurve | None = None
         stays: dict[str, EvArrived] = field(default_factory=dict)
         waiting: list[ApplianceRequested] = field(default_factory=list)
         running: list[ApplianceStarted] = field(default_factory=list)
@@ -89,6 +91,7 @@ class Supervisor(Agent):
         self._bind_measurements(planned, context)
         context.subscribe(Programme, lambda message: setattr(self.memory, "programme", message))
         context.subscribe(Foresight, lambda message: setattr(self.memory, "foresight", message))
+        context.subscribe(HeatingCurve, self._learn_curve)
         if not self.metered:
             context.subscribe(PastWeek, self._learn_past)
         context.subscribe(EvArrived, self._car_arrives)
@@ -108,7 +111,8 @@ class Supervisor(Agent):
             load = self.building = Building(
                 name, self.parameters, lambda: self.memory.estimate, self.forecaster, context
             )
-        self.blocks: list[_Block] = [ThermalBlock(load, self.parameters, self.forecaster, context)]
+        self.thermal = ThermalBlock(load, self.parameters, self.forecaster, context)
+        self.blocks: list[_Block] = [self.thermal]
         planned = [name for role in _OWN_ROLES for name in context.named(role)]
         for role in context.roles.values():
             for name in context.named(role.name) if role.block else ():
@@ -131,7 +135,9 @@ class Supervisor(Agent):
         self.demand = context.signal(BUS_DEMAND, 0.0)
         self.planned_generation = planned_among(context.on_bus("generation"))
         self.planned_loads = planned_among(context.on_bus("load"))
-        self.tapped = context.signal(f"{first_named('hot_water', context)}.demand_kw", 0.0)
+        tank = first_named("hot_water", context)
+        tap = f"{tank}.demand_kw" if tank else f"{first_named('occupants', context)}.hot_water_kw"
+        self.tapped = context.signal(tap, 0.0)
         self.gains = context.signal(f"{first_named('building', context)}.gains_kw", 0.0)
         self.floor, self.ceiling = set_points(context)
         self.meter = context.signal(self.grid.meter, 0.0)
@@ -156,6 +162,9 @@ class Supervisor(Agent):
         rows = np.array([week.plug_kw, week.hot_water_kw, week.plug_kw + week.people_gain_kw])
         for hour, values_kw in zip(hours.tolist(), rows.T.tolist(), strict=True):
             self.memory.profiles.learn(hour, 1.0, values_kw)
+
+    def _learn_curve(self, curve: HeatingCurve) -> None:
+        self.memory.curve = curve if curve.flow_c else None
 
     def _car_arrives(self, stay: EvArrived) -> None:
         self.memory.stays[stay.ev] = stay
@@ -252,6 +261,7 @@ class Supervisor(Agent):
 
     def solve(self, builder: PlanBuilder) -> float | None:
         """Add every block and solve. Returns the month's peak as planned, if it is charged for."""
+        self.thermal.emitter.curve = self.memory.curve
         for number, block in enumerate(self.blocks):
             builder.part(f"block {number}")
             block.add_to(builder)

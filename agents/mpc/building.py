@@ -13,7 +13,7 @@ from cosim.house.messages import BuildingIdentified
 from cosim.planning import Forecaster
 from cosim.time import HOUR
 
-from ..common.devices import room_sensors
+from ..common.devices import room_sensors, space_heat_pump
 from .builder import PlanBuilder
 from .excitation import HeatInput, TrainingData, excite, from_history
 from .forecast import FeedForecaster, Table
@@ -258,18 +258,17 @@ def _outside_kh(room_c: Floats, builder: PlanBuilder) -> float:
 
 def _heat_inputs(building: str, sheet: BuildingSheet, context: Context) -> dict[str, HeatInput]:
     """The input by which the building is heated, and the one by which it is cooled."""
-    pump_names = context.named("heat_pump")
-    pumps = [context.datasheet(name, HeatPumpSheet) for name in pump_names]
-    heaters = [context.datasheet(name, HeaterSheet) for name in context.named("heater")]
-    if pumps and not context.has(f"{building}.heating_kw"):
-        name = f"{pump_names[0]}.modulation"
-        rated_kw = pumps[0].capacity_kw
-        modulation = HeatInput(name, "heat_pump.modulation", 1 / rated_kw, rated_kw)
+    pump_name = space_heat_pump(context)
+    pump = context.datasheet(pump_name, HeatPumpSheet) if pump_name else None
+    if pump and not context.has(f"{building}.heating_kw"):
+        name = f"{pump_name}.modulation"
+        modulation = HeatInput(name, "heat_pump.modulation", 1 / pump.capacity_kw, pump.capacity_kw)
         return {"heating": modulation} if context.has(name) else {}
-    rated_kw = max([0.0, *(s.capacity_kw for s in heaters), *(s.capacity_kw for s in pumps)])
+    heaters = [context.datasheet(name, HeaterSheet) for name in context.named("heater")]
+    rated_kw = max([pump.capacity_kw if pump else 0.0, *(each.capacity_kw for each in heaters)])
     most_kw = min(rated_kw, sheet.max_heating_kw)
     inputs = {"heating": HeatInput(f"{building}.heating_kw", "building.heating_kw", 1.0, most_kw)}
-    if pumps and pumps[0].cooling:
+    if pump and pump.cooling:
         most_kw = -min(rated_kw, sheet.max_cooling_kw)
         inputs["cooling"] = HeatInput(
             f"{building}.cooling_kw", "building.cooling_kw", -1.0, most_kw

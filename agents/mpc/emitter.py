@@ -20,7 +20,7 @@ class Emitter:
     """Knows the controller's heating curve, if it has one, and the building's ratings."""
 
     def __init__(self, forecaster: Forecaster, context: Context) -> None:
-        self.curve: HeatingCurve | None = None
+        self.curve: HeatingCurve | None = None  # the supervisor sets it before each plan
         self.cooling_supply_c: float | None = None
         self.max_heating_kw = np.inf
         self._heats_kw: Floats | None = None
@@ -31,7 +31,6 @@ class Emitter:
             if sheet.medium == "water":  # a foreign FMU's ratings may be mere defaults
                 self._heats_kw = np.array([sheet.steady_heat_kw(k) for k in _EXCESSES_K])
         forecaster.request(_OUTDOORS, "weather", "temperature")
-        context.subscribe(HeatingCurve, lambda curve: setattr(self, "curve", curve))
 
     def points(self) -> tuple[tuple[float, ...], ...]:
         """The curve's outdoor and flow temperatures, as a key for a cache; none with no curve."""

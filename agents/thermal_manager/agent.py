@@ -79,6 +79,9 @@ class ThermalManager(Agent):
     mode: Signal = Output("The tank that wants heat: 0 none, 2 buffer, 3 hot water")
     demand_kw: Signal = Output("Heat that a tank wants from the heat pump")
     urgent: Signal = Output("1 if the tank's need goes before the building's need")
+    can_wait: Signal = Output(
+        "1 if that need can take turns with the building's, as the tap is safe"
+    )
     reserved: Signal = Output("1 while the heat pump is kept for the tanks and for surplus")
 
     @dataclass
@@ -173,10 +176,12 @@ class ThermalManager(Agent):
         memory = self.memory
         slot = self.slots.at(memory.schedule, now)
         needed_kw = 0.0
+        can_wait = False
         if self.space_heating.value > 0.0:
             memory.last_heating_time = now
         if hot_water := self.hot_water:
             needed_kw = hot_water.keep(memory.hot_water, now, slot.heaters_kw if slot else None)
+            can_wait = needed_kw > 0.0 and slot is None and not hot_water.is_tap_at_risk()
             if slot is None and self.surplus.value > 0.0:
                 hot_water.divert(self.surplus.value - self.shared.pump.electric.value)
         for circuit in self.circuits:
@@ -190,6 +195,7 @@ class ThermalManager(Agent):
                 request = self._follow_plan(circuit, now, slot)
             circuit.mode.value, circuit.demand.value = request
         self.urgent.value = needed_kw > 0.0 and self.water is self.shared
+        self.can_wait.value = can_wait
         self.reserved.value = slot is None and self.parameters.surplus_only
 
     def _surplus_kw(self, circuit: _Circuit) -> float:

@@ -1,7 +1,6 @@
 """The rules that keep the tap warm: thermostats, timers, and the weekly disinfection."""
 
 import datetime as dt
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -9,7 +8,7 @@ from cosim import Context
 from cosim.house.messages import LegionellaCycle
 from cosim.time import DAY, HOUR, to_local, wall_clock
 
-from ..common.devices import first_named, main_heater, set_points, space_heat_pump
+from ..common.devices import first_named, main_heater
 from ..common.immersion import full_tank_c, immersion_heater
 from ..common.spans import Span, overlap, span
 from .parameters import ThermalParameters
@@ -77,10 +76,6 @@ class HotWater:
         self._step_h = context.period.step / HOUR
         self._draw = context.signal(f"{first_named('occupants', context)}.hot_water_kw", 0.0)
         # The rooms wait while a heat pump that also serves them heats the tank.
-        rooms_wait = pump.name == space_heat_pump(context) and not pump.splits
-        building = first_named("building", context) if rooms_wait else None
-        self._room = context.signal(f"{building}.air_temperature_c", math.inf)
-        self._room_set_point, _ = set_points(context)
         hours = parameters.hot_water_hours
         self._timer = None if hours is None else Timer(hours, context)
         self._bind_heaters(context)
@@ -141,6 +136,10 @@ class HotWater:
         self._set_heaters(heater_kw, planned_kw)
         return pump_kw if is_in_reach else 0.0
 
+    def is_tap_at_risk(self) -> bool:
+        """Whether the tap is about to run cold."""
+        return self._runs_low(False, 0.0)
+
     def divert(self, surplus_kw: float) -> None:
         """After `keep`: let the immersion heater turn surplus electricity into hot water."""
         if heater := self._diverter:
@@ -172,11 +171,8 @@ class HotWater:
         return min(self._charging_kw(has_plan), self._enough_kw(self._goal_c))
 
     def _charging_kw(self, has_plan: bool) -> float:
-        """Moderate power is the more efficient, but must not keep the tap or the rooms waiting."""
-        is_room_cold = self._room.value < self._room_set_point.value
-        if has_plan or is_room_cold or self._runs_low(False, 0.0):
-            return self._pump.rated_kw
-        return self._gentle_kw
+        """Moderate power is the more efficient, but must not keep the tap waiting."""
+        return self._pump.rated_kw if has_plan or self.is_tap_at_risk() else self._gentle_kw
 
     def _reheat_by_heater(self, state: HotWaterState, now: int, has_plan: bool) -> float:
         """A real thermostat answers a draw within the step, so this one counts the step's draw."""

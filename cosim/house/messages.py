@@ -137,7 +137,7 @@ class HeatingCurve(Message):
     """The flow temperature that the controller holds while it heats, on rules and under a plan.
 
     Attributes:
-        outdoor_c: Temperatures of the outdoor air, rising.
+        outdoor_c: Temperatures of the outdoor air, rising; none once a fork has removed the curve.
         flow_c: The flow temperature at each. It is linear between them and level beyond.
     """
 

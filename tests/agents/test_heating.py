@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import cosim
 from cosim.agents.heat_pump_controller.rules import backup_heat_kw
+from support.command import cosim as command
 from support.house import RULES, live, only
 
 OLD = {"wall_u_w_m2k": 0.6, "roof_u_w_m2k": 0.4, "window_u_w_m2k": 1.8, "heat_recovery": 0}
@@ -95,3 +96,16 @@ def test_the_heater_helps_a_heat_pump_that_is_too_small():
     run = live(house(), small, RULES, days=3)
     assert run.kwh("backup_heater.space_kw") > 10
     assert run["building.air_temperature_c"][288:].min() > 18.3
+
+
+def test_a_fork_keeps_the_curve_for_the_mpc_and_can_remove_it(tmp_path):
+    whole = cosim.run(cosim.load("house", house() | CURVE | {"time.days": 2}), tmp_path / "whole")
+    for name, changes in (("same", ()), ("without", ("--set", f"{next(iter(CURVE))}=null"))):
+        fork = ("fork", tmp_path / "whole", "--at", "1d", "--out", tmp_path / name, "--no-report")
+        assert command(*fork, *changes).status == 0
+    assert cosim.open(tmp_path / "same").signals.equals(whole.signals)
+    flows_c = [
+        run.signals["heat_pump.supply_temperature_c"][run.signals["heat_pump.space_kw"] > 0][-50:]
+        for run in (whole, cosim.open(tmp_path / "without"))
+    ]
+    assert flows_c[1].mean() < flows_c[0].mean() - 2
