@@ -236,7 +236,7 @@ def test_a_comparison_opens_at_the_fork_and_says_a_shared_warning_once(resized):
     assert data_of(page)["explorer"]["opening"] == 24 * 3600
     assert "Every run: " in text_of(page)
     assert text_of(page).count(api.open(resized / "a").summary["warnings"][0]) == 1
-    assert "gives some seasons more weight" in text_of(page)
+    assert "too short to stand for a year" in text_of(page)
 
 
 def test_a_boiler_has_its_name_and_the_bill_shows_all_its_parts(tmp_path):
