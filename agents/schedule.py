@@ -10,7 +10,7 @@ from cosim import Agent, Context, InputError, Phase, Settings, setting
 from cosim.settings import TimeOfDay
 from cosim.time import to_local, wall_clock
 
-from .common.programme import COOLING, DEFAULT_C, HEATING, SetPoint, Thermostat, schedules_of
+from .common.programme import COOLING, DEFAULT_C, HEATING, SetPoint, SetPoints, schedules_of
 from .common.weekly import WeeklySchedule
 
 _WORKING_DAYS = 5
@@ -63,8 +63,8 @@ class Schedule(Agent):
 
     def setup(self, parameters: Parameters, context: Context) -> None:
         self.values = WeeklySchedule(self.ratings_from(parameters)["days"], context.period.zone)
-        self.set_point = None
-        self.thermostat = None
+        self.set_point: SetPoint | None = None  # if it sets one of the room's
+        self.published: SetPoints | None = None  # if the programme is its to publish
         try:
             self._bind(parameters.input, context)
         except InputError as error:
@@ -93,18 +93,18 @@ class Schedule(Agent):
         first = min(schedules_of(HEATING, context) | schedules_of(COOLING, context))
         has_reader = context.named("heat_pump_controller") or context.named("mpc")
         if context.name == first and has_reader and not context.named("occupants"):
-            self.thermostat = Thermostat(self._default_habit, context)
-            self.thermostat.warn_if_crossed()
+            self.published = SetPoints(self._default_habit, context)
+            self.published.warn_if_crossed()
 
     def start(self) -> None:
-        if self.thermostat:
+        if self.published:
             self.context.alarm(self.context.now, "day")
 
     def on_alarm(self, tag: str) -> None:
         context = self.context
-        if self.thermostat:
+        if self.published:
             today = to_local(context.now, context.period.zone).date()
-            context.publish(self.thermostat.programme(today))
+            context.publish(self.published.programme(today))
             context.alarm(wall_clock(today + dt.timedelta(1), 0, context.period.zone), "day")
 
     def _default_habit(self, date: dt.date) -> list[tuple[int, float, float]]:

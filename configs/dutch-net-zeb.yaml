@@ -39,6 +39,7 @@ models:
     lift_curve: {lift_k: [15, 30, 45, 60], cop: [5.1, 3.7, 2.6, 1.8]}
     min_modulation: 0            # it takes whatever surplus there is
     reversible: false
+    installation: false          # the thesis's COP is its curve's alone
   backup_heater:
     capacity_kw: 12              # assumed
   buffer_tank:

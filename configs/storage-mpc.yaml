@@ -54,6 +54,7 @@ models:
     tank_supply_c: 55
     split_output: true           # it serves the building and the tank in the same hour
     approach_k: 0
+    installation: false          # the paper's COP is its curves' alone
     min_modulation: 0
     min_source_c: -40
     reversible: false

@@ -69,7 +69,7 @@ class SetPoint:
         return self.schedule.at(instant) if self.schedule else habit_c
 
 
-class Thermostat:
+class SetPoints:
     """Both set points over the days to come."""
 
     def __init__(self, habit: Habit, context: Context) -> None:

@@ -18,7 +18,7 @@ from cosim.house.messages import (
 from cosim.time import DAY, HOUR, MINUTE, to_local, wall_clock
 
 from ..common.holidays import Holidays
-from ..common.programme import COOLING, HEATING, Thermostat
+from ..common.programme import COOLING, HEATING, SetPoints
 from ..common.spans import overlap, span
 from .household import SIGNALS, Day, Household
 from .parameters import Holiday, OccupantsParameters
@@ -73,14 +73,14 @@ class Occupants(Agent):
         self.appliances = parameters.appliances
         self.zone = context.period.zone
         self.household = Household(parameters, self.zone, context.random)
-        self.thermostat = Thermostat(self.household.programme, context)
-        heating = self.thermostat.heating.schedule
-        cooling = self.thermostat.cooling.schedule
+        self.set_points = SetPoints(self.household.programme, context)
+        heating = self.set_points.heating.schedule
+        cooling = self.set_points.cooling.schedule
         self._daytime_c = (
             max(heating.values) if heating else self.household.daytime_heating_c,
             min(cooling.values) if cooling else self.household.daytime_cooling_c,
         )
-        self.thermostat.warn_if_crossed()
+        self.set_points.warn_if_crossed()
         _warn_of_idle_holidays(parameters.holidays, context)
         if self.household.tap_kwh:
             _warn_of_unheated_water(context)
@@ -135,7 +135,7 @@ class Occupants(Agent):
             requested = span(today, appliance.window, self.zone)[0]
             if today.weekday() in appliance.days and requested >= context.now:
                 context.alarm(requested, f"job:{name}")
-        context.publish(self.thermostat.programme(today))
+        context.publish(self.set_points.programme(today))
         if self.memory.foresight_days:
             end = wall_clock(today + dt.timedelta(self.memory.foresight_days), 0, self.zone)
             times = np.arange(day.start, end + 1, _FORESIGHT_SLOT)
@@ -190,7 +190,7 @@ class Occupants(Agent):
         means: Floats = np.round(np.diff(integral) / (np.diff(edges) / MINUTE), 8)
         # As in the `schedule` agent, an interval takes the set point at its middle.
         middles = (edges[:-1] + np.diff(edges) // 2).tolist()
-        for name, limit in ((HEATING, self.thermostat.heating), (COOLING, self.thermostat.cooling)):
+        for name, limit in ((HEATING, self.set_points.heating), (COOLING, self.set_points.cooling)):
             if not limit.is_habit:
                 row = SIGNALS.index(name)
                 means[row] = list(map(limit.wanted_c, middles, means[row].tolist()))
