@@ -27,7 +27,7 @@ LAYERS = [
     "results",
     "simulation",
     "gym",
-    "report studies design",
+    "report studies design fit",
     "cli",
 ]
 LEVELS = {package: level for level, layer in enumerate(LAYERS) for package in layer.split()}

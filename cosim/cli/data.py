@@ -103,7 +103,7 @@ def _check_coordinates(latitude: float | None, longitude: float | None) -> None:
             raise InputError(f"{flag} {degrees:g}: give degrees from -{limit} to {limit}.")
 
 
-def _settings(kind: type[S], given: dict[str, str], changes: list[str]) -> S:
+def settings_from(kind: type[S], given: dict[str, str], changes: list[str]) -> S:
     from cosim.scenario.document import Document
     from cosim.scenario.layers import apply_overrides
     from cosim.scenario.validation import validate
@@ -117,8 +117,10 @@ def _inspect_series(given: dict[str, str], changes: list[str], kind: Kind) -> di
     from cosim.inputs.tables.settings import LoadFile, SeriesFile
 
     if kind is Kind.LOAD:
-        return describe(_settings(LoadFile, given, changes), "load")
-    return describe(_settings(SeriesFile, given, changes), "co2" if kind is Kind.CO2 else "price")
+        return describe(settings_from(LoadFile, given, changes), "load")
+    return describe(
+        settings_from(SeriesFile, given, changes), "co2" if kind is Kind.CO2 else "price"
+    )
 
 
 def _inspect_weather(
@@ -129,7 +131,7 @@ def _inspect_weather(
 
     _check_coordinates(latitude, longitude)
     site = SiteSettings(latitude=latitude, longitude=longitude)
-    return inspect_weather(_settings(WeatherSettings, given, changes), site)
+    return inspect_weather(settings_from(WeatherSettings, given, changes), site)
 
 
 def _show(facts: dict[str, Any]) -> None:

@@ -1,6 +1,5 @@
-"""`cosim fit`: calibrate a model to published points."""
+"""`cosim fit`: calibrate a heat pump to published points, or a building to measurements."""
 
-import json
 import math
 from enum import StrEnum
 from pathlib import Path
@@ -8,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cosim.cli import fit_building
+from cosim.cli.yaml_keys import yaml_lines
 from cosim.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from cosim.inputs.sheet_points import Unit
 
 app = typer.Typer(help="Calibrate a model to data.", no_args_is_help=True, rich_markup_mode=None)
+app.command()(fit_building.building)
 
 _POOR_FIT_PCT = 10.0
 
@@ -123,16 +125,5 @@ def _report(unit: "Unit", result: "Calibration") -> str:
     )
     if means[1] > _POOR_FIT_PCT:
         lines.append("That is a poor fit: check the worst points, or give the model a `table`.")
-    snippet = _yaml({"models": {"heat_pump": {"type": "heat_pump", **result.keys}}})
+    snippet = yaml_lines({"models": {"heat_pump": {"type": "heat_pump", **result.keys}}})
     return "\n".join([*lines, "", *snippet])
-
-
-def _yaml(keys: dict[str, Any], indent: str = "") -> list[str]:
-    lines = []
-    for key, value in keys.items():
-        if isinstance(value, dict):
-            lines += [f"{indent}{key}:", *_yaml(value, indent + "  ")]
-        else:
-            plain = isinstance(value, str) and value.isidentifier()
-            lines.append(f"{indent}{key}: {value if plain else json.dumps(value)}")
-    return lines

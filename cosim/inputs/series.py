@@ -40,7 +40,7 @@ def load_series(settings: TableFile, period: Period, zone_stated: bool) -> Serie
     reader = SignalReader(settings, period, zone_stated)
     signals = []
     errors = {}
-    for heading in reader.columns:
+    for heading in reader.columns.indices:
         try:
             signals.append(reader.read(heading))
         except InputError as error:

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 from cosim.errors import InputError
 from cosim.inputs.series import SeriesFeed
-from cosim.inputs.tables.signals import Signal, find_heading
+from cosim.inputs.tables.numeric_columns import find_heading
+from cosim.inputs.tables.signals import Signal
 from cosim.kernel.engine import Engine
 from cosim.kernel.feed import Feed
 from cosim.kernel.wiring import Connection

@@ -51,6 +51,7 @@ def heated(folder, content, source, **keys):
         ("GHI W/m²", "W/m2"),
         ("supply_m3_h", "m3/h"),
         ("heat_w (living)", "W"),
+        ("heat_w (-)", "W"),
         ("u[1]", ""),
         ("valve", ""),
     ],

@@ -40,8 +40,10 @@ def without_unit(heading: str) -> str:
 
 def heading_unit(heading: str) -> str:
     """The unit in a heading's brackets, or else in its ending. Empty if it names none."""
-    if (brackets := _BRACKETS.search(heading)) and (unit := spelt_unit(brackets[1])):
-        return unit
+    brackets = _BRACKETS.search(heading)
+    bracketed = (brackets and spelt_unit(brackets[1])) or ""
+    if bracketed not in ("", "1"):  # a dash may only fill a row of units
+        return bracketed
     name = unicodedata.normalize("NFKC", without_unit(heading)).lower()
     name = re.sub(r"[ _]+|(?=[°%])", "_", name)
     if (unit := unit_of(name.replace("/", "_"))) != "1":
@@ -51,7 +53,7 @@ def heading_unit(heading: str) -> str:
     metered = find_unit(heading)
     if metered and metered.quantity == "load":
         return metered.name if metered.energy else metered.name.removesuffix("h")  # of kWh/h
-    return ""
+    return bracketed
 
 
 def column_unit(table: Table, column: int) -> str:

@@ -1,28 +1,21 @@
 """Every column of a table as a signal over a run."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cosim.errors import InputError, Key, suggest
-from cosim.inputs.tables import repair
-from cosim.inputs.tables.cells import is_number
-from cosim.inputs.tables.column import Column, once_each
+from cosim.errors import InputError, Key
+from cosim.inputs.tables.column import Column
 from cosim.inputs.tables.dated import Dated
-from cosim.inputs.tables.elapsed import elapsed_timeline
-from cosim.inputs.tables.heading_units import column_unit, spelt_unit, without_unit
-from cosim.inputs.tables.numbers import read_numbers
+from cosim.inputs.tables.heading_units import spelt_unit
+from cosim.inputs.tables.numeric_columns import NumericColumns
 from cosim.inputs.tables.power import as_power
 from cosim.inputs.tables.series import completed
 from cosim.inputs.tables.settings import MeterFile, TableFile
 from cosim.inputs.tables.steps import Steps, line_means
-from cosim.inputs.tables.table import Table, read_table
-from cosim.inputs.tables.timeline import TimeHints, read_timeline
-from cosim.inputs.tables.units import AS_WRITTEN, find_unit
+from cosim.inputs.tables.units import find_unit
 from cosim.time import HOUR, SECOND, Period
 
-_SWITCHES = {"true": "1", "false": "0", "on": "1", "off": "0"}
 _SILENT_ROWS = 10  # our assumption: a row that lasts this many usual ones may hide a gap
 
 
@@ -37,10 +30,10 @@ class Signal:
 
 
 class SignalReader:
-    """Reads a table and its times once, and then any of its columns.
+    """Makes signals of a table's columns.
 
     Attributes:
-        columns: The number of each column of numbers, by its heading.
+        columns: The table's columns of numbers.
         warnings: What was assumed of the whole table.
     """
 
@@ -48,12 +41,9 @@ class SignalReader:
         self._keys = keys
         self._period = period
         self._zone_stated = zone_stated
-        table = self._table = _switches_as_numbers(read_table(keys.file, keys.sheet))
-        elapsed = elapsed_timeline(table, keys, period)
-        hints = TimeHints(keys.timezone, period.zone, keys.date_order, keys.stamps)
-        self._line = elapsed or read_timeline(table, hints)
-        self._is_elapsed = elapsed is not None
-        self.columns = _numeric_columns(table, self._line.columns)
+        self.columns = NumericColumns(keys, period)
+        self._table = self.columns.table
+        self._line = self.columns.timeline
         self.warnings = self._line.warnings + self._long_holds()
         self._units = {
             self._heading(name, "units"): _stated_unit(unit, ("units", name))
@@ -61,28 +51,22 @@ class SignalReader:
         }
         self._meters = {self._heading(name, "meters") for name in keys.meters}
         joined = keys.interpolate
-        names = self.columns if joined is True else joined or ()
+        names = self.columns.indices if joined is True else joined or ()
         self._joined = {self._heading(name, "interpolate") for name in names} - self._meters
         if self._joined and (keys.repeat or self._line.undated):
             raise InputError(
                 "a series that repeats in other years is not interpolated. Remove this key.",
                 key=("interpolate",),
             )
-        if self._is_elapsed:
+        if self.columns.is_elapsed:
             self._check_elapsed()
 
     def read(self, heading: str) -> Signal:
         """Raises `InputError` for a column that cannot serve the whole run."""
         keys = self._keys
-        line = self._line
-        index = self.columns[heading]
-        unit = self._units.get(heading) or column_unit(self._table, index)
-        values = read_numbers(self._table, index, keys.decimal)[line.rows]
-        rows = Column(
-            self._table, index, AS_WRITTEN, line, line.rows, line.starts, line.ends, values, []
-        )
-        rows = repair.without_impossible(rows, plausible=np.inf)
-        column = _after_jumps(rows) if self._is_elapsed else once_each(rows)
+        unit = self._units.get(heading) or self.columns.unit(heading)
+        rows = self.columns.rows(heading)
+        column = self.columns.once_each(rows)
         if heading in self._meters:
             column = self._metered(column, unit)
             unit = "kW"
@@ -92,12 +76,10 @@ class SignalReader:
         return Signal(heading, unit, dated, repairs)
 
     def _heading(self, name: str, key: str) -> str:
-        if heading := find_heading(name, self.columns):
-            return heading
-        raise InputError(
-            f"{self._table.name} has no column of numbers '{name}'. {suggest(name, self.columns)}",
-            key=(key,),
-        )
+        try:
+            return self.columns.heading(name)
+        except InputError as error:
+            raise InputError(str(error), key=(key,)) from None
 
     def _metered(self, column: Column, unit: str) -> Column:
         energy = find_unit(unit)
@@ -139,48 +121,10 @@ class SignalReader:
             )
 
 
-def find_heading(name: str, headings: Iterable[str]) -> str | None:
-    """The heading that is `name`, or the only one that is `name` and a unit in brackets."""
-    fitting = [heading for heading in headings if name in (heading, without_unit(heading))]
-    if name in fitting:
-        return name
-    return fitting[0] if len(fitting) == 1 else None
-
-
 def _stated_unit(text: str, key: Key) -> str:
     if unit := spelt_unit(text):
         return unit
     raise InputError(f"the unit '{text}' is unknown. Write one such as degC, kW or m3/h.", key=key)
-
-
-def _switches_as_numbers(table: Table) -> Table:
-    def converted(cells: list[str]) -> list[str]:
-        numbers = {cell: _SWITCHES.get(cell.strip().lower()) for cell in set(cells)}
-        return [numbers[cell] or cell for cell in cells] if any(numbers.values()) else cells
-
-    return replace(table, columns=[converted(cells) for cells in table.columns])
-
-
-def _numeric_columns(table: Table, times: list[int]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for index, heading in enumerate(table.headers):
-        if heading and index not in times and table.mostly(index, is_number):
-            if heading in columns:
-                raise InputError(f"{table.name} has two columns '{heading}'. Rename one.")
-            columns[heading] = index
-    if not columns:
-        raise InputError(
-            f"{table.name} has no column of numbers under a heading, beside its times. "
-            "Begin it with a line such as time,heat_kw."
-        )
-    return columns
-
-
-def _after_jumps(column: Column) -> Column:
-    """Simulation tools write a jump as two rows with one time. The later row holds."""
-    is_first = np.append(True, np.diff(column.starts) > 0)
-    is_last = np.append(np.diff(column.starts) > 0, True)
-    return column.select(is_first if column.timeline.closing else is_last)
 
 
 def _interpolated(rows: Column, period: Period) -> Steps:

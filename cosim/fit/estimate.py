@@ -1,0 +1,178 @@
+"""The grey box that best explains the measurements, and how sure its heat loss is.
+
+The output whose error is minimised is the heat, under the measured indoor temperature. In a
+house with a thermostat that is where the information lies, and where unmetered gains disturb.
+The error is split into cosine waves, and each band of periods is weighted by its own scatter,
+so that cycling, cooking and a noisy thermometer do not drown the slow changes of the weather.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.fft import dct
+from scipy.optimize import least_squares
+
+from cosim.fit.grey_box import GreyBox
+from cosim.fit.measurements import Measurements
+from cosim.plain import Floats
+
+# Our assumptions.
+_BANDS_H = (6.0, 10.0, 18.0, 30.0, 60.0)  # the shortest period of each
+_ROWS_PER_PERIOD = 2.5  # the least that show a wave
+_LEAST_SCATTER = 0.002  # of the mean heat: no meter is better
+_MODEL_SHARE = 0.2  # the least of a band's variance that is not put down to the thermometer
+_STRUCTURE_ERROR = 0.02  # of the heat loss, since no house is three capacities
+_ROUNDS = 3
+
+
+class Prior(NamedTuple):
+    """What is known of a parameter beforehand: a normal distribution, cut off at bounds."""
+
+    usual: float
+    spread: float  # a standard deviation, or with `is_log` a factor
+    low: float
+    high: float
+    is_log: bool = False
+
+    def value(self, score: float) -> float:
+        """The parameter at so many standard deviations from its usual value."""
+        if self.is_log:
+            return self.usual * math.pow(self.spread, score)
+        return self.usual + self.spread * score
+
+    def score(self, value: float) -> float:
+        if self.is_log:
+            return math.log(value / self.usual, self.spread)
+        return (value - self.usual) / self.spread
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the user states, since some weeks of data hardly tell it."""
+
+    gains_w: float | None = None
+    ground_share: float | None = None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    model: GreyBox
+    relative_error: float  # a standard deviation of the heat loss
+    scores: dict[str, float]  # each parameter's distance from its prior, in standard deviations
+
+
+def _priors(data: Measurements, known: Known) -> dict[str, Prior]:
+    """Our assumptions, wide enough for a caravan or a stone house."""
+    heat_w = float(data.heat_w[data.usable].mean())
+    loss_w_k = heat_w / float((data.indoor_c - data.outdoor_c)[data.usable].mean())
+    whole_sun = heat_w / (float(data.sun[data.usable].mean()) or 1.0)  # would heat it alone
+    gains_w, spread_w = 350.0, math.hypot(300.0, 0.05 * heat_w)
+    if known.gains_w is not None:
+        gains_w, spread_w = known.gains_w, 10.0 + 0.15 * known.gains_w
+    if not data.sun.any():  # the sun is then one of the gains
+        gains_w += 250.0
+        spread_w = math.hypot(spread_w, 300.0, 0.05 * heat_w)
+    daily_round = Prior(0.0, 10.0 + 0.6 * gains_w, -math.inf, math.inf)
+    ground = Prior(0.04, 0.04, 0.0, 0.6)  # a flat has none, and a house about a tenth
+    if known.ground_share is not None:
+        ground = Prior(known.ground_share, 0.005 + 0.1 * known.ground_share, 0.0, 0.6)
+    return {
+        "heat_loss_w_k": Prior(loss_w_k, 3.0, loss_w_k / 30, loss_w_k * 30, is_log=True),
+        "ground_share": ground,
+        "envelope_share": Prior(0.5, 0.25, 0.01, 1.0),
+        "air_h": Prior(4.0, 3.0, 0.1, 500.0, is_log=True),
+        "mass_h": Prior(40.0, 3.0, 0.1, 2000.0, is_log=True),
+        "mass_lag_h": Prior(5.0, 2.5, 0.5, 100.0, is_log=True),
+        "envelope_lag_h": Prior(10.0, 2.5, 0.5, 150.0, is_log=True),
+        "envelope_depth": Prior(0.2, 2.5, 0.01, 0.9, is_log=True),
+        "emitter_lag_h": Prior(0.5, 3.0, 0.05, 20.0, is_log=True),
+        "heat_lead_h": Prior(0.0, 0.5, -1.5, 1.5),
+        "aperture": Prior(0.1 * whole_sun, 0.5 * whole_sun, 0.0, math.inf),
+        "sun_to_mass": Prior(0.6, 0.4, 0.0, 1.0),
+        "gains_w": Prior(gains_w, spread_w, 0.0, math.inf),
+        "daily_cosine_w": daily_round,
+        "daily_sine_w": daily_round,
+        "half_daily_cosine_w": daily_round,
+        "half_daily_sine_w": daily_round,
+        "sky_k": Prior(0.5, 0.4, 0.0, 3.0),
+        "ground_c": Prior(10.0, 3.0, -5.0, 25.0),
+        "mass_start_k": Prior(0.0, 2.0, -20.0, 20.0),
+        "envelope_start_k": Prior(0.0, 8.0, -100.0, 100.0),
+    }
+
+
+def estimate(data: Measurements, known: Known) -> Estimate:
+    """The most probable parameters. The data must hold heat, and be warmer indoors than out."""
+    priors = _priors(data, known)
+    waves = _Waves(data)
+
+    def model_at(scores: Floats) -> GreyBox:
+        pairs = zip(priors.items(), scores, strict=True)
+        return GreyBox(**{name: prior.value(float(score)) for (name, prior), score in pairs})
+
+    def residuals(scores: Floats, variances: Floats) -> Floats:
+        model = model_at(scores)
+        weighted = waves.errors_w(model) / np.sqrt(variances + waves.sensor_variances(model))
+        return np.concatenate([weighted, scores])
+
+    bounds = np.array([[p.score(p.low), p.score(p.high)] for p in priors.values()]).T
+    scores = np.clip(np.zeros(len(priors)), bounds[0] + 0.1, bounds[1] - 0.1)
+    leverages = np.zeros(waves.count)
+    for _ in range(_ROUNDS):
+        variances = waves.band_variances(model_at(scores), leverages)
+        result = least_squares(residuals, scores, bounds=bounds, args=(variances,), ftol=1e-3)
+        scores = result.x
+        covariance = np.linalg.inv(result.jac.T @ result.jac)
+        leverages = ((result.jac @ covariance) * result.jac).sum(axis=1)[: waves.count]
+    loss_error = math.sqrt(covariance[0, 0]) * math.log(priors["heat_loss_w_k"].spread)
+    relative_error = math.hypot(loss_error, _STRUCTURE_ERROR)
+    return Estimate(model_at(scores), relative_error, dict(zip(priors, scores, strict=True)))
+
+
+class _Waves:
+    """The heat's error as cosine waves, in bands of their periods."""
+
+    def __init__(self, data: Measurements) -> None:
+        self._data = data
+        self._usable = data.usable[1:] & data.usable[:-1]
+        hours = len(self._usable)
+        shortest_h = max(_BANDS_H[0], _ROWS_PER_PERIOD * data.row_h)
+        self.count = int(2 * hours / shortest_h)
+        self._rad_per_h = math.pi * np.arange(self.count) / hours
+        self._bands = np.searchsorted(2 * math.pi / np.array(_BANDS_H[::-1]), self._rad_per_h)
+        self._share = float(self._usable.mean())
+        self._sensor_k = _sensor_noise_k(data.indoor_c[data.usable])
+        self._least_w = _LEAST_SCATTER * float(data.heat_w[data.usable].mean())
+
+    def errors_w(self, model: GreyBox) -> Floats:
+        """At the meter. At the air, a slow emitter would seem to explain any error away."""
+        errors_w: Floats = dct(model.heat_error_w(self._data) * self._usable, norm="ortho")
+        return errors_w[: self.count] / model.emitter_gain(self._rad_per_h)
+
+    def sensor_variances(self, model: GreyBox) -> Floats:
+        """What the thermometer's noise adds. Left out, it would make every house look light."""
+        w_per_k = np.abs(model.admittance_w_k(self._rad_per_h)) / model.emitter_gain(
+            self._rad_per_h
+        )
+        variances: Floats = (self._sensor_k * w_per_k) ** 2 * self._share
+        return variances
+
+    def band_variances(self, model: GreyBox, leverages: Floats) -> Floats:
+        """Each wave's variance, less the thermometer's. `leverages` are what the fit took up."""
+        squares = self.errors_w(model) ** 2
+        sensor = self.sensor_variances(model)
+        variances = np.empty(self.count)
+        for band in np.unique(self._bands):
+            inside = self._bands == band
+            whole = squares[inside].sum() / max((1 - leverages[inside]).sum(), 1.0)
+            variances[inside] = max(whole - sensor[inside].mean(), _MODEL_SHARE * whole)
+        # Gaps leave fewer independent waves than there are.
+        return (variances + self._least_w**2) / self._share
+
+
+def _sensor_noise_k(indoor_c: Floats) -> float:
+    """From the median third difference, which a smooth course and a few jumps leave alone."""
+    median_of_normal = 0.6745  # of its absolute value
+    return float(np.median(np.abs(np.diff(indoor_c, 3)))) / median_of_normal / math.sqrt(20)
