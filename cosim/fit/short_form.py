@@ -37,7 +37,9 @@ _BEST_RECOVERY = 0.9
 _RECOVERY_UP_TO = 0.45  # of the way from the best house to the worst
 _VENTILATION_PER_H = 0.4
 _USUAL_AREA_M2 = 150.0
-_USUAL_LOSS_W_M2K = (0.5, 6.0)  # per floor area; beyond these, another area is assumed
+_USUAL_LOSS_W_K = (70.0, 900.0)  # of that area; beyond these, the area follows from the loss
+_SMALL_HOME_W_M2K = 1.0
+_LARGE_BUILDING_W_M2K = 2.0
 _MASSES = ("light", "medium", "heavy")
 _G_VALUES = (0.05, 0.85)
 _CLIMATE = "stuttgart"  # turns sunshine on the level into that on the facades
@@ -58,10 +60,8 @@ class ShortForm:
 def short_form(fit: BuildingFit, data: Measurements, floor_area_m2: float | None) -> ShortForm:
     """Raises `InputError` if no house of that floor area has the fitted heat loss."""
     loss_w_k = fit.model.heat_loss_w_k
-    least, most = _USUAL_LOSS_W_M2K
-    area_m2 = floor_area_m2 or round(min(max(_USUAL_AREA_M2, loss_w_k / most), loss_w_k / least))
     bench = _Bench(data)
-    keys: Keys = {"floor_area_m2": max(area_m2, 1), "storeys": 2}
+    keys: Keys = {"floor_area_m2": floor_area_m2 or _likely_area_m2(loss_w_k), "storeys": 2}
     keys |= _fabric(bench, keys, loss_w_k)
     if fit.capacity_kwh_k is not None:
         keys |= _mass(bench, keys, fit.capacity_kwh_k)
@@ -71,6 +71,14 @@ def short_form(fit: BuildingFit, data: Measurements, floor_area_m2: float | None
         keys["window_g_value"], aperture_m2 = _g_value(bench, keys, fit.aperture_m2)
     sheet = bench.sheet(keys)
     return ShortForm(keys, sheet.heat_loss_w_k or 0.0, sheet.heat_capacity_kwh_per_k, aperture_m2)
+
+
+def _likely_area_m2(loss_w_k: float) -> float:
+    if loss_w_k < _USUAL_LOSS_W_K[0]:
+        return math.ceil(loss_w_k / _SMALL_HOME_W_M2K)
+    if loss_w_k > _USUAL_LOSS_W_K[1]:
+        return math.ceil(loss_w_k / _LARGE_BUILDING_W_M2K)
+    return _USUAL_AREA_M2
 
 
 class _Bench:
@@ -134,8 +142,8 @@ def _fabric(bench: _Bench, keys: Keys, loss_w_k: float) -> Keys:
     if not loss_at(0.0) <= loss_w_k <= loss_at(1.0):
         raise InputError(
             f"the heat loss is {loss_w_k:,.0f} W/K, and a house of {keys['floor_area_m2']:g} m² "
-            f"loses {loss_at(0.0):,.0f} to {loss_at(1.0):,.0f} W/K. Check the heat's unit, or "
-            "leave out --floor-area-m2."
+            f"loses {loss_at(0.0):,.0f} to {loss_at(1.0):,.0f} W/K. Check the heat's unit, and "
+            "--floor-area-m2."
         )
     place = _where(lambda place: math.log(loss_at(place) / loss_w_k), 1.0)
     return {key: float(f"{value:.3g}") for key, value in _fabric_at(place).items()}

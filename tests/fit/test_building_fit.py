@@ -58,7 +58,7 @@ def test_the_pasted_keys_make_a_building_that_is_fitted_alike(tmp_path, house):
     assert scenario == first["keys"]
     scenario["models"]["building"]["emitter"] = "ideal"
     scenario["time"] = {"start": "2025-01-01", "days": 26, "step": "1h"}
-    scenario["weather"] = {"synthetic": "amsterdam"}
+    scenario["weather"] = {"synthetic": "stuttgart"}
     run = cosim.run(scenario, out=tmp_path / "run")
     sheet = run.datasheets["building"]
     assert sheet["heat_loss_w_k"] == pytest.approx(first["heat_loss_w_k"], rel=0.025)
