@@ -42,7 +42,7 @@ def simulated(number, fabric, mass, emitter, use, folder):
     connections = []
     if emitter != "ideal" and use == "empty":  # a test with heat that is switched at random
         switched = np.random.default_rng(number).integers(0, 2, 4 * (SETTLING_DAYS + 21))
-        rows = (f"{6 * n},{on * CAPACITIES_KW[fabric] * 0.6}\n" for n, on in enumerate(switched))
+        rows = (f"{6 * n},{on * CAPACITIES_KW[fabric] * 0.45}\n" for n, on in enumerate(switched))
         (folder / "test.csv").write_text("time_h,heat_kw\n" + "".join(rows))
         models["test"] = {"type": "series", "file": str(folder / "test.csv")}
         connections.append({"from": "test.heat_kw", "to": "building.heating_kw"})

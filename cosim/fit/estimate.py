@@ -96,7 +96,7 @@ def _priors(data: Measurements, known: Known) -> dict[str, Prior]:
         "daily_sine_w": daily_round,
         "half_daily_cosine_w": daily_round,
         "half_daily_sine_w": daily_round,
-        "sky_k": Prior(0.5, 0.4, 0.0, 3.0),
+        "sky_k": Prior(0.8, 0.6, 0.0, 3.0),
         "ground_c": Prior(10.0, 3.0, -5.0, 25.0),
         "mass_start_k": Prior(0.0, 2.0, -20.0, 20.0),
         "envelope_start_k": Prior(0.0, 8.0, -100.0, 100.0),

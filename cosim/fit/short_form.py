@@ -4,11 +4,11 @@ Measurements do not say where the heat goes. The keys are those of a house on th
 very well insulated one to an uninsulated one, at the point that has the fitted loss.
 """
 
+import datetime as dt
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from scipy.optimize import brentq
@@ -19,6 +19,7 @@ from cosim.fit.measurements import Measurements
 from cosim.house.datasheets import BuildingSheet
 from cosim.inputs.weather.source import SiteSettings, WeatherSettings, load_weather
 from cosim.kernel.model import Model, describe
+from cosim.plain import Floats
 from cosim.scenario.plugins import model_class
 from cosim.time import HOUR, Period, wall_clock
 
@@ -43,8 +44,8 @@ _LARGE_BUILDING_W_M2K = 2.0
 _MASSES = ("light", "medium", "heavy")
 _G_VALUES = (0.05, 0.85)
 _CLIMATE = "stuttgart"  # turns sunshine on the level into that on the facades
-_SETTLING_H = 72
-_MOST_SUNLIT_H = 21 * 24
+_SETTLING_DAYS = 3
+_SUNLIT_DAYS = 21
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,8 @@ class _Bench:
 
     def __init__(self, data: Measurements) -> None:
         weather = load_weather(WeatherSettings(synthetic=_CLIMATE), SiteSettings(), seed=1)
-        zone = ZoneInfo("UTC")
-        hours = _SETTLING_H + min(len(data.usable), _MOST_SUNLIT_H)
+        zone = dt.UTC
+        hours = 24 * (_SETTLING_DAYS + _SUNLIT_DAYS)
         middle = wall_clock(data.first_day, 0, zone) + len(data.usable) // 48 * 24 * HOUR
         period = Period(middle - hours // 48 * 24 * HOUR, HOUR, hours, zone)
         weather = weather.for_period(period)
@@ -101,16 +102,22 @@ class _Bench:
         return sheet
 
     def aperture_m2(self, keys: Keys) -> float:
-        """The heat that sunshine saves, through windows and walls, per W/m² on the level."""
+        """The heat that a further W/m² on the level saves, on its own day and on the next.
+
+        This slope is what a fit sees. It exceeds the mean, since clear days favour facades.
+        """
         saved_w = self._net_heat_w(keys, is_sunlit=False) - self._net_heat_w(keys, is_sunlit=True)
-        return saved_w / float(self._weather["weather.ghi_w_m2"][_SETTLING_H:].mean())
+        sun_w_m2 = self._weather["weather.ghi_w_m2"].reshape(-1, 24).mean(axis=1)
+        terms = np.column_stack([sun_w_m2, np.roll(sun_w_m2, 1), np.ones_like(sun_w_m2)])
+        slopes = np.linalg.lstsq(terms[_SETTLING_DAYS:], saved_w[_SETTLING_DAYS:], rcond=None)[0]
+        return float(slopes[:2].sum())
 
     def _building(self, keys: Keys) -> Model:
         kind = model_class("building")
         return kind(kind.Parameters(**keys, emitter="ideal"), self._site)
 
-    def _net_heat_w(self, keys: Keys, is_sunlit: bool) -> float:
-        """The mean heating less cooling that holds the rooms at their first temperature."""
+    def _net_heat_w(self, keys: Keys, is_sunlit: bool) -> Floats:
+        """Each day's mean heating less cooling that holds the rooms at their first temperature."""
         building: Any = self._building(keys)
         building.heating_setpoint_c = building.cooling_setpoint_c = building.air_temperature_c
         inputs = {
@@ -124,7 +131,8 @@ class _Bench:
             vars(building).update(zip(inputs, row, strict=True))
             building.step(3600.0)
             net_kw.append(building.space_heating_kw - building.space_cooling_kw)
-        return 1000 * float(np.mean(net_kw[_SETTLING_H:]))
+        daily_w: Floats = 1000 * np.reshape(net_kw, (-1, 24)).mean(axis=1)
+        return daily_w
 
 
 def _fabric_at(place: float) -> Keys:

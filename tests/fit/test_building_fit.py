@@ -72,7 +72,7 @@ def test_the_pasted_keys_make_a_building_that_is_fitted_alike(tmp_path, house):
     table = run.signals[list(sources)].rename(columns=sources).iloc[5 * 24 :]
     second = facts(tmp_path, table, heat="heat_kw")
     assert second["heat_loss_w_k"] == pytest.approx(sheet["heat_loss_w_k"], rel=0.07)
-    assert second["solar_aperture_m2"] == pytest.approx(first["solar_aperture_m2"], rel=0.35)
+    assert second["solar_aperture_m2"] == pytest.approx(first["solar_aperture_m2"], rel=0.2)
 
 
 @pytest.mark.parametrize(
