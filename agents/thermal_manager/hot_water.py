@@ -75,7 +75,6 @@ class HotWater:
         self._context = context
         self._step_h = context.period.step / HOUR
         self._draw = context.signal(f"{first_named('occupants', context)}.hot_water_kw", 0.0)
-        # The rooms wait while a heat pump that also serves them heats the tank.
         hours = parameters.hot_water_hours
         self._timer = None if hours is None else Timer(hours, context)
         self._bind_heaters(context)
