@@ -2,7 +2,7 @@
 
     python benchmarks/validate_rules.py SHARED
 
-SHARED holds cases/ and data/weather. It takes as long as 13 years on rules. Exits 1 if a house is
+SHARED holds cases/ and data/weather. It takes as long as 14 years on rules. Exits 1 if a house is
 more than 30 K·h too cold.
 """
 
@@ -29,6 +29,7 @@ FLEET = "houses/fleet"
 # Each house's scenario, its weather if that is another, and its changes.
 TUNED_ON = {
     "Floor, Amsterdam": (FLEET, None, FLOOR),
+    "Floor, light, Amsterdam": (FLEET, None, FLOOR | LIGHT),
     "Floor, heavy, Stuttgart": ("control/floor-flat", None, {}),
     "Radiators, 4 K setback, Amsterdam": ("control/setback", None, {}),
     "Radiators, 3 K setback, heavy, Stuttgart": ("houses/retrofit", None, {}),
@@ -37,7 +38,7 @@ TUNED_ON = {
 OTHERS = {
     "Floor, Helsinki": (FLEET, HELSINKI, FLOOR | LARGER),
     "Floor, 4 K setback, Mannheim": (FLEET, "mannheim.epw", FLOOR | SETBACK | LARGER),
-    "Floor, light, Amsterdam": (FLEET, None, FLOOR | LIGHT),
+    "Floor, light, Helsinki": (FLEET, HELSINKI, FLOOR | LIGHT | LARGER),
     "Radiators, 4 K setback, Helsinki": (FLEET, HELSINKI, SETBACK | LARGER),
     "Radiators, 4 K setback, a heating curve": (FLEET, None, SETBACK | CURVE),
     "Radiators, two zones": (FLEET, None, {"models.building.zones": ZONES}),

@@ -10,6 +10,7 @@ _CLOSING_H = 2.0  # the time in which an error is closed, besides the lags
 _COLD_ROOM_K = 1.5  # under the set point
 _WAITS_FROM_K = 0.25  # over the set point, from which the room hands the compressor over
 _WAITS_DOWN_TO_K = 0.1  # and where it takes it back, since the emitter's water has cooled
+_MOST_LAG_MARGIN_K = 0.4
 _READY_EARLY_H = 0.5  # people get up, or come home, before the programme says
 
 
@@ -50,6 +51,15 @@ def room_gain_kw_per_k(sheet: BuildingSheet, step_h: float) -> float:
 def integral_time_h(sheet: BuildingSheet, step_h: float) -> float:
     """The thermostat's integral time. Its form and factors are our tuning."""
     return 0.25 + 4.0 * _lag_h(sheet, step_h) + 3.0 * step_h
+
+
+def lag_margin_k(sheet: BuildingSheet) -> float:
+    """A further margin, where the room cools after sunset faster than its floor can warm up.
+
+    It is next to nothing for radiators, and in a heavy or well-insulated house.
+    """
+    cooling_h = sheet.heat_capacity_kwh_per_k / sheet.heat_loss_kw_per_k
+    return _MOST_LAG_MARGIN_K * min(sheet.emitter_lag_h / cooling_h, 1.0) ** 2
 
 
 def ready_early_h(sheet: BuildingSheet, step_h: float) -> float:

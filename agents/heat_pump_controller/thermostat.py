@@ -17,6 +17,7 @@ from .curve import DEFAULT_OUTDOOR_C, Emitter
 from .rules import (
     calls,
     integral_time_h,
+    lag_margin_k,
     ready_early_h,
     recovery_k_per_h,
     room_gain_kw_per_k,
@@ -119,6 +120,7 @@ class Thermostat:
         step_h = context.period.step / HOUR
         self.gain_kw_per_k = room_gain_kw_per_k(sheet, step_h)
         self._trim_kw_per_k = self.gain_kw_per_k * step_h / integral_time_h(sheet, step_h)
+        self._lag_margin_k = lag_margin_k(sheet)
         self._water_gain = water_gain(sheet, step_h)
         self._outlook = Outlook(round(ready_early_h(sheet, step_h) * HOUR))
         self.heated, self.cooled = map(context.signal, room_sensors(building, context))
@@ -154,7 +156,7 @@ class Thermostat:
         margin_k = min(self._settings.margin_k, most_k)
         band_k = min(self._settings.hysteresis_k, most_k)
         target_c = max(floor_c, aim.floor_c - aim.drift_k)
-        cold_k = target_c + margin_k - heated_c
+        cold_k = target_c + min(margin_k + self._lag_margin_k, most_k) - heated_c
         warm_k = cooled_c + margin_k - min(ceiling_c, aim.ceiling_c - aim.drift_k)
 
         changeover = self._settings.changeover

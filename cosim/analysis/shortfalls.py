@@ -69,7 +69,7 @@ def _hot(summary: Mapping[str, Any], lasting_h: float) -> Iterator[str]:
     elif summary.get("overheating_h", 0.0) >= lasting_h:
         yield (
             "The house overheats: the rooms were over the adaptive comfort limit for "
-            f"{summary['overheating_h']:,.0f} h, with no cooling. Shade the windows "
+            f"{summary['overheating_h']:,.0f} h, and were not cooled. Shade the windows "
             "(`blind_factor`, `overhang_m`), let the occupants `open_windows`, or add cooling."
         )
 

@@ -107,12 +107,10 @@ def _check_scenario(scenario: str, overrides: list[str]) -> None:
     from cosim.inputs.weather.feed import WeatherFeed
     from cosim.report.house import place_text
     from cosim.scenario.assembly import assemble, read_boundary_conditions
-    from cosim.scenario.plant import warn_of_sizes
     from cosim.scenario.scenario import load
 
     loaded = load(scenario, overrides)
     with closing(assemble(loaded, read_boundary_conditions(loaded))) as engine:
-        warn_of_sizes(engine, loaded)
         warnings, notes = split_notes(engine.warnings)
         warn(*warnings)
         period = engine.boundary.period

@@ -14,7 +14,6 @@ from cosim.log.records import Activity, Event, Segment, as_record
 from cosim.plain import to_plain
 from cosim.scenario.assembly import assemble, read_boundary_conditions
 from cosim.scenario.paths import fingerprint, paths_in
-from cosim.scenario.plant import warn_of_sizes
 from cosim.scenario.scenario import Scenario
 from cosim.settings import Settings
 
@@ -54,7 +53,6 @@ class SegmentSetup:
         if self.playback:
             scenario = replace(scenario, agents=scenario.agents | self.playback.stand_ins())
         engine = assemble(scenario, self.boundary, step)
-        warn_of_sizes(engine, scenario)
         if self.playback:
             self.playback.attach(engine)
         return engine

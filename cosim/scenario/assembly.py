@@ -16,7 +16,7 @@ from cosim.kernel.feed import Feed
 from cosim.kernel.wiring import ModelInstance
 from cosim.scenario.idle import warn_of_unset_commands
 from cosim.scenario.models import NativeEntry
-from cosim.scenario.plant import check_plant, planes_facing_the_pole
+from cosim.scenario.plant import check_plant, planes_facing_the_pole, warn_of_sizes
 from cosim.scenario.roles import check_totals
 from cosim.scenario.scenario import Scenario
 from cosim.scenario.series import advising_on_units, series_warnings, with_full_headings
@@ -112,6 +112,7 @@ def assemble(scenario: Scenario, boundary: BoundaryConditions, first_step: int =
     engine.warnings += series_warnings(engine)
     warn_of_unset_commands(engine, scenario.models)
     _warn_of_unfed_names(engine, scenario)
+    warn_of_sizes(engine, scenario)
     return engine
 
 
