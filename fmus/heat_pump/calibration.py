@@ -1,4 +1,4 @@
-"""Calibration of the cycle to a unit's data-sheet points.
+"""Calibration of the cycle to a unit's data-sheet points, which hold on a test bench.
 
 A data sheet has too few points to settle six numbers, so each is drawn towards its default:
 the fit is the most probable machine, given the points and what is usual.
@@ -85,7 +85,9 @@ def fit(points: Sequence[SheetPoint], given: Mapping[str, Any]) -> HeatPumpParam
     data = _Points(points)
     # A ground-source unit is tested on its brine, with no soil in between.
     start = HeatPumpParameters.model_validate({**given, "cycle": {"ground_approach_k": 0.0}})
-    usual = start.cycle.model_dump() | {"sink_approach_k": Machine(start, table_of(start)).indoor_k}
+    machine = Machine(start, table_of(start))
+    usual = start.cycle.model_dump()
+    usual |= {"sink_approach_k": machine.indoor_k, "source_approach_k": machine.outdoor_k}
     centre = np.log([usual[name] for name in _FITTED])
     spread, least, greatest = np.array(list(_FITTED.values())).T
     bounds = (np.log(least) - centre) / spread, (np.log(greatest) - centre) / spread

@@ -24,6 +24,8 @@ _RATING_WATER_C = 35.0
 _RATING_ROOM_C = 20.0
 
 # Our assumptions, for an inverter-driven unit.
+_AIR_APPROACH_K = 8.0  # of the evaporator under the entering air, at rated heat
+_BRINE_APPROACH_K = 5.0  # of the evaporator under the entering brine, at rated heat
 _WATER_APPROACH_K = 3.0  # of the condenser over the leaving water, at rated heat
 _ROOM_APPROACH_K = 22.0  # of the condenser over the room air, at rated heat
 RATED_SOURCE_SHARE = 0.78  # of the rated heat: what the outdoor exchanger is sized to pass
@@ -130,7 +132,8 @@ class Machine:
         self.leakage = cycle.valve_leakage if parameters.reversible else 0.0
         self.indoor_k = cycle.sink_approach_k or (_ROOM_APPROACH_K if to_air else _WATER_APPROACH_K)
         self.reversed_k = 0.0 if to_air else _PARALLEL_FLOW_K
-        self.outdoor_k = cycle.source_approach_k
+        usual_k = _AIR_APPROACH_K if self.from_air else _BRINE_APPROACH_K
+        self.outdoor_k = cycle.source_approach_k or usual_k
         self.rating_source_c = _RATING_AIR_C if self.from_air else _RATING_BRINE_C
         self.rating_supply_c = _RATING_ROOM_C if to_air else _RATING_WATER_C
         self.swept_m3_kj = 0.0

@@ -34,10 +34,10 @@ class Cycle(Settings):
     best_pressure_ratio: float = setting(
         3.0, "Pressure ratio at which the compressor's efficiency is best", ge=1.2, le=10
     )
-    source_approach_k: float = setting(
-        8.0,
-        "Difference by which the refrigerant evaporates below the entering air or brine, at rated "
-        "heat",
+    source_approach_k: float | None = setting(
+        None,
+        "Difference by which the refrigerant evaporates below the entering air (by default 8) or "
+        "brine (by default 5), at rated heat",
         ge=0.5,
         le=20,
     )
