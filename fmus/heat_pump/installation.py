@@ -28,8 +28,8 @@ _PIPE_KJ_PER_M_K = 2.52
 
 # Our assumptions.
 _AIR_CYCLE_S = 600.0  # room air answers faster than water
-_PRIMARY_M_PER_KW = 1.5
-_TO_TANK_M_PER_KW = 2.0
+_PRIMARY_M_PER_KW = 2.0
+_TO_TANK_M_PER_KW = 1.0
 _PLANT_ROOM_C = 15.0  # around pipes indoors, as around the tanks
 _MOST_DIVERTED = 0.4  # of the output: the most that pipes take or give back, or that cycling costs
 

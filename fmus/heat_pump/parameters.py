@@ -105,18 +105,19 @@ class InstallationKeys(Settings):
     pipe_m: float | None = setting(
         None,
         "Length of the primary pipes outside the heated rooms, flow and return together; by "
-        "default 1.5 per kW of capacity_kw",
+        "default 2 per kW of capacity_kw",
         ge=0,
     )
     tank_pipe_m: float | None = setting(
         None,
         "Length of the pipes that serve only the hot-water tank, flow and return together; by "
-        "default 2 per kW of capacity_kw",
+        "default 1 per kW of capacity_kw",
         ge=0,
     )
     pipe_w_mk: float = setting(
-        0.23,
-        "Heat loss of the pipes per metre and kelvin: 0.23 under 25 mm of foam, 1.2 bare",
+        0.45,
+        "Heat loss of the pipes per metre and kelvin, with their valves and hoses: 0.23 if all is "
+        "under 25 mm of foam, 1.2 if all is bare",
         ge=0,
         le=5,
     )

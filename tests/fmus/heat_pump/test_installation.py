@@ -18,6 +18,7 @@ NO_LOSS = {
     "start_s": 0,
     "pipe_m": 0,
     "tank_pipe_m": 0,
+    "pipe_w_mk": 0.23,
     "pump_kw": 0,
     "coil_k": 0,
     "damp_air": False,
