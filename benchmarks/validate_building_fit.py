@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import two_capacities
 
 import cosim
 from cosim.errors import InputError
@@ -51,7 +52,7 @@ def simulated(number, fabric, mass, emitter, use, folder):
         agents["heat_pump_controller"] = {}
     scenario = {
         "time": {"start": f"2025-{day}", "days": SETTLING_DAYS + 21, "step": "5min"},
-        "seed": number,
+        "seed": 100 + number,
         "weather": {"synthetic": climate},
         "models": models,
         "agents": agents,
@@ -105,6 +106,15 @@ def houses(folder):
         yield (use, fabric), loss_w_k, path, write_measured(signals, number, path)
 
 
+def independent_houses(folder):
+    """The same for houses that our building model has no part in."""
+    cases = itertools.product(("setback", "steady", "random"), (90, 200, 400), (0, 400))
+    for number, (control, loss_w_k, gains_w) in enumerate(cases):
+        path = folder / f"two-capacities-{number}.csv"
+        two_capacities.measured(500 + number, loss_w_k, control, gains_w=gains_w).to_csv(path)
+        yield None, loss_w_k, path, "heat_w"
+
+
 def print_row(label, results):
     """`results` are pairs of a fit, or None if it was refused, and the true heat loss."""
     fits = [(fit, true) for fit, true in results if fit]
@@ -125,12 +135,13 @@ def print_row(label, results):
     print("|", " | ".join(map(str, cells)), "|")
 
 
-def print_recovery(made):
+def print_recovery(made, independent):
     print("| Houses | Count | Refused | Mean error | Worst | Within 7 % | In the interval ", end="")
     print("| Warned | Held-out RMSE | Naive |\n|---|---|---|---|---|---|---|---|---|---|")
     empty = [house for house in made if house[0][0] == "empty"]
     lived_in = [house for house in made if house[0][0] != "empty"]
     for label, group, more_heat, known in (
+        ("Two capacities", independent, [], Known()),
         ("Empty", empty, [], Known()),
         ("Empty, `--gains-w 0 --ground-pct 10`", empty, [], Known(0.0, 0.1)),
         *((f"Lived in, {f}", [h for h in lived_in if h[0][1] == f], [], Known()) for f in FABRICS),
@@ -155,6 +166,6 @@ def print_twin_house(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        print_recovery(list(houses(Path(scratch))))
+        print_recovery(list(houses(Path(scratch))), list(independent_houses(Path(scratch))))
     if len(sys.argv) > 1:
         print_twin_house(sys.argv[1])

@@ -24,6 +24,8 @@ _ROWS_PER_PERIOD = 2.5  # the least that show a wave
 _LEAST_SCATTER = 0.002  # of the mean heat: no meter is better
 _MODEL_SHARE = 0.2  # the least of a band's variance that is not put down to the thermometer
 _STRUCTURE_ERROR = 0.02  # of the heat loss, since no house is three capacities
+_FLOATING_H = 3  # without heat, for a house to count as floating
+_UNHEATED_SHARE = 0.1  # of the mean heat
 _ROUNDS = 3
 
 
@@ -112,17 +114,18 @@ def estimate(data: Measurements, known: Known) -> Estimate:
         pairs = zip(priors.items(), scores, strict=True)
         return GreyBox(**{name: prior.value(float(score)) for (name, prior), score in pairs})
 
-    def residuals(scores: Floats, variances: Floats) -> Floats:
+    def residuals(scores: Floats, variances: Floats, before: GreyBox) -> Floats:
         model = model_at(scores)
         weighted = waves.errors_w(model) / np.sqrt(variances + waves.sensor_variances(model))
-        return np.concatenate([weighted, scores])
+        return np.concatenate([weighted * waves.floating_factors(model, before), scores])
 
     bounds = np.array([[p.score(p.low), p.score(p.high)] for p in priors.values()]).T
     scores = np.clip(np.zeros(len(priors)), bounds[0] + 0.1, bounds[1] - 0.1)
     leverages = np.zeros(waves.count)
     for _ in range(_ROUNDS):
-        variances = waves.band_variances(model_at(scores), leverages)
-        result = least_squares(residuals, scores, bounds=bounds, args=(variances,), ftol=1e-3)
+        before = model_at(scores)
+        fixed = (waves.band_variances(before, leverages), before)
+        result = least_squares(residuals, scores, bounds=bounds, args=fixed, ftol=1e-3)
         scores = result.x
         covariance = np.linalg.inv(result.jac.T @ result.jac)
         leverages = ((result.jac @ covariance) * result.jac).sum(axis=1)[: waves.count]
@@ -144,6 +147,8 @@ class _Waves:
         self._bands = np.searchsorted(2 * math.pi / np.array(_BANDS_H[::-1]), self._rad_per_h)
         self._share = float(self._usable.mean())
         self._sensor_k = _sensor_noise_k(data.indoor_c[data.usable])
+        spells_w = np.convolve(data.heat_w, np.ones(_FLOATING_H) / _FLOATING_H, "same")[data.usable]
+        self._floating_share = float(np.mean(spells_w < _UNHEATED_SHARE * spells_w.mean()))
         self._least_w = _LEAST_SCATTER * float(data.heat_w[data.usable].mean())
 
     def errors_w(self, model: GreyBox) -> Floats:
@@ -151,13 +156,24 @@ class _Waves:
         errors_w: Floats = dct(model.heat_error_w(self._data) * self._usable, norm="ortho")
         return errors_w[: self.count] / model.emitter_gain(self._rad_per_h)
 
+    def floating_factors(self, model: GreyBox, before: GreyBox) -> Floats:
+        """While the heat is off, unmetered gains move the temperature and not the meter.
+
+        For that share of the time the error counts in kelvins. In watts, it would shrink with
+        the house, and a well-insulated one would seem to lose less than it does.
+        """
+        factors: Floats = (self._w_per_k(before) / self._w_per_k(model)) ** self._floating_share
+        return factors
+
     def sensor_variances(self, model: GreyBox) -> Floats:
         """What the thermometer's noise adds. Left out, it would make every house look light."""
-        w_per_k = np.abs(model.admittance_w_k(self._rad_per_h)) / model.emitter_gain(
-            self._rad_per_h
-        )
-        variances: Floats = (self._sensor_k * w_per_k) ** 2 * self._share
-        return variances
+        return (self._sensor_k * self._w_per_k(model)) ** 2 * self._share
+
+    def _w_per_k(self, model: GreyBox) -> Floats:
+        """The metered heat that goes with a kelvin of each wave indoors."""
+        at_air = np.abs(model.admittance_w_k(self._rad_per_h))
+        at_meter: Floats = at_air / model.emitter_gain(self._rad_per_h)
+        return at_meter
 
     def band_variances(self, model: GreyBox, leverages: Floats) -> Floats:
         """Each wave's variance, less the thermometer's. `leverages` are what the fit took up."""

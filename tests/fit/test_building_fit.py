@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pytest
 import yaml
+from two_capacities import APERTURE_M2, measured
 
 import cosim
 from support import shared
 from support.command import cosim as command
-from support.two_capacities import APERTURE_M2, measured
 
 COLUMNS = ("--indoor", "indoor_c", "--outdoor", "outdoor_c")
 
