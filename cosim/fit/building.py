@@ -31,7 +31,7 @@ _LEAST_INDOOR_CHANGE_K = 0.25  # standard deviation of three-hour means
 _LEAST_EXPLAINED = 0.6  # of the variance of the days' heat
 _POOR_RMSE_K = 1.5
 _USUAL_LOSS_W_K = (20.0, 2000.0)  # from a small new flat to a draughty manor
-_CONFLICT_SCORE = 3.5  # standard deviations, of the steady losses together
+_CONFLICT_SCORE = 2.0  # standard deviations, of the steady losses together
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,8 @@ def _heating_season(data: Measurements) -> Mask:
 
     is_heated = daily(data.heat_w) > _LEAST_HEAT_SHARE * data.heat_w.mean()
     is_cold = daily(data.indoor_c - data.outdoor_c) >= _LEAST_DIFFERENCE_K
-    return is_cold & (is_heated | (daily(data.outdoor_c) < _HEATING_LIMIT_C))
+    in_season: Mask = is_cold & (is_heated | (daily(data.outdoor_c) < _HEATING_LIMIT_C))
+    return in_season
 
 
 def _means(values: Floats, usable: Mask, hours: int) -> Floats:
@@ -118,7 +119,10 @@ def _check_enough(measured: Measurements, data: Measurements) -> None:
             f"short. Give at least {_LEAST_DAYS} days, and better three weeks."
         )
     if (measured.indoor_c - measured.outdoor_c).mean() < -_LEAST_DIFFERENCE_K / 2:
-        raise InputError("it is colder indoors than outdoors. Are --indoor and --outdoor swapped?")
+        raise InputError(
+            "it is colder indoors than outdoors. Are --indoor and --outdoor swapped, or does a "
+            "heading lack its unit, such as (°F)?"
+        )
     if cold_days < _LEAST_DAYS:
         raise InputError(
             f"only {cold_days:.0f} of {whole_days:.0f} days are heating weather, at least "
@@ -210,7 +214,8 @@ def _fit_doubts(fit: Estimate, data: Measurements) -> Iterator[str]:
             "the weather explains little of how the heat varies from day to day, so the heat loss "
             "is doubtful. Is that column the space heating alone?"
         )
-    if math.hypot(*(fit.scores[name] for name in ("ground_share", "sky_k"))) > _CONFLICT_SCORE:
+    steady_scores = (max(fit.scores[name], 0.0) for name in ("ground_share", "sky_k"))
+    if math.hypot(*steady_scores) > _CONFLICT_SCORE:
         yield (
             "much of the heat is steady, whatever the weather, and is put down to the ground. If "
             "the meter counts hot water too, the heat loss is too high."

@@ -23,7 +23,8 @@ _BANDS_H = (6.0, 10.0, 18.0, 30.0, 60.0)  # the shortest period of each
 _ROWS_PER_PERIOD = 2.5  # the least that show a wave
 _LEAST_SCATTER = 0.002  # of the mean heat: no meter is better
 _MODEL_SHARE = 0.2  # the least of a band's variance that is not put down to the thermometer
-_STRUCTURE_ERROR = 0.02  # of the heat loss, since no house is three capacities
+_DEEP_GROUND_C = 10.0  # under a floor, the ground is half way from this to the weather
+_STRUCTURE_ERROR = 0.03  # of the heat loss, since no house is three capacities
 _FLOATING_H = 3  # without heat, for a house to count as floating
 _UNHEATED_SHARE = 0.1  # of the mean heat
 _ROUNDS = 3
@@ -80,6 +81,7 @@ def _priors(data: Measurements, known: Known) -> dict[str, Prior]:
     ground = Prior(0.04, 0.04, 0.0, 0.6)  # a flat has none, and a house about a tenth
     if known.ground_share is not None:
         ground = Prior(known.ground_share, 0.005 + 0.1 * known.ground_share, 0.0, 0.6)
+    ground_c = (_DEEP_GROUND_C + float(data.outdoor_c[data.usable].mean())) / 2
     return {
         "heat_loss_w_k": Prior(loss_w_k, 3.0, loss_w_k / 30, loss_w_k * 30, is_log=True),
         "ground_share": ground,
@@ -99,7 +101,7 @@ def _priors(data: Measurements, known: Known) -> dict[str, Prior]:
         "half_daily_cosine_w": daily_round,
         "half_daily_sine_w": daily_round,
         "sky_k": Prior(0.8, 0.6, 0.0, 3.0),
-        "ground_c": Prior(10.0, 3.0, -5.0, 25.0),
+        "ground_c": Prior(ground_c, 3.0, -30.0, 40.0),
         "mass_start_k": Prior(0.0, 2.0, -20.0, 20.0),
         "envelope_start_k": Prior(0.0, 8.0, -100.0, 100.0),
     }

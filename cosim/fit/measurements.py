@@ -24,6 +24,8 @@ Mask = NDArray[np.bool_]
 _INDOOR_RANGE_C = (0.0, 45.0)
 _OUTDOOR_RANGE_C = (-60.0, 55.0)
 _SPIKE_K = 5.0  # a lone indoor reading this far from both its neighbours is a fault
+_STUCK_H = 24  # of one value, from a thermometer that otherwise changes
+_LIVELY_SHARE = 0.9  # of the rows, in which such a thermometer changes
 _BRIDGED_H = 3  # temperatures and sunshine are interpolated over gaps up to this long
 _LEAST_COVER = 0.75  # of an hour, for its mean heat to count
 _WATTS_FROM = 100.0  # a mean heat with no unit: houses take 0.1 to 100 kW
@@ -76,7 +78,7 @@ def read_measurements(keys: TableKeys, headings: Headings) -> Measurements:
     heat_w = np.sum([reader.heat_w(name, headings.heat_unit) for name in headings.heat], axis=0)
     sun, is_in_w_m2 = reader.sun(headings.sun) if headings.sun else (np.zeros_like(heat_w), False)
     series = np.array([indoor_c, heat_w, outdoor_c, sun])
-    usable = ~np.isnan(series).any(axis=0)
+    usable: Mask = ~np.isnan(series.sum(axis=0))
     if not usable.any():
         raise InputError(f"{keys.file.name} has no hour with a value in every column. Check it.")
     first, last = np.flatnonzero(usable)[[0, -1]]
@@ -130,6 +132,7 @@ class _Reader:
                 "its heading in its unit, such as (°F) or (K)."
             )
         column = column.without((column.values <= low_c) | (column.values > high_c), "is a fault")
+        column = column.without(_stuck(column), "stays the same for a day or more")
         if is_indoors:
             column = column.without(_spikes(column.values), "is out of line with its neighbours")
         return self._bridged(self._hourly(column, least_cover=0.0))
@@ -199,7 +202,18 @@ class _Reader:
 
 def _interpolated(values: Floats) -> Floats:
     known = np.flatnonzero(~np.isnan(values))
-    return np.interp(np.arange(len(values)), known, values[known])
+    filled: Floats = np.interp(np.arange(len(values)), known, values[known])
+    return filled
+
+
+def _stuck(column: Column) -> Mask:
+    """A coarse thermometer, or a perfect thermostat, repeats itself all the time, and is sound."""
+    runs = np.append(0, np.cumsum(np.diff(column.values) != 0))
+    rows = np.bincount(runs)
+    is_long = (rows > 2) & (np.bincount(runs, column.ends - column.starts) >= _STUCK_H * HOUR)
+    is_lively = (~is_long).sum() > _LIVELY_SHARE * max(rows[~is_long].sum(), len(runs) / 2)
+    stuck: Mask = is_long[runs] & is_lively
+    return stuck
 
 
 def _spikes(values_c: Floats) -> Mask:

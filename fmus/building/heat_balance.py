@@ -32,7 +32,7 @@ def probes(fabric: Fabric, emitter: Emitter) -> list[Probe]:
     kept.append((fabric.conditioned_weights(1.0), _RADIANT_SCALES_S))
     if emitter.circuit:
         kept.append((emitter.inlet, _WATER_SCALES_S))
-    kept += [(weights, _WATER_SCALES_S) for weights in getattr(emitter, "valved", ())]
+    kept += [(weights, _WATER_SCALES_S) for weights in emitter.valved]
     return kept
 
 

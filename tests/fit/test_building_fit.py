@@ -101,6 +101,8 @@ def test_data_that_cannot_tell_is_refused(tmp_path, house, change, words):
         (lambda t: t.assign(heat_w=t["heat_w"] * 1000), {}, "unusual for a home"),
         (lambda t: t.assign(heat_w=np.roll(t["heat_w"], 170)), {}, "explains little"),
         (lambda t: t.rename(columns={"heat_w": "q"}), {"heat": "q"}, "is read in W"),
+        (lambda t: t.assign(heat_w=t["heat_w"] + 1200), {}, "counts hot water too"),
+        (lambda t: t.assign(indoor_c=t["indoor_c"].mask(t.index.day == 12, 19)), {}, "the same"),
         (lambda t: t, {"sun": ()}, "no sunshine measured"),
     ],
 )

@@ -54,7 +54,8 @@ def elapsed_timeline(table: Table, keys: TableKeys, period: Period) -> Timeline 
     else:
         starts = instants
         ends = instants + np.append(lengths, usual)[which]
-    return Timeline(rows, starts, ends, [column], period.zone, [], closing, False, False)
+    even = bool((lengths == usual).all())
+    return Timeline(rows, starts, ends, [column], period.zone, [], closing, even, undated=False)
 
 
 def _is_time(table: Table, column: int) -> bool:

@@ -48,8 +48,8 @@ def heading_unit(heading: str) -> str:
     name = re.sub(r"[ _]+|(?=[°%])", "_", name)
     if (unit := unit_of(name.replace("/", "_"))) != "1":
         return unit
-    if "_" in name and (unit := _SPELLINGS.get(name.rpartition("_")[2])):
-        return unit
+    if "_" in name and (ending := name.rpartition("_")[2]) in _SPELLINGS:
+        return _SPELLINGS[ending]
     metered = find_unit(heading)
     if metered and metered.quantity == "load":
         return metered.name if metered.energy else metered.name.removesuffix("h")  # of kWh/h
