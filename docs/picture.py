@@ -1,7 +1,7 @@
 # ruff: noqa: E501
 """Makes the README's picture: the top of a report as Chromium lays it out, in SVG.
 
-cosim run house --out results/picture
+cosim run home --out results/picture
 python docs/picture.py results/picture/report.html
 """
 

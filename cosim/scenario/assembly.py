@@ -16,7 +16,12 @@ from cosim.kernel.feed import Feed
 from cosim.kernel.wiring import ModelInstance
 from cosim.scenario.idle import warn_of_unset_commands
 from cosim.scenario.models import NativeEntry
-from cosim.scenario.plant import check_plant, planes_facing_the_pole, warn_of_sizes
+from cosim.scenario.plant import (
+    check_plant,
+    planes_facing_the_pole,
+    unread_set_points,
+    warn_of_sizes,
+)
 from cosim.scenario.roles import check_totals
 from cosim.scenario.scenario import Scenario
 from cosim.scenario.series import advising_on_units, series_warnings, with_full_headings
@@ -110,6 +115,7 @@ def assemble(scenario: Scenario, boundary: BoundaryConditions, first_step: int =
     unitless = _unitless_temperatures(engine, {each.to for each in scenario.settings.connections})
     engine.warnings[:0] = _input_warnings(engine) + unitless + [*planes_facing_the_pole(engine)]
     engine.warnings += series_warnings(engine)
+    engine.warnings += unread_set_points(engine, scenario.settings.connections)
     warn_of_unset_commands(engine, scenario.models)
     _warn_of_unfed_names(engine, scenario)
     warn_of_sizes(engine, scenario)

@@ -51,6 +51,20 @@ def warn_of_sizes(engine: Engine, scenario: Scenario) -> None:
     engine.warnings[:0] = found
 
 
+def unread_set_points(engine: Engine, connections: Sequence[Connection]) -> Iterator[str]:
+    """The thermostat of a real plant reads the occupants' set points, and not the building's."""
+    stated = {connection.to for connection in connections}
+    stated |= {f"{each.name}.{port}" for each in engine.instances for port in each.constants}
+    for building in engine.named("building") if engine.named("heat_pump_controller") else ():
+        for duty in ("heating", "cooling"):
+            name = f"{building}.{duty}_setpoint_c"
+            if name in stated and f"{building}.{duty}_kw" in engine.wiring.links:
+                yield (
+                    f"{name}: the thermostat does not read this input, which is for an ideal "
+                    f"plant. State the occupants' `{duty}_c`, or set it by a `schedule` agent."
+                )
+
+
 def _check_slack(engine: Engine) -> None:
     for task in engine.master.tasks:
         is_grid = any(port.bus == "grid" for port in task.ports.values())

@@ -34,6 +34,7 @@ def test_a_second_building_may_have_its_own_heat():
     [
         ({"agents.heat_pump_controller": None}, r"^heat_pump: .*Add `heat_pump_controller"),
         ({"agents.electric_manager": None, "models.ev": None}, r"^battery: .*`electric_manager"),
+        ({"models.building.inputs.heating_setpoint_c": 22}, "the thermostat does not read"),
         ({"models.van": {"type": "ev"}}, r"^van: nobody drives"),
         ({"models.ev.capacity_kwh": 11}, r"^ev: a trip takes 10 kWh.*8\.8 kWh"),
         ({"models.hot_water_tank": None}, r"^occupants: .*hot water is neither heated"),
