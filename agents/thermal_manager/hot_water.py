@@ -20,7 +20,7 @@ _LOW_SHARE = 0.7  # or when the tank holds less than this share of a tankful at 
 _CLEARANCE_K = 1.0  # between a set point and a limit, or past a goal so that it is surely reached
 _OFF_OVER_K = 2.0  # a thermostat at the outlet switches off this far over its set point
 _HEATER_ON_UNDER_K = 3.0  # the heater of `surplus_only` switches on this far under the set point
-_TIMED_BAND_K = 5.0  # within the timer's hours, reheating starts this far under the set point
+_TIMED_BAND_K = 2.0  # within the timer's hours, reheating starts this far under the set point
 _CHARGING_K_PER_H = 15.0  # at which a heat pump warms the tank, unless the tap is at risk
 _DISINFECTION_TIMEOUT = 6 * HOUR  # the heater helps in its second half
 

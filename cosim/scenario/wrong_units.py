@@ -52,7 +52,7 @@ class _Slip:
         )
 
 
-_W = _Slip("W")
+_W = _Slip("watts (W)")
 _WH = _Slip("Wh")
 
 # By role and key: the most for one home.

@@ -38,7 +38,7 @@ def test_a_second_building_may_have_its_own_heat():
         ({"models.van": {"type": "ev"}}, r"^van: nobody drives"),
         ({"models.ev.capacity_kwh": 11}, r"^ev: a trip takes 10 kWh.*8\.8 kWh"),
         ({"models.hot_water_tank": None}, r"^occupants: .*hot water is neither heated"),
-        ({"models.heat_pump.capacity_kw": 6000}, r"least output.*1,500\.0 kW"),
+        ({"models.heat_pump.capacity_kw": 60}, r"least output.*15\.0 kW"),
         ({"models.pv.azimuth_deg": 0}, r"^pv: it faces north.* 180"),
         ({"models.collector.azimuth_deg": 350}, r"^collector: it faces north"),
         ({"tariff.buy": 30}, r"buy reaches 30 EUR per kWh"),

@@ -33,15 +33,15 @@ def fuel_at(price):
 @pytest.mark.parametrize(
     ("key", "value", "advice"),
     [
-        ("models.pv.peak_kw", 5200, "in W, write 5.2."),
-        ("models.pv.inverter_kw", 4200, "in W, write 4.2."),
+        ("models.pv.peak_kw", 5200, "in watts (W), write 5.2."),
+        ("models.pv.inverter_kw", 4200, "in watts (W), write 4.2."),
         ("models.battery.capacity_kwh", 13500, "in Wh, write 13.5."),
-        ("models.heat_pump.capacity_kw", 6000, "in W, write 6."),
-        ("models.backup_heater.capacity_kw", 3000, "in W, write 3."),
-        ("models.ev.charge_kw", 7400, "in W, write 7.4."),
+        ("models.heat_pump.capacity_kw", 6000, "in watts (W), write 6."),
+        ("models.backup_heater.capacity_kw", 3000, "in watts (W), write 3."),
+        ("models.ev.charge_kw", 7400, "in watts (W), write 7.4."),
         ("models.hot_water_tank.volume_l", 1.5, "in m³, write 1500."),
         ("agents.occupants.plug_kwh_per_year", 3.5e6, "in Wh, write 3500."),
-        ("agents.occupants.appliances.dishwasher.power_kw", 550, "in W, write 0.55."),
+        ("agents.occupants.appliances.dishwasher.power_kw", 550, "in watts (W), write 0.55."),
         ("tariff.standing_per_day", 53, "in cents, write 0.53."),
     ],
 )
