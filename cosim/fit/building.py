@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.fit.estimate import Estimate, Known, estimate
+from cosim.fit.estimate import Estimate, Known, estimate, estimate_with_steady_draw
 from cosim.fit.grey_box import GreyBox
 from cosim.fit.measurements import Mask, Measurements
 from cosim.plain import Floats
@@ -31,7 +31,8 @@ _LEAST_INDOOR_CHANGE_K = 0.25  # standard deviation of three-hour means
 _LEAST_EXPLAINED = 0.6  # of the variance of the days' heat
 _POOR_RMSE_K = 1.5
 _USUAL_LOSS_W_K = (20.0, 2000.0)  # from a small new flat to a draughty manor
-_CONFLICT_SCORE = 2.0  # standard deviations, of the steady losses together
+_NO_GAINS_W = 50.0
+_CONFLICT_SCORE = 1.5  # standard deviations of the heat loss
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ def fit_building(measured: Measurements, known: Known) -> BuildingFit:
     held_out_h, rmse_k, naive_k = _held_out(data, known)
     tells_mass = _means(data.indoor_c, data.usable, 3).std() >= _LEAST_INDOOR_CHANGE_K
     warnings = [*measured.warnings, *_data_doubts(measured, data), *_fit_doubts(whole, data)]
+    warnings += _steady_draw_doubt(whole, data, known)
     if rmse_k > _POOR_RMSE_K:
         warnings.append(
             f"the model misses the held-out days by {rmse_k:.1f} K. Open windows, a stove or a "
@@ -214,9 +216,16 @@ def _fit_doubts(fit: Estimate, data: Measurements) -> Iterator[str]:
             "the weather explains little of how the heat varies from day to day, so the heat loss "
             "is doubtful. Is that column the space heating alone?"
         )
-    steady_scores = (max(fit.scores[name], 0.0) for name in ("ground_share", "sky_k"))
-    if math.hypot(*steady_scores) > _CONFLICT_SCORE:
+
+
+def _steady_draw_doubt(fit: Estimate, data: Measurements, known: Known) -> Iterator[str]:
+    """Gains cannot be negative, so heat that never reaches the rooms passes for a loss."""
+    if fit.model.gains_w > _NO_GAINS_W and known.gains_w is None:
+        return
+    other = estimate_with_steady_draw(data, known).model
+    apart = math.log(fit.model.heat_loss_w_k / other.heat_loss_w_k)
+    if other.gains_w < 0 and apart > _CONFLICT_SCORE * fit.relative_error:
         yield (
-            "much of the heat is steady, whatever the weather, and is put down to the ground. If "
-            "the meter counts hot water too, the heat loss is too high."
+            f"about {-other.gains_w:,.0f} W of the heat is steady, whatever the weather. If the "
+            f"meter counts hot water too, the heat loss is nearer {other.heat_loss_w_k:,.0f} W/K."
         )

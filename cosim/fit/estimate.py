@@ -63,7 +63,6 @@ class Known:
 class Estimate:
     model: GreyBox
     relative_error: float  # a standard deviation of the heat loss
-    scores: dict[str, float]  # each parameter's distance from its prior, in standard deviations
 
 
 def _priors(data: Measurements, known: Known) -> dict[str, Prior]:
@@ -109,7 +108,17 @@ def _priors(data: Measurements, known: Known) -> dict[str, Prior]:
 
 def estimate(data: Measurements, known: Known) -> Estimate:
     """The most probable parameters. The data must hold heat, and be warmer indoors than out."""
-    priors = _priors(data, known)
+    return _estimate(data, _priors(data, known))
+
+
+def estimate_with_steady_draw(data: Measurements, known: Known) -> Estimate:
+    """The same, if any share of the metered heat may go elsewhere, as to hot water."""
+    heat_w = float(data.heat_w[data.usable].mean())
+    either_sign = Prior(0.0, heat_w, -math.inf, math.inf)
+    return _estimate(data, _priors(data, known) | {"gains_w": either_sign})
+
+
+def _estimate(data: Measurements, priors: dict[str, Prior]) -> Estimate:
     waves = _Waves(data)
 
     def model_at(scores: Floats) -> GreyBox:
@@ -133,7 +142,7 @@ def estimate(data: Measurements, known: Known) -> Estimate:
         leverages = ((result.jac @ covariance) * result.jac).sum(axis=1)[: waves.count]
     loss_error = math.sqrt(covariance[0, 0]) * math.log(priors["heat_loss_w_k"].spread)
     relative_error = math.hypot(loss_error, _STRUCTURE_ERROR)
-    return Estimate(model_at(scores), relative_error, dict(zip(priors, scores, strict=True)))
+    return Estimate(model_at(scores), relative_error)
 
 
 class _Waves:
