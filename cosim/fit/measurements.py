@@ -182,7 +182,8 @@ class _Reader:
 
         def in_each_hour(amounts: Floats) -> Floats:
             totals = np.repeat(np.append(0.0, np.cumsum(amounts)), 2)[1:-1]
-            return np.diff(np.interp(self.edges - self.edges[0], times, totals))
+            at_edges: Floats = np.interp(self.edges - self.edges[0], times, totals)
+            return at_edges[1:] - at_edges[:-1]
 
         cover = in_each_hour(lengths / HOUR)
         sums = in_each_hour(known.values * lengths / HOUR)
