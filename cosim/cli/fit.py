@@ -122,6 +122,7 @@ def _report(unit: "Unit", result: "Calibration") -> str:
     means = [sum(map(abs, errors)) / len(errors) for errors in (fitted_pct, left_out_pct)]
     lines.append(
         f"Mean error in COP: {means[0]:.1f} % fitted, {means[1]:.1f} % with the point left out."
+        " The fit is of the unit on a test bench; a run adds `installation`."
     )
     if means[1] > _POOR_FIT_PCT:
         lines.append("That is a poor fit: check the worst points, or give the model a `table`.")
