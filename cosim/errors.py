@@ -36,8 +36,11 @@ def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:
         A sentence that offers the nearest valid name, or else lists the valid names.
     """
     names = sorted(choices)
-    if nearest := get_close_matches(word, names, n=1) or get_close_matches(word.lower(), names, 1):
-        return f"Did you mean '{nearest[0]}'?"
+    if nearest := get_close_matches(word, names) or get_close_matches(word.lower(), names):
+        # A name that begins with the same two words differs only in its unit.
+        stem = "_".join(word.split("_")[:2]) + "_"
+        alike = [name for name in nearest if name.startswith(stem)]
+        return f"Did you mean '{(alike or nearest)[0]}'?"
     if not names:
         return "There are none to choose from."
     more = f" and {len(names) - most} more" if len(names) > most else ""

@@ -285,7 +285,7 @@ class HeatPumpController(Agent):
             served_kw += stored_kw
         if not self.pump or self.reserved.value:
             heater_kw += left_kw
-        elif left_kw > 0.0:
+        elif left_kw > 0.0 and not self.pump.is_held_by_curve():
             heater_kw += backup_heat_kw(left_kw, direct_kw - self.pump.capacity_kw(), outside_k)
         self.heater.value = heater_kw = min(heater_kw, self.heater_kw)
         if self.buffer:

@@ -20,7 +20,8 @@ _FLOW_RANGE_C = 20.0, 95.0
 _RATED_ROOM_C = 20.0
 _DEFAULT_WATER_C = 30.0  # in an emitter that does not tell
 _MEAN_UNDER_FLOW_K = 3.0  # the emitter's mean water, in design weather
-_ENOUGH_SHARE = 0.85  # of the design load: internal gains give the rest
+_MILD_C = 5.0  # outdoors
+_GAINS_SHARE = 0.15  # of the design load, which internal gains cover
 _CUT_OUT_K = 5.0  # over the emitter's hottest water, the heat falls to nothing within this band
 
 
@@ -42,6 +43,30 @@ def _checked(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 CurvePoints = Annotated[list[tuple[float, float]], Field(min_length=1), AfterValidator(_checked)]
+
+
+def _too_low(curve: HeatingCurve, sheet: BuildingSheet) -> str | None:
+    """A warning, if the emitter falls short under the curve, in design weather or in milder."""
+    design_c = sheet.design_outdoor_c
+    if not (sheet.design_heat_load_kw and sheet.heat_loss_w_k and design_c is not None):
+        return None
+    # A heated floor loses some heat downwards, beside what the rooms need.
+    design_kw = sheet.design_heat_load_kw * 1000 * sheet.heat_loss_kw_per_k / sheet.heat_loss_w_k
+    for outdoor_c in (design_c, max(design_c, _MILD_C)):
+        load_kw = design_kw * (_RATED_ROOM_C - outdoor_c) / max(_RATED_ROOM_C - design_c, 1.0)
+        flow_c = interpolate(outdoor_c, curve.outdoor_c, curve.flow_c)
+        drop_k = _MEAN_UNDER_FLOW_K * load_kw / design_kw
+        given_kw = max(sheet.steady_heat_kw(flow_c - drop_k - _RATED_ROOM_C), 0.0)
+        if given_kw < load_kw - _GAINS_SHARE * design_kw:
+            needed_c = _RATED_ROOM_C + sheet.water_excess_k(load_kw) + drop_k
+            remedy = f"Raise it to about {needed_c:.0f} °C there, or enlarge"
+            return (
+                f"the heating curve is too low. At {outdoor_c:.0f} °C outdoors its flow of "
+                f"{flow_c:.0f} °C gives {given_kw:.1f} kW, and the house loses {load_kw:.1f} kW. "
+                f"{remedy if needed_c < _FLOW_RANGE_C[1] else 'Enlarge'} the building's "
+                "`emitter_kw`."
+            )
+    return None
 
 
 class Emitter:
@@ -82,19 +107,8 @@ class Emitter:
                 "no heat pump or boiler here has the input `flow_setpoint_c`. Remove the curve.",
                 key=("heating_curve",),
             )
-        if not (sheet and sheet.design_heat_load_kw and sheet.design_outdoor_c is not None):
-            return
-        flow_c = interpolate(sheet.design_outdoor_c, curve.outdoor_c, curve.flow_c)
-        given_kw = max(sheet.steady_heat_kw(flow_c - _MEAN_UNDER_FLOW_K - _RATED_ROOM_C), 0.0)
-        if given_kw < _ENOUGH_SHARE * sheet.design_heat_load_kw:
-            excess_k = sheet.water_excess_k(sheet.design_heat_load_kw)
-            context.warn(
-                f"the heating curve is too low. At {sheet.design_outdoor_c:.0f} °C outdoors its "
-                f"flow of {flow_c:.0f} °C gives {given_kw:.1f} kW of the design load of "
-                f"{sheet.design_heat_load_kw:.1f} kW. Raise it to about "
-                f"{_RATED_ROOM_C + excess_k + _MEAN_UNDER_FLOW_K:.0f} °C there, or enlarge the "
-                "building's `emitter_kw`."
-            )
+        if sheet and (warning := _too_low(curve, sheet)):
+            context.warn(warning)
 
     def curve_flow_c(self) -> float | None:
         """The flow temperature of the curve in the present weather, if there is a curve."""

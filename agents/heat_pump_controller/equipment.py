@@ -15,6 +15,8 @@ OFF = float(Mode.OFF)
 SPACE = float(Mode.SPACE)
 COOLING = float(Mode.COOLING)
 
+_DATASHEET_LOAD = 0.6  # at which a datasheet's `approach_k` holds
+
 # These figures are our assumptions.
 _TOP_PARTS = 3.0  # the buffer's upper third is about as warm as its top
 _USABLE_OVER_K = 1.0  # the buffer's water is of use from this far over the emitter's
@@ -70,6 +72,15 @@ class Compressor:
         """Its present COP in heating the building."""
         _, cops = self._at_supply(self._supply_c())
         return interpolate(self._source.value, self.sheet.heating.source_c, cops)
+
+    def is_held_by_curve(self) -> bool:
+        """Whether the water is so near the curve's flow that it cannot run at full speed."""
+        flow_c = self._emitter.curve_flow_c()
+        sheet = self.sheet
+        if flow_c is None or flow_c > sheet.max_supply_c:
+            return False
+        load = self.capacity_kw() / sheet.capacity_kw
+        return self._emitter.water.value + sheet.approach_k * load / _DATASHEET_LOAD > flow_c
 
     def _supply_c(self) -> int:
         """Its supply to the building, in whole degrees."""

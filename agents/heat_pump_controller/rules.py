@@ -11,6 +11,7 @@ _COLD_ROOM_K = 1.5  # under the set point
 _WAITS_FROM_K = 0.25  # over the set point, from which the room hands the compressor over
 _WAITS_DOWN_TO_K = 0.1  # and where it takes it back, since the emitter's water has cooled
 _MOST_LAG_MARGIN_K = 0.4
+_RECOVERED_MASS_SHARE = 0.5  # of the daily mass: the air is warm again before the walls are
 _READY_EARLY_H = 0.5  # people get up, or come home, before the programme says
 
 
@@ -77,7 +78,7 @@ def recovery_k_per_h(
 ) -> float:
     """How fast the room is warmed after a setback. With no heat to spare, there is no setback."""
     spare_kw = max(most_kw - steady_load_kw(sheet, target_c, outdoor_c), 0.0)
-    return spare_kw / sheet.heat_capacity_kwh_per_k
+    return spare_kw / (_RECOVERED_MASS_SHARE * sheet.heat_capacity_kwh_per_k)
 
 
 def calls(is_on: bool, error_k: float, band_k: float) -> bool:

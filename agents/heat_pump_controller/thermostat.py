@@ -37,6 +37,9 @@ class ThermostatSettings(Settings):
         0.5, "The thermostat stops this much further inside the band than it starts", ge=0
     )
     changeover: Duration = setting("6h", "Wait between heating and cooling, while comfort holds")
+    optimum_start: bool = setting(
+        True, "Whether the rules warm the rooms ahead of the programme, or only from its times"
+    )
 
 
 @dataclass
@@ -133,7 +136,7 @@ class Thermostat:
 
     def optimum_start(self, programme: Programme | None, now: int) -> Aim:
         """Let the room cool only as far as the plant can warm it again in time."""
-        if programme is None:
+        if programme is None or not self._settings.optimum_start:
             return Aim(self.floor.value, self.ceiling.value)
         outlook = self._outlook
         outlook.move_to(programme, now)

@@ -17,9 +17,8 @@ from cosim.house.messages import (
 )
 from cosim.time import DAY, HOUR, MINUTE, to_local, wall_clock
 
-from ..common.holidays import Holidays
 from ..common.programme import COOLING, HEATING, SetPoints
-from ..common.spans import overlap, span
+from ..common.spans import span
 from .household import SIGNALS, Day, Household
 from .parameters import Holiday, OccupantsParameters
 
@@ -199,10 +198,9 @@ class Occupants(Agent):
 
 def _warn_of_idle_holidays(holidays: list[Holiday], context: Context) -> None:
     period = context.period
+    first, last = (to_local(t, period.zone).date() for t in (period.start, period.end - 1))
     for holiday in holidays:
-        (away,) = Holidays([(holiday.from_, holiday.to)], period.zone).spans
-        if not overlap(away, (period.start, period.end)):
-            first, last = (to_local(t, period.zone).date() for t in (period.start, period.end - 1))
+        if holiday.to.year < first.year or holiday.from_.year > last.year:
             context.warn(
                 f"the holiday from {holiday.from_} to {holiday.to} lies outside the run, which is "
                 f"from {first} to {last}. Check its year."
@@ -211,7 +209,10 @@ def _warn_of_idle_holidays(holidays: list[Holiday], context: Context) -> None:
 
 def _warn_of_unheated_water(context: Context) -> None:
     heaters = context.named("heater")
-    on_demand = any(context.ratings(name).get("heats_on_demand") for name in heaters)
+    on_demand = any(
+        context.ratings(name).get("heats_on_demand") and context.has(f"{name}.tap_demand_kw")
+        for name in heaters
+    )
     has_plant = heaters or context.named("heat_pump")
     if has_plant and not on_demand and not context.named("hot_water"):
         context.warn(

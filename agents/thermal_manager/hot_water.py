@@ -1,6 +1,7 @@
 """The rules that keep the tap warm: thermostats, timers, and the weekly disinfection."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -22,6 +23,7 @@ _OFF_OVER_K = 2.0  # a thermostat at the outlet switches off this far over its s
 _HEATER_ON_UNDER_K = 3.0  # the heater of `surplus_only` switches on this far under the set point
 _TIMED_BAND_K = 2.0  # within the timer's hours, reheating starts this far under the set point
 _CHARGING_K_PER_H = 15.0  # at which a heat pump warms the tank, unless the tap is at risk
+_IMMERSION_KW = 3.0  # of a usual element
 _DISINFECTION_TIMEOUT = 6 * HOUR  # the heater helps in its second half
 
 
@@ -96,6 +98,10 @@ class HotWater:
         immersion = immersion_heater(context) if has_surplus or context.named("mpc") else None
         heaters = {name: Heater(name, context) for name in (main, immersion) if name}
         self.heaters = list(heaters.values())  # the main one first
+        # An electric heater that also heats the rooms leaves them a part of its capacity.
+        self._most_heater_kw = math.inf
+        if main and heaters[main].sheet.fuel == "electricity" and context.named("building"):
+            self._most_heater_kw = max(_IMMERSION_KW, heaters[main].sheet.capacity_kw / 3)
         self._diverter = heaters[immersion] if immersion and has_surplus else None
 
     def keep(self, state: HotWaterState, now: int, planned_kw: list[float] | None) -> float:
@@ -190,7 +196,8 @@ class HotWater:
         if not state.heater_on:
             return 0.0
         water_c = (tank.coil.value + min(tank.top.value, goal_c)) / 2 - drawn_k
-        return tank.heated_kwh_per_k * (goal_c + _CLEARANCE_K - water_c) / self._step_h
+        needed_kw = tank.heated_kwh_per_k * (goal_c + _CLEARANCE_K - water_c) / self._step_h
+        return min(needed_kw, self._most_heater_kw)
 
     def _heat_outlet(self, state: HotWaterState, limits_c: tuple[float, float]) -> float:
         state.heater_on = thermostat(state.heater_on, self._tank.top.value, *limits_c)

@@ -66,9 +66,13 @@ class Subsidised(Settings):
     )
 
     @model_validator(mode="after")
-    def _something_to_cap(self) -> Self:
+    def _check_subsidy(self) -> Self:
         if self.subsidy_cap and not {"subsidy", "subsidy_share"} & self.model_fields_set:
             raise ValueError("subsidy_cap alone pays nothing: add subsidy_share, such as 0.3")
+        if 0.0 < self.subsidy < 1.0:
+            raise ValueError(
+                f"subsidy is an amount: for a share, write subsidy_share: {self.subsidy:g}"
+            )
         return self
 
 

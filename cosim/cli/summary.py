@@ -41,6 +41,7 @@ _LINES = {
     "Comfort": {
         "discomfort_kh": "{amount} of discomfort",
         "too_cold_h": "{amount} over 1 K too cold",
+        "too_warm_h": "{amount} over 1 K too warm",
         "humid_h": "{amount} over 70% humidity",
     },
     "Bill": {
@@ -60,7 +61,7 @@ _LINES = {
     },
     "Heat pump": {
         "heat_pump_heat_kwh": "{amount} of heat",
-        "heat_pump_electric_kwh": "{amount} of electricity",
+        "heat_pump_electric_kwh": "{amount} of electricity{with_cooling}",
         "seasonal_cop": "COP {number}",
         "seasonal_eer": "EER {number}",
         "compressor_starts": "{number} starts",
@@ -92,7 +93,14 @@ _LINES_AFTER_DEVICES = {
         "mpc_cooling_error_k": "{amount} when cooling",
     },
 }
-_ONLY_IF_ANY = ("grid_over_limit_kwh", "space_cooling_kwh", "too_cold_h", "humid_h", "cost_wear")
+_ONLY_IF_ANY = (
+    "grid_over_limit_kwh",
+    "space_cooling_kwh",
+    "too_cold_h",
+    "too_warm_h",
+    "humid_h",
+    "cost_wear",
+)
 _LEAST_LABEL_WIDTH = 11
 
 
@@ -117,7 +125,11 @@ def print_summary(name: str, summary: Mapping[str, Any], segments: Sequence[Segm
     lines = _ratings(place_of(segments[-1]), summary, segments[-1].descriptions)
     if summary.get("weather_synthetic"):
         lines.insert(1, ("Weather", ["synthetic, not measured"]))
-    lines += _worded(_LINES, summary, span=span_text(summary))
+    with_cooling = " with the cooling" if "seasonal_eer" in summary else ""
+    for label, texts in _worded(
+        _LINES, summary, span=span_text(summary), with_cooling=with_cooling
+    ):
+        lines.append(("Boiler" if label == "Heater" and summary.get("fuel_kwh") else label, texts))
     for role in plug_ins_of(segments):
         own = role_quantities(role).items()
         lines.append((role.label, [_total(q, summary[key]) for key, q in own if key in summary]))

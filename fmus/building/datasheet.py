@@ -1,6 +1,7 @@
 """A building's datasheet, worked out from its network."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -38,10 +39,19 @@ def _emitter_lag_s(fabric: Fabric, emitter: Emitter) -> float:
     return float(rise_k @ network.capacities)
 
 
+def loss_ratings(fabric: Fabric, site: Site) -> dict[str, Any]:
+    """The heat loss and the design load. An emitter in the network would change them a little."""
+    return {
+        "heat_loss_w_k": float(steady_loss_w(fabric, HEATED_C - 1.0, HEATED_C - 1.0).sum()),
+        "design_outdoor_c": site.design_heating_c,
+        "design_heat_load_kw": sum(design_loads_w(fabric, site).values()) / 1000,
+    }
+
+
 def building_sheet(
-    fabric: Fabric, emitter: Emitter, modes: Modes, keys: BuildingParameters, site: Site
+    fabric: Fabric, emitter: Emitter, modes: Modes, keys: BuildingParameters, losses: dict[str, Any]
 ) -> BuildingSheet:
-    """The ratings that agents and reports read."""
+    """The ratings that agents and reports read, with the `loss_ratings` of the bare fabric."""
     network = fabric.network
     air = network.vector(fabric.conditioned_weights(0.0)) @ modes.shapes
     inlet = network.vector(emitter.inlet) @ modes.shapes
@@ -59,9 +69,7 @@ def building_sheet(
         cooling_water_c=COOLED_C,
         emitter_kw=emitter.heating_w / 1000,
         is_emitter_stated=keys.emitter_kw is not None,
-        heat_loss_w_k=float(steady_loss_w(fabric, HEATED_C - 1.0, HEATED_C - 1.0).sum()),
-        design_outdoor_c=site.design_heating_c,
-        design_heat_load_kw=sum(design_loads_w(fabric, site).values()) / 1000,
+        **losses,
     )
     circuit = emitter.circuit
     if circuit is None:

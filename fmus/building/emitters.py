@@ -1,5 +1,6 @@
 """Radiators, heated floors and fan coils: their size, and their place in the network."""
 
+import math
 from dataclasses import dataclass, replace
 
 from cosim import Floats, InputError, Site
@@ -21,6 +22,7 @@ _AIR_OVERSIZING = 1.5  # the rating of an emitter without water, over the larger
 _WATER_J_LK = 4180.0  # a kilogram of warm water; the tanks take 4186, as of cold water
 _WATER_L_PER_KW = 25.0
 COIL_OVER_SUPPLY_K = 3.0  # a fan coil's mean water over its supply, in cooling
+_HOTTEST_TIMBER_FLOOR_C = 50.0  # mean water, in a floor that gives too little at the usual
 _PIPE_DEPTH_M = 0.04
 _CLOSEST_PIPES_W_M2K = 30.0  # from the water to the screed, at about 10 cm between pipes
 
@@ -135,25 +137,43 @@ def _connect(fabric: Fabric, water: int, heated: NodeWeights, w_per_k: float) ->
 
 
 def _lay_pipes(
-    fabric: Fabric, water: int, shares: NodeWeights, w_per_k: float, stated: bool
-) -> dict[int, Branch]:
-    """Space the pipes so that, steadily, each kelvin of water over the air gives `w_per_k`."""
+    fabric: Fabric, water: int, shares: NodeWeights, w_per_k: float
+) -> tuple[dict[int, Branch], float]:
+    """Space the pipes so that, steadily, each kelvin of water over the air gives `w_per_k`.
+
+    Returns:
+        The branches by each zone's air node, and the most W/K that the closest pipes allow.
+    """
     network = fabric.network
     loops = [(room, _pipes(name, room)) for name, room in fabric.rooms.items() if room.conditioned]
     one_watt = weighted_sum([(shares[room.air], pipes) for room, pipes in loops])
     rise_k = network.steady_state({water: 0.0}, network.vector(one_watt))
     branches = {}
+    most_w_per_k = math.inf
     for room, pipes in loops:
         floor_k_per_w = float(rise_k @ network.vector(pipes) - rise_k[room.air])
         pipes_k_per_w = (1 / w_per_k - floor_k_per_w) / shares[room.air]
         least_k_per_w = 1 / (_CLOSEST_PIPES_W_M2K * sum(face.area_m2 for face in room.floors))
-        if stated and pipes_k_per_w < least_k_per_w:
-            raise InputError(
-                "the floors cannot give that much heat. Lower it, or raise `emitter_water_c`.",
-                key=("emitter_kw",),
-            )
+        closest_k_per_w = floor_k_per_w + shares[room.air] * least_k_per_w
+        if closest_k_per_w > 0.0:
+            most_w_per_k = min(most_w_per_k, 1 / closest_k_per_w)
         branches[room.air] = _connect(fabric, water, pipes, 1 / max(pipes_k_per_w, least_k_per_w))
-    return branches
+    return branches, most_w_per_k
+
+
+def _derated(
+    circuit: Circuit, wanted_w: float, most_w_per_k: float, stated: bool
+) -> tuple[Circuit, float]:
+    """The circuit and the rating of floors that cannot give `wanted_w`, such as timber ones."""
+    most_kw = math.floor(most_w_per_k * (circuit.design_c - HEATED_C) / 100) / 10
+    if stated:
+        raise InputError(
+            f"the floors cannot give that much heat, but at most {most_kw:g} kW with water at "
+            f"{circuit.design_c:g} °C. Lower it, or raise `emitter_water_c`.",
+            key=("emitter_kw",),
+        )
+    needed_c = min(HEATED_C + wanted_w / most_w_per_k, _HOTTEST_TIMBER_FLOOR_C)
+    return replace(circuit, hottest_c=max(circuit.hottest_c, needed_c)), 1000 * max(most_kw, 0.1)
 
 
 def _refuse_unused(keys: BuildingParameters) -> None:
@@ -204,7 +224,10 @@ def add_emitter(fabric: Fabric, keys: BuildingParameters, site: Site) -> Emitter
     water = fabric.network.add_node(_WATER_J_LK * litres)
     heated_faces: frozenset[int] = frozenset()
     if keys.emitter == "floor":
-        by_air = _lay_pipes(fabric, water, shares, w_per_k, keys.emitter_kw is not None)
+        by_air, most_w_per_k = _lay_pipes(fabric, water, shares, w_per_k)
+        if w_per_k > most_w_per_k:
+            stated = keys.emitter_kw is not None
+            circuit, heating_w = _derated(circuit, heating_w, most_w_per_k, stated)
         heated_faces = frozenset(face.node for room in fabric.conditioned for face in room.floors)
     else:
         by_air = {}

@@ -4,7 +4,7 @@ from cosim import Balance, Input, Output, Site, State
 
 from ..constants import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from .airing import AiredZones
-from .datasheet import building_sheet
+from .datasheet import building_sheet, loss_ratings
 from .emitters import add_emitter
 from .fabric import Fabric
 from .heat_balance import probes
@@ -86,9 +86,10 @@ class Building(AiredZones):
 
     def setup(self, parameters: BuildingParameters, site: Site) -> None:
         fabric = Fabric(lay_out(parameters, site.latitude), parameters, site)
+        losses = loss_ratings(fabric, site)
         emitter = add_emitter(fabric, parameters, site)
         modes = reduce_network(fabric.network, probes(fabric, emitter))
-        sheet = building_sheet(fabric, emitter, modes, parameters, site)
+        sheet = building_sheet(fabric, emitter, modes, parameters, losses)
         self.datasheet = sheet
         self.setup_sunlight(fabric, parameters.albedo)
         self.setup_modes(fabric, emitter, modes, parameters.radiant_gain_share)
