@@ -2,7 +2,7 @@
 
     python benchmarks/validate_rules.py SHARED
 
-SHARED holds cases/ and data/weather. It takes as long as 14 years on rules. Exits 1 if a house is
+SHARED holds cases/ and data/weather. It takes as long as 15 years on rules. Exits 1 if a house is
 more than 30 K·h too cold.
 """
 
@@ -30,6 +30,7 @@ FLEET = "houses/fleet"
 TUNED_ON = {
     "Floor, Amsterdam": (FLEET, None, FLOOR),
     "Floor, light, Amsterdam": (FLEET, None, FLOOR | LIGHT),
+    "Floor, light, Helsinki": (FLEET, HELSINKI, FLOOR | LIGHT | LARGER),
     "Floor, heavy, Stuttgart": ("control/floor-flat", None, {}),
     "Radiators, 4 K setback, Amsterdam": ("control/setback", None, {}),
     "Radiators, 3 K setback, heavy, Stuttgart": ("houses/retrofit", None, {}),
@@ -38,7 +39,7 @@ TUNED_ON = {
 OTHERS = {
     "Floor, Helsinki": (FLEET, HELSINKI, FLOOR | LARGER),
     "Floor, 4 K setback, Mannheim": (FLEET, "mannheim.epw", FLOOR | SETBACK | LARGER),
-    "Floor, light, Helsinki": (FLEET, HELSINKI, FLOOR | LIGHT | LARGER),
+    "Floor, light, Mannheim": (FLEET, "mannheim.epw", FLOOR | LIGHT | LARGER),
     "Radiators, 4 K setback, Helsinki": (FLEET, HELSINKI, SETBACK | LARGER),
     "Radiators, 4 K setback, a heating curve": (FLEET, None, SETBACK | CURVE),
     "Radiators, two zones": (FLEET, None, {"models.building.zones": ZONES}),

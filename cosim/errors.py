@@ -1,5 +1,6 @@
 """The two ways in which a command ends badly, and the remedies that messages share."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -36,11 +37,12 @@ def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:
         A sentence that offers the nearest valid name, or else lists the valid names.
     """
     names = sorted(choices)
-    if nearest := get_close_matches(word, names) or get_close_matches(word.lower(), names):
-        # A name that begins with the same two words differs only in its unit.
-        stem = "_".join(word.split("_")[:2]) + "_"
-        alike = [name for name in nearest if name.startswith(stem)]
-        return f"Did you mean '{(alike or nearest)[0]}'?"
+    # A name that begins with the same two words differs only in its unit.
+    stem = re.match(r"[a-z]+_[a-z]+_", word)
+    alike = [name for name in names if stem and name.startswith(stem[0])]
+    nearest = get_close_matches(word, names, n=1) or get_close_matches(word.lower(), names, 1)
+    if len(alike) == 1 or nearest:
+        return f"Did you mean '{(alike if len(alike) == 1 else nearest)[0]}'?"
     if not names:
         return "There are none to choose from."
     more = f" and {len(names) - most} more" if len(names) > most else ""

@@ -10,6 +10,7 @@ from cosim import Context, InputError
 from cosim.house.datasheets import BuildingSheet
 from cosim.house.messages import HeatingCurve
 
+from ..common.devices import first_named
 from ..common.performance import interpolate
 
 DEFAULT_OUTDOOR_C = 10.0  # with no weather
@@ -21,7 +22,7 @@ _RATED_ROOM_C = 20.0
 _DEFAULT_WATER_C = 30.0  # in an emitter that does not tell
 _MEAN_UNDER_FLOW_K = 3.0  # the emitter's mean water, in design weather
 _MILD_C = 5.0  # outdoors
-_GAINS_SHARE = 0.15  # of the design load, which internal gains cover
+_GAINS_SHARE = 0.05  # of the design load: internal gains, less the time spent on hot water
 _CUT_OUT_K = 5.0  # over the emitter's hottest water, the heat falls to nothing within this band
 
 
@@ -45,7 +46,7 @@ def _checked(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
 CurvePoints = Annotated[list[tuple[float, float]], Field(min_length=1), AfterValidator(_checked)]
 
 
-def _too_low(curve: HeatingCurve, sheet: BuildingSheet) -> str | None:
+def _too_low(curve: HeatingCurve, sheet: BuildingSheet, room_c: float) -> str | None:
     """A warning, if the emitter falls short under the curve, in design weather or in milder."""
     design_c = sheet.design_outdoor_c
     if not (sheet.design_heat_load_kw and sheet.heat_loss_w_k and design_c is not None):
@@ -53,12 +54,12 @@ def _too_low(curve: HeatingCurve, sheet: BuildingSheet) -> str | None:
     # A heated floor loses some heat downwards, beside what the rooms need.
     design_kw = sheet.design_heat_load_kw * 1000 * sheet.heat_loss_kw_per_k / sheet.heat_loss_w_k
     for outdoor_c in (design_c, max(design_c, _MILD_C)):
-        load_kw = design_kw * (_RATED_ROOM_C - outdoor_c) / max(_RATED_ROOM_C - design_c, 1.0)
+        load_kw = design_kw * (room_c - outdoor_c) / max(_RATED_ROOM_C - design_c, 1.0)
         flow_c = interpolate(outdoor_c, curve.outdoor_c, curve.flow_c)
         drop_k = _MEAN_UNDER_FLOW_K * load_kw / design_kw
-        given_kw = max(sheet.steady_heat_kw(flow_c - drop_k - _RATED_ROOM_C), 0.0)
+        given_kw = max(sheet.steady_heat_kw(flow_c - drop_k - room_c), 0.0)
         if given_kw < load_kw - _GAINS_SHARE * design_kw:
-            needed_c = _RATED_ROOM_C + sheet.water_excess_k(load_kw) + drop_k
+            needed_c = room_c + sheet.water_excess_k(load_kw) + drop_k
             remedy = f"Raise it to about {needed_c:.0f} °C there, or enlarge"
             return (
                 f"the heating curve is too low. At {outdoor_c:.0f} °C outdoors its flow of "
@@ -107,7 +108,9 @@ class Emitter:
                 "no heat pump or boiler here has the input `flow_setpoint_c`. Remove the curve.",
                 key=("heating_curve",),
             )
-        if sheet and (warning := _too_low(curve, sheet)):
+        occupants = first_named("occupants", context)
+        ratings = context.ratings(occupants) if occupants else {}
+        if sheet and (warning := _too_low(curve, sheet, ratings.get("heating_c", _RATED_ROOM_C))):
             context.warn(warning)
 
     def curve_flow_c(self) -> float | None:

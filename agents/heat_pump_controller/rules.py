@@ -10,7 +10,7 @@ _CLOSING_H = 2.0  # the time in which an error is closed, besides the lags
 _COLD_ROOM_K = 1.5  # under the set point
 _WAITS_FROM_K = 0.25  # over the set point, from which the room hands the compressor over
 _WAITS_DOWN_TO_K = 0.1  # and where it takes it back, since the emitter's water has cooled
-_MOST_LAG_MARGIN_K = 0.4
+_MOST_LAG_MARGIN_K = 0.7
 _RECOVERED_MASS_SHARE = 0.5  # of the daily mass: the air is warm again before the walls are
 _READY_EARLY_H = 0.5  # people get up, or come home, before the programme says
 
@@ -60,7 +60,7 @@ def lag_margin_k(sheet: BuildingSheet) -> float:
     It is next to nothing for radiators, and in a heavy or well-insulated house.
     """
     cooling_h = sheet.heat_capacity_kwh_per_k / sheet.heat_loss_kw_per_k
-    return _MOST_LAG_MARGIN_K * min(sheet.emitter_lag_h / cooling_h, 1.0) ** 2
+    return _MOST_LAG_MARGIN_K * min(sheet.emitter_lag_h / cooling_h, 1.0) ** 3
 
 
 def ready_early_h(sheet: BuildingSheet, step_h: float) -> float:
@@ -73,12 +73,14 @@ def steady_load_kw(sheet: BuildingSheet, target_c: float, outdoor_c: float) -> f
     return sheet.heat_loss_kw_per_k * max(target_c - _FREE_GAIN_K - outdoor_c, 0.0)
 
 
-def recovery_k_per_h(
-    sheet: BuildingSheet, most_kw: float, target_c: float, outdoor_c: float
-) -> float:
-    """How fast the room is warmed after a setback. With no heat to spare, there is no setback."""
-    spare_kw = max(most_kw - steady_load_kw(sheet, target_c, outdoor_c), 0.0)
-    return spare_kw / (_RECOVERED_MASS_SHARE * sheet.heat_capacity_kwh_per_k)
+def recovery_k_per_h(sheet: BuildingSheet, spare_kw: float, by_heat_pump: bool) -> float:
+    """How fast the room is warmed after a setback. With no heat to spare, there is no setback.
+
+    A boiler starts late, and leaves the walls to follow. A heat pump would gain nothing by that,
+    since its water would have to be hotter.
+    """
+    share = 1.0 if by_heat_pump else _RECOVERED_MASS_SHARE
+    return max(spare_kw, 0.0) / (share * sheet.heat_capacity_kwh_per_k)
 
 
 def calls(is_on: bool, error_k: float, band_k: float) -> bool:

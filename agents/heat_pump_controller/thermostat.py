@@ -118,6 +118,7 @@ class Thermostat:
         self._settings = settings
         self._emitter = emitter
         self._plant_kw = plant_kw
+        self._by_heat_pump = bool(context.named("heat_pump"))
         self._sheet = sheet = context.datasheet(building, BuildingSheet)
         self._most_cooling_kw = sheet.max_cooling_kw if can_cool else 0.0
         step_h = context.period.step / HOUR
@@ -143,7 +144,8 @@ class Thermostat:
         aim = Aim(outlook.floor_c, outlook.ceiling_c)
         for time, heating_c in outlook.rises:
             most_kw = min(self._plant_kw(), self._most_kw())
-            rise_k_per_h = recovery_k_per_h(self._sheet, most_kw, heating_c, self._outdoor.value)
+            spare_kw = most_kw - steady_load_kw(self._sheet, heating_c, self._outdoor.value)
+            rise_k_per_h = recovery_k_per_h(self._sheet, spare_kw, self._by_heat_pump)
             needed_c = heating_c - rise_k_per_h * (time - now) / HOUR
             if needed_c > max(aim.floor_c, self.floor.value):
                 aim = Aim(needed_c, outlook.ceiling_c, rise_k_per_h, heating_c - needed_c)

@@ -58,6 +58,7 @@ class Occupants(Agent):
         heating_c, cooling_c = parameters.holiday_band_c
         return {
             "adopts_schedules": True,
+            "heating_c": parameters.heating_c,
             "holidays": [[str(each.from_), str(each.to)] for each in parameters.holidays],
             f"holiday_{HEATING}": heating_c,
             f"holiday_{COOLING}": cooling_c,

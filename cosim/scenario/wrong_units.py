@@ -28,6 +28,7 @@ _LEAST_IN_WATTS = 1000.0  # a size under this was seldom typed in W or Wh
 _FT2_PER_M2 = 10.764
 _LEAST_FT2 = 600.0
 _LEAST_FT2_PER_PERSON = 200.0
+_GROSS_OVER_NET = 1.11  # the calorific values of natural gas
 _MOST_FUEL_EUR_PER_KWH = 0.5
 _MOST_FUEL_EUR_PER_L = 2.5  # or per m³ of gas: both hold about 10 kWh
 _LEAST_FUEL_EUR_PER_KWH = 0.002
@@ -208,6 +209,12 @@ def _prices(engine: Engine, scenario: Scenario, parts: list[_Part], homes: float
     for part in parts:
         if (co2 := part.numbers.get("fuel_co2_kg_per_kwh", 0.0)) > USUAL_KG[1]:
             yield _Slip("grams").text(f"{part.place}.fuel_co2_kg_per_kwh", co2, "high")
+        if part.role == "heater" and (efficiency := part.numbers.get("efficiency", 0.0)) > 1.0:
+            yield (
+                f"{part.place}.efficiency is {efficiency:g}, so it is on the net calorific value. "
+                "Gas is billed by the gross value: unless your price and CO2 are for a net kWh, "
+                f"write {efficiency / _GROSS_OVER_NET:.2f}."
+            )
         if price := part.numbers.get("fuel_price_per_kwh"):
             place = f"{part.place}.fuel_price_per_kwh is {price:g} {currency} a kWh"
             if rate:

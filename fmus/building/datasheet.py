@@ -41,8 +41,9 @@ def _emitter_lag_s(fabric: Fabric, emitter: Emitter) -> float:
 
 def loss_ratings(fabric: Fabric, site: Site) -> dict[str, Any]:
     """The heat loss and the design load. An emitter in the network would change them a little."""
+    one_kelvin_colder_w = fabric.network.boundary_conductance().sum(axis=0) * (HEATED_C - 1.0)
     return {
-        "heat_loss_w_k": float(steady_loss_w(fabric, HEATED_C - 1.0, HEATED_C - 1.0).sum()),
+        "heat_loss_w_k": float(steady_loss_w(fabric, one_kelvin_colder_w).sum()),
         "design_outdoor_c": site.design_heating_c,
         "design_heat_load_kw": sum(design_loads_w(fabric, site).values()) / 1000,
     }

@@ -77,12 +77,14 @@ def has_own_set_points(fabric: Fabric) -> bool:
     return any(zone.heating_c is not None or zone.cooling_c is not None for zone in zones)
 
 
-def steady_loss_w(fabric: Fabric, outdoor_c: float, ground_c: float) -> Floats:
-    """The heat that each node needs, to hold the conditioned zones at 20 °C with no gains."""
+def steady_loss_w(fabric: Fabric, sources_w: Floats) -> Floats:
+    """The heat that each node needs to hold the conditioned zones at 20 °C, with no gains.
+
+    Args:
+        fabric: The building.
+        sources_w: What the boundaries would give to each node at 0 °C.
+    """
     network = fabric.network
-    to_boundaries = network.boundary_conductance()
-    sources_w = to_boundaries.sum(axis=0) * outdoor_c
-    sources_w += to_boundaries[Boundary.GROUND] * (ground_c - outdoor_c)
     steady_c = network.steady_state({room.air: HEATED_C for room in fabric.conditioned}, sources_w)
     loss_w: Floats = network.conductance() @ steady_c - sources_w
     return loss_w
@@ -90,7 +92,9 @@ def steady_loss_w(fabric: Fabric, outdoor_c: float, ground_c: float) -> Floats:
 
 def design_loads_w(fabric: Fabric, site: Site) -> NodeWeights:
     """Each conditioned zone's steady loss in design weather, by its air node."""
-    loss_w = steady_loss_w(fabric, min(site.design_heating_c, HEATED_C), site.mean_temperature_c)
+    cold_c = min(site.design_heating_c, HEATED_C)
+    sources_w = fabric.network.boundary_sources_w(cold_c, site.mean_temperature_c)
+    loss_w = steady_loss_w(fabric, sources_w)
     return {room.air: max(float(loss_w[room.air]), 0.0) for room in fabric.conditioned}
 
 

@@ -109,3 +109,20 @@ def test_a_fork_keeps_the_curve_for_the_mpc_and_can_remove_it(tmp_path):
         for run in (whole, cosim.open(tmp_path / "without"))
     ]
     assert flows_c[1].mean() < flows_c[0].mean() - 2
+
+
+def test_the_heater_never_heats_the_water_past_a_curve_that_holds_the_heat_pump_back():
+    low = {
+        "agents.heat_pump_controller.heating_curve": [[0, 32]],
+        "models.heat_pump.capacity_kw": 4,
+    }
+    run = live(house(), low, RULES, {"agents.occupants.hot_water_kwh_per_year": 0}, days=3)
+    assert run.discomfort_kh > 20
+    assert run.kwh("backup_heater.space_kw") < 0.02 * run.kwh("heat_pump.space_kw")
+
+
+def test_with_no_optimum_start_the_heat_comes_on_by_the_clock():
+    clock = {"agents.heat_pump_controller.optimum_start": False}
+    habit = {"agents.occupants.setback_k": 10, "agents.occupants.presence": "fixed"}
+    run = live(house(), BOILER, RULES, clock, habit)
+    assert np.flatnonzero(run["boiler.space_kw"])[0] == run.row("2025-01-06T06:30")

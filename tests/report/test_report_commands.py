@@ -110,7 +110,7 @@ def test_a_loss_or_a_shortfall_is_not_sold_as_a_saving():
     own = {"cost_net": 8.0, "co2_kg": 12.0, "ev_shortfall_kwh": 3.0, "currency": "EUR"}
     assert saving_text(own, {"cost_net": 10.0, "co2_kg": 10.0}) == (
         "Against the rules, the MPC saves 2.00 EUR (20.0 %) on the bill; "
-        "it adds 2.0 kg (20.0 %) of CO₂. EV shortfall rises by 3.0 kWh."
+        "it adds 2.0 kg (20.0 %) of CO₂. EV charge missing at departures rises by 3.0 kWh."
     )
 
 

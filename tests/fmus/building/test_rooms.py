@@ -114,3 +114,18 @@ def test_fan_coils_dry_the_air_unless_their_water_is_warm():
     assert (cold.cooling_supply_c, warm.cooling_supply_c) == (7, 18)
     assert cold.latent_cooling_kw > 0.2
     assert warm.latent_cooling_kw < 0.05
+
+
+def test_a_timber_floor_is_rated_for_what_it_gives_and_that_size_can_be_stated():
+    keys = LEAKY | {"emitter": "floor", "mass": "light"}
+    sheet = building(**keys).datasheet
+    assert sheet.emitter_kw == pytest.approx(sheet.steady_heat_kw(10), rel=0.03)
+    kept = building(**keys, emitter_kw=sheet.emitter_kw).datasheet
+    assert kept.emitter_kw_per_k == pytest.approx(sheet.emitter_kw_per_k, rel=0.03)
+    with pytest.raises(InputError, match=f"at most {sheet.emitter_kw:g} kW"):
+        building(**keys, emitter_kw=2 * sheet.emitter_kw)
+
+
+def test_the_heat_loss_does_not_depend_on_the_emitter():
+    sheets = [building(**LEAKY, emitter=each).datasheet for each in ("air", "radiator", "floor")]
+    assert len({sheet.heat_loss_w_k for sheet in sheets}) == 1
