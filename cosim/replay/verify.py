@@ -122,6 +122,8 @@ class Verifier:
 
     def _error(self, text: str) -> Mismatch:
         cause = other_versions(self._log)
+        if self._other_release:
+            cause += " A fork at the start of one of the run's days needs no replay."
         files = (path for segment in self._log.header.segments for path in segment.files)
         if not cause and any(path.endswith(".py") for path in files):
             cause = (

@@ -32,7 +32,9 @@ def place_of(segment: Segment) -> str:
 def emitter_origin(descriptions: Descriptions) -> str:
     """Whether the first building's emitter has a stated size, and if not how to keep its size."""
     sheet = next(iter(sheets_of(descriptions, "building", BuildingSheet).values()), None)
-    if sheet is None or sheet.emitter_kw is None or sheet.is_emitter_stated:
+    if sheet is None or sheet.emitter_kw is None:
+        return "rated"  # the log of an earlier release does not say
+    if sheet.is_emitter_stated:
         return "as stated"
     return f"sized automatically (emitter_kw: {sheet.emitter_kw:.2f} keeps this size)"
 
