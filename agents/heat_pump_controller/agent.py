@@ -21,7 +21,7 @@ _TOLERANCE_KW = 1e-6
 
 # These figures are our assumptions.
 _IDLING = 0.1  # of the heat pump's rating: the least that it gives while it must stay on
-_NOTICEABLE = 0.05  # of the heat pump's rating: a min correction is not worth a message
+_NOTICEABLE = 0.05  # of the heat pump's rating: a smaller correction is not worth a message
 
 _AS_PLANNED = "as planned"
 _MISSING = "heat is missing"

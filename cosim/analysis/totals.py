@@ -271,7 +271,7 @@ class Integrator:
         peaks = {}
         for side in ("cold", "warm"):
             if side in series:
-                series[f"too_{side}_h"] = (series[side] > PLAINLY_K) * 1.0
+                series[f"too_{side}_h"] = (series[side] > PLAINLY_K).astype(float)
                 peaks[f"peak_{side}_k"] = float(series[side].max())
         for column in self._humidities[:1]:
             series["humid_h"] = (by_signal[column] > HUMID_PCT) * 1.0
