@@ -2,6 +2,7 @@
 
 Run as: python benchmarks/validate_building_fit.py [FOLDER]
 The folder, if given, holds twin-house-n2.csv.
+The fit was developed on other houses than these. Whoever tunes it here must draw new ones.
 """
 
 import itertools
@@ -20,49 +21,70 @@ from cosim.fit.estimate import Known
 from cosim.fit.measurements import Headings, read_measurements
 from cosim.inputs.tables.settings import TableKeys
 
-FABRICS = {
-    "tight": {},
-    "retrofit": {"wall_u_w_m2k": 0.5, "roof_u_w_m2k": 0.3, "floor_u_w_m2k": 0.5},
-    "leaky": {"wall_u_w_m2k": 1.4, "roof_u_w_m2k": 0.8, "floor_u_w_m2k": 0.8},
-}
-FABRICS["retrofit"] |= {"window_u_w_m2k": 1.6, "infiltration_per_h": 0.2, "heat_recovery": 0}
-FABRICS["leaky"] |= {"window_u_w_m2k": 2.8, "infiltration_per_h": 0.6, "heat_recovery": 0}
-CAPACITIES_KW = {"tight": 6, "retrofit": 14, "leaky": 26}
-SEASONS = [("stuttgart", "01-08"), ("amsterdam", "11-10"), ("helsinki", "02-10")]
-FILES = [(60, "kW"), (5, "W"), (60, "kWh"), (5, "kWh"), (60, "W")]  # minutes a row, and the unit
-SETBACKS_K = {"steady": 0, "setback": 3}  # of the occupied houses
+PARTS = ("wall_u_w_m2k", "roof_u_w_m2k", "floor_u_w_m2k", "window_u_w_m2k", "infiltration_per_h")
+
+
+def stated(area_m2, *values, heat_recovery=0):
+    keys = dict(zip(PARTS, values, strict=True))
+    return keys | {"floor_area_m2": area_m2, "heat_recovery": heat_recovery}
+
+
+def typical(area_m2, country, kind, built):
+    archetype = {"country": country, "type": kind, "built": built}
+    return {"floor_area_m2": area_m2, "archetype": archetype}
+
+
+# Each house's kind, its keys, and its heat pump's size in kW.
+FABRICS = [
+    ("tight", stated(130, 0.17, 0.13, 0.2, 0.9, 0.05, heat_recovery=0.8), 6),
+    ("retrofit", stated(120, 0.35, 0.2, 0.6, 1.3, 0.3), 11),
+    ("retrofit", typical(140, "SE", "detached", 1980), 14),
+    ("leaky", stated(110, 1.1, 0.6, 1.0, 2.6, 0.7), 19),
+    ("leaky", typical(125, "DE", "semi_detached", 1955), 20),
+]
+SEASONS = [
+    ("stuttgart", "02-24"),
+    ("amsterdam", "01-20"),
+    ("helsinki", "11-24"),
+    ("madrid", "01-02"),
+    ("stuttgart", "12-01"),
+    ("helsinki", "03-01"),
+    ("amsterdam", "02-15"),
+]
+FILES = [(60, "kW"), (5, "W"), (60, "kWh"), (15, "kWh"), (60, "W"), (10, "kW")]  # minutes a row
+SETBACKS_K = {"steady": 0, "setback": 4}  # of the houses that are lived in
 SETTLING_DAYS = 7
-NOISES = {"indoor_c": 0.1, "outdoor_c": 0.2}  # in K; heat and sun get 3 % and 5 %
 
 
-def simulated(number, fabric, mass, emitter, use, folder):
+def simulated(number, fabric, capacity_kw, emitter, use, folder):
     """Three weeks of a house, and the heat loss on its datasheet."""
     climate, day = SEASONS[number % len(SEASONS)]
-    models = {"building": FABRICS[fabric] | {"mass": mass, "emitter": emitter}, "grid": {}}
-    agents = {"occupants": {"setback_k": SETBACKS_K[use]}} if use in SETBACKS_K else {}
+    random = np.random.default_rng(2000 + number)
+    mass = str(random.choice(["light", "medium", "heavy"]))
+    models = {"building": fabric | {"mass": mass, "emitter": emitter}, "grid": {}}
+    agents = {}
+    if use in SETBACKS_K:
+        agents["occupants"] = {"setback_k": SETBACKS_K[use], "people": int(random.integers(2, 6))}
     connections = []
-    if emitter != "ideal" and use == "empty":  # a test with heat that is switched at random
-        switched = np.random.default_rng(number).integers(0, 2, 4 * (SETTLING_DAYS + 21))
-        rows = (f"{6 * n},{on * CAPACITIES_KW[fabric] * 0.45}\n" for n, on in enumerate(switched))
+    if emitter in ("radiator", "floor") and use == "empty":  # heat that is switched at random
+        switched = random.integers(0, 2, 4 * (SETTLING_DAYS + 21))
+        rows = (f"{6 * n},{on * capacity_kw * 0.55}\n" for n, on in enumerate(switched))
         (folder / "test.csv").write_text("time_h,heat_kw\n" + "".join(rows))
         models["test"] = {"type": "series", "file": str(folder / "test.csv")}
         connections.append({"from": "test.heat_kw", "to": "building.heating_kw"})
     elif emitter != "ideal":
-        models["heat_pump"] = {"capacity_kw": CAPACITIES_KW[fabric]}
+        models["heat_pump"] = {"capacity_kw": capacity_kw}
         agents["heat_pump_controller"] = {}
     scenario = {
         "time": {"start": f"2025-{day}", "days": SETTLING_DAYS + 21, "step": "5min"},
-        "seed": 100 + number,
+        "seed": 1000 + number,
         "weather": {"synthetic": climate},
         "models": models,
         "agents": agents,
         "connections": connections,
     }
     run = cosim.run(scenario, out=folder / "run", force=True)
-    sheet = run.datasheets["building"]
-    # A heated floor loses more to the ground, and the meter counts that.
-    loss_w_k = 1000 * sheet["heat_loss_kw_per_k"] if emitter == "floor" else sheet["heat_loss_w_k"]
-    return run.signals.iloc[SETTLING_DAYS * 288 :], loss_w_k
+    return run.signals.iloc[SETTLING_DAYS * 288 :], run.datasheets["building"]["heat_loss_w_k"]
 
 
 def write_measured(signals, number, path):
@@ -77,9 +99,9 @@ def write_measured(signals, number, path):
     rows = pd.DataFrame({name: signals[source] for name, source in sources.items()})
     rows["plugs_kw"] = signals.get("occupants.plug_kw", 0.0)
     rows = rows.resample(f"{minutes}min").mean()
-    random = np.random.default_rng(number)
-    for name, noise_k in NOISES.items():
-        rows[name] += random.normal(0, noise_k, len(rows))
+    random = np.random.default_rng(3000 + number)
+    for name in ("indoor_c", "outdoor_c"):
+        rows[name] += random.normal(0, random.uniform(0.1, 0.3), len(rows))
     rows["sun_w_m2"] *= random.normal(1, 0.05, len(rows))
     per_kw = {"kW": 1, "W": 1000, "kWh": minutes / 60}[unit]
     rows[f"heat [{unit}]"] *= per_kw * random.normal(1, 0.03, len(rows))
@@ -87,32 +109,37 @@ def write_measured(signals, number, path):
     return f"heat [{unit}]"
 
 
-def fitted(path, heat, known):
+def fitted(path, heat):
     headings = Headings("indoor_c", heat, "outdoor_c", "sun_w_m2")
     try:
-        return fit_building(read_measurements(TableKeys(file=path), headings), known)
+        return fit_building(read_measurements(TableKeys(file=path), headings), Known())
     except InputError:
         return None
 
 
 def houses(folder):
-    """For each house its case, its true heat loss, its file and the heat's heading."""
-    emitters = ("radiator", "floor", "ideal")
-    cases = itertools.product(("empty", *SETBACKS_K), FABRICS, ("light", "heavy"), emitters)
-    for number, (use, fabric, mass, emitter) in enumerate(cases):
-        # The season moves on after each three, so that every emitter meets every climate.
-        signals, loss_w_k = simulated(number + number // 3, fabric, mass, emitter, use, folder)
+    """For each house its row of the table, its true heat loss, its file and the heat's heading."""
+    emitters = ("radiator", "fan_coil", "ideal", "floor")
+    cases = itertools.product(("empty", *SETBACKS_K), FABRICS, emitters)
+    for number, (use, (kind, fabric, capacity_kw), emitter) in enumerate(cases):
+        signals, loss_w_k = simulated(number, fabric, capacity_kw, emitter, use, folder)
         path = folder / f"{number}.csv"
-        yield (use, fabric), loss_w_k, path, write_measured(signals, number, path)
+        row = "Empty" if use == "empty" else f"Lived in, {kind}"
+        row = "Heated floor" if emitter == "floor" else row
+        yield row, loss_w_k, path, write_measured(signals, number + number // 12, path)
 
 
 def independent_houses(folder):
     """The same for houses that our building model has no part in."""
-    cases = itertools.product(("setback", "steady", "random"), (90, 200, 400), (0, 400))
-    for number, (control, loss_w_k, gains_w) in enumerate(cases):
+    hours = np.arange(21 * 1440) / 60 % 24
+    gains_w = (0, 300, np.where((hours > 16) & (hours < 22), 750, 250))
+    cases = itertools.product(("setback", "steady", "random"), (130, 220, 350), gains_w)
+    for number, (control, loss_w_k, gain_w) in enumerate(cases):
         path = folder / f"two-capacities-{number}.csv"
-        two_capacities.measured(500 + number, loss_w_k, control, gains_w=gains_w).to_csv(path)
-        yield None, loss_w_k, path, "heat_w"
+        outdoor_c = (-2, 2, 5, 7)[number % 4]
+        table = two_capacities.measured(900 + number, loss_w_k, control, 21, outdoor_c, gain_w)
+        table.to_csv(path)
+        yield "Two capacities", loss_w_k, path, "heat_w"
 
 
 def print_row(label, results):
@@ -120,6 +147,7 @@ def print_row(label, results):
     fits = [(fit, true) for fit, true in results if fit]
     errors = np.array([100 * (fit.model.heat_loss_w_k / true - 1) for fit, true in fits])
     covered = sum(fit.interval_w_k[0] <= true <= fit.interval_w_k[1] for fit, true in fits)
+    is_warned = np.array([bool(fit.warnings) for fit, _ in fits])
     cells = [
         label,
         len(results),
@@ -128,27 +156,23 @@ def print_row(label, results):
         f"{errors[np.abs(errors).argmax()]:+.1f} %",
         (np.abs(errors) <= 7).sum(),
         covered,
-        sum(bool(fit.warnings) for fit, _ in fits),
+        is_warned.sum(),
+        ((np.abs(errors) > 7) & ~is_warned).sum(),
         f"{np.median([fit.held_out_rmse_k for fit, _ in fits]):.2f} K",
         f"{np.median([fit.naive_rmse_k for fit, _ in fits]):.2f} K",
     ]
     print("|", " | ".join(map(str, cells)), "|")
 
 
-def print_recovery(made, independent):
+def print_recovery(made):
     print("| Houses | Count | Refused | Mean error | Worst | Within 7 % | In the interval ", end="")
-    print("| Warned | Held-out RMSE | Naive |\n|---|---|---|---|---|---|---|---|---|---|")
-    empty = [house for house in made if house[0][0] == "empty"]
-    lived_in = [house for house in made if house[0][0] != "empty"]
-    for label, group, more_heat, known in (
-        ("Two capacities", independent, [], Known()),
-        ("Empty", empty, [], Known()),
-        ("Empty, `--gains-w 0 --ground-pct 10`", empty, [], Known(0.0, 0.1)),
-        *((f"Lived in, {f}", [h for h in lived_in if h[0][1] == f], [], Known()) for f in FABRICS),
-        ("Lived in, plugs metered, `--ground-pct 10`", lived_in, ["plugs_kw"], Known(None, 0.1)),
-    ):
-        fits = [(fitted(path, [heat, *more_heat], known), true) for _, true, path, heat in group]
-        print_row(label, fits)
+    print("| Warned | Missed, unwarned | Held-out RMSE | Naive |\n" + "|---" * 11 + "|")
+    for label in sorted({row for row, *_ in made}):
+        group = [house for row, *house in made if row == label]
+        print_row(label, [(fitted(path, [heat]), true) for true, path, heat in group])
+    lived_in = [house for row, *house in made if row.startswith("Lived in")]
+    fits = [(fitted(path, [heat, "plugs_kw"]), true) for true, path, heat in lived_in]
+    print_row("Lived in, plugs metered too", fits)
 
 
 def print_twin_house(folder):
@@ -166,6 +190,6 @@ def print_twin_house(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        print_recovery(list(houses(Path(scratch))), list(independent_houses(Path(scratch))))
+        print_recovery([*houses(Path(scratch)), *independent_houses(Path(scratch))])
     if len(sys.argv) > 1:
         print_twin_house(sys.argv[1])

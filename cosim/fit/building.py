@@ -24,13 +24,15 @@ _ENOUGH_DAYS = 14
 _HELD_OUT_SHARE = 0.25
 _MOST_HELD_OUT_DAYS = 7
 _LEAST_METERED_SHARE = 0.3  # of the heat that the house loses
-_WIDE_PCT = 20.0
+_WIDE_PCT = 14.0  # from here on, one fit in three is over 7 % out
 _USELESS_PCT = 60.0
 _LEAST_WEATHER_CHANGE_K = 1.0  # standard deviation of the days' difference to outdoors
 _LEAST_INDOOR_CHANGE_K = 0.25  # standard deviation of three-hour means
 _LEAST_EXPLAINED = 0.6  # of the variance of the days' heat
 _POOR_RMSE_K = 1.5
 _USUAL_LOSS_W_K = (20.0, 2000.0)  # from a small new flat to a draughty manor
+_SLOW_EMITTER_H = 2.5  # most heated floors lag by more, and most radiators by less
+_LEAST_LIVED_IN_LOSS_W = 4300.0  # households differ by up to 300 W, which is 7 % of this
 _NO_GAINS_W = 50.0
 _CONFLICT_SCORE = 1.5  # standard deviations of the heat loss
 
@@ -70,6 +72,7 @@ def fit_building(measured: Measurements, known: Known) -> BuildingFit:
     held_out_h, rmse_k, naive_k = _held_out(data, known)
     tells_mass = _means(data.indoor_c, data.usable, 3).std() >= _LEAST_INDOOR_CHANGE_K
     warnings = [*measured.warnings, *_data_doubts(measured, data), *_fit_doubts(whole, data)]
+    warnings += _household_doubt(whole, data, known)
     warnings += _steady_draw_doubt(whole, data, known)
     if rmse_k > _POOR_RMSE_K:
         warnings.append(
@@ -207,7 +210,12 @@ def _fit_doubts(fit: Estimate, data: Measurements) -> Iterator[str]:
     if _margin_pct(fit) > _WIDE_PCT:
         yield (
             f"the heat loss is uncertain by {_margin_pct(fit):.0f} %. More weeks would narrow "
-            "that, as would the household's electricity as a further --heat."
+            "that, as would --gains-w, or the household's electricity as a further --heat."
+        )
+    if fit.model.emitter_lag_h > _SLOW_EMITTER_H:
+        yield (
+            "the heat takes hours to reach the rooms. If the floor is heated, the heat loss "
+            "includes what its pipes lose downwards, and the building's own is 5 to 25 % less."
         )
     errors_w = _means(fit.model.heat_error_w(data), data.usable[1:] & data.usable[:-1], _DAY_H)
     heat_w = _means(data.heat_w, data.usable, _DAY_H)
@@ -215,6 +223,15 @@ def _fit_doubts(fit: Estimate, data: Measurements) -> Iterator[str]:
         yield (
             "the weather explains little of how the heat varies from day to day, so the heat loss "
             "is doubtful. Is that column the space heating alone?"
+        )
+
+
+def _household_doubt(fit: Estimate, data: Measurements, known: Known) -> Iterator[str]:
+    loss_w = fit.model.heat_loss_w_k * (data.indoor_c - data.outdoor_c)[data.usable].mean()
+    if fit.is_lived_in and known.gains_w is None and loss_w < _LEAST_LIVED_IN_LOSS_W:
+        yield (
+            f"the house seems lived in, and loses only {loss_w:,.0f} W, so the household's own "
+            "heat may put the heat loss over 7 % out. State --gains-w, or give colder weeks."
         )
 
 

@@ -19,6 +19,7 @@ from cosim.fit.measurements import Measurements
 from cosim.plain import Floats
 
 _DAILY_RAD_PER_H = 2 * math.pi / 24
+_WEEKEND = np.repeat([0, 0, 0, 0, 0, 1, 1], 24) - 2 / 7  # each hour from Monday on, less the mean
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,15 @@ class GreyBox:
     emitter_lag_h: float
     heat_lead_h: float  # since a row's temperature may be that at its start or at its end
     aperture: float  # watts gained per unit of measured sunshine
-    sun_to_mass: float  # the share of those
+    beam_share: float  # of those, which follows the direct sun
+    sun_to_mass: float  # the share of them all
     gains_w: float  # that no meter saw
     daily_cosine_w: float  # the gains' daily round, from the first hour on
     daily_sine_w: float
     half_daily_cosine_w: float
     half_daily_sine_w: float
-    sky_k: float  # by which the night sky cools the outer faces, on average
+    weekend_w: float  # more than on other days
+    sky_k: float  # by which the sky cools the outer faces, under usual clouds
     ground_c: float
     mass_start_k: float  # over the first day's mean indoors
     envelope_start_k: float  # over its steady temperature on that day
@@ -108,26 +111,35 @@ class GreyBox:
         """What the air, the mass and the envelope would each receive at 0 °C."""
         _, _, onward, to_outside = self._conductances_w_k()
         to_ground = self.heat_loss_w_k * self.ground_share
-        outside_c = data.outdoor_c - self.sky_k
-        sun_w = self.aperture * data.sun
+        outside_c = self._outside_c(data)
+        sun_w = self._sun_w(data)
         heat_w = _lagged(data.heat_w, self.emitter_lag_h, data.heat_w[:3].mean())
-        air_w = heat_w + self.heat_lead_h * np.gradient(heat_w) + self._gains_w(len(heat_w))
+        air_w = heat_w + self.heat_lead_h * np.gradient(heat_w) + self._gains_w(data)
         air_w += (to_outside - to_ground) * outside_c + to_ground * self.ground_c
         air_w += (1 - self.sun_to_mass) * sun_w
         return np.array([air_w, self.sun_to_mass * sun_w, onward * outside_c])
 
-    def _gains_w(self, hours: int) -> Floats:
+    def _outside_c(self, data: Measurements) -> Floats:
+        return data.outdoor_c - self.sky_k * data.sky_cooling
+
+    def _sun_w(self, data: Measurements) -> Floats:
+        return self.aperture * (data.sun + self.beam_share * (data.beam - data.sun))
+
+    def _gains_w(self, data: Measurements) -> Floats:
         angle = _DAILY_RAD_PER_H * np.arange(24)
         day_w = self.daily_cosine_w * np.cos(angle) + self.daily_sine_w * np.sin(angle)
         day_w += self.half_daily_cosine_w * np.cos(2 * angle)
         day_w += self.half_daily_sine_w * np.sin(2 * angle)
-        return np.resize(self.gains_w + day_w, hours)
+        hours = np.arange(len(data.heat_w))
+        week_hours = (24 * data.start.weekday() + data.start.hour + hours) % len(_WEEKEND)
+        week_w: Floats = self.weekend_w * _WEEKEND[week_hours]
+        return self.gains_w + np.resize(day_w, len(hours)) + week_w
 
     def _inner_temperatures_c(self, data: Measurements) -> tuple[Floats, Floats]:
         """Of the mass and the envelope, under the measured indoor temperature."""
         to_mass, _, _, _ = self._conductances_w_k()
-        mass_c = data.indoor_c + self.sun_to_mass * self.aperture * data.sun / to_mass
-        across_k = data.indoor_c - data.outdoor_c + self.sky_k
+        mass_c = data.indoor_c + self.sun_to_mass * self._sun_w(data) / to_mass
+        across_k = data.indoor_c - self._outside_c(data)
         envelope_c = data.indoor_c - self.envelope_depth * across_k
         envelope_start_c = envelope_c[:24].mean() + self.envelope_depth * self.envelope_start_k
         return (

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
+from cosim.fit.sky import beam_and_cooling
 from cosim.inputs.tables.column import Column
 from cosim.inputs.tables.heading_units import spelt_unit
 from cosim.inputs.tables.numeric_columns import NumericColumns
@@ -30,6 +31,7 @@ _BRIDGED_H = 3  # temperatures and sunshine are interpolated over gaps up to thi
 _LEAST_COVER = 0.75  # of an hour, for its mean heat to count
 _WATTS_FROM = 100.0  # a mean heat with no unit: houses take 0.1 to 100 kW
 _PEAK_SUN_W_M2 = (50.0, 1500.0)
+_LONGEST_SKY_ROW = 3 * HOUR  # longer rows do not show the sun's course
 _MOST_HOURS = 5 * 8784
 
 # A file whose time is in seconds has no dates, and is taken to start in midwinter.
@@ -55,14 +57,16 @@ class Measurements:
     heat_w: Floats
     outdoor_c: Floats
     sun: Floats  # zeros, if none was measured
+    beam: Floats  # the course of direct sunshine, with the same mean
+    sky_cooling: Floats  # the long-wave loss, over that under usual clouds
     usable: Mask
-    first_day: dt.date = dt.date(2025, 1, 1)
+    start: dt.datetime  # on the local clock
     row_h: float = 1.0  # the file's usual spacing
     is_sun_in_w_m2: bool = True
     warnings: list[str] = field(default_factory=list)
 
     def first(self, hours: int) -> "Measurements":
-        names = ("indoor_c", "heat_w", "outdoor_c", "sun", "usable")
+        names = ("indoor_c", "heat_w", "outdoor_c", "sun", "beam", "sky_cooling", "usable")
         return replace(self, **{name: getattr(self, name)[:hours] for name in names})
 
 
@@ -84,14 +88,18 @@ def read_measurements(keys: TableKeys, headings: Headings) -> Measurements:
     first, last = np.flatnonzero(usable)[[0, -1]]
     span = slice(first, last + 1)
     indoor_c, heat_w, outdoor_c, sun = (_interpolated(values)[span] for values in series)
-    first_day = to_local(int(reader.edges[first]), reader.columns.timeline.zone).date()
+    beam, sky_cooling = sun, np.ones_like(sun)
+    if is_in_w_m2 and sun.any() and reader.row <= _LONGEST_SKY_ROW:
+        beam, sky_cooling = beam_and_cooling(sun, reader.edges[span])
     return Measurements(
         indoor_c,
         heat_w,
         outdoor_c,
         sun,
+        beam,
+        sky_cooling,
         usable[span],
-        first_day,
+        to_local(int(reader.edges[first]), reader.columns.timeline.zone),
         reader.row / HOUR,
         is_in_w_m2,
         list(dict.fromkeys(reader.warnings)),

@@ -89,7 +89,7 @@ class _Bench:
         weather = load_weather(WeatherSettings(synthetic=_CLIMATE), SiteSettings(), seed=1)
         zone = dt.UTC
         hours = 24 * (_SETTLING_DAYS + _SUNLIT_DAYS)
-        middle = wall_clock(data.first_day, 0, zone) + len(data.usable) // 48 * 24 * HOUR
+        middle = wall_clock(data.start.date(), 0, zone) + len(data.usable) // 48 * 24 * HOUR
         period = Period(middle - hours // 48 * 24 * HOUR, HOUR, hours, zone)
         weather = weather.for_period(period)
         samples = weather.sample(period.start + HOUR * np.arange(hours + 1))
@@ -102,22 +102,18 @@ class _Bench:
         return sheet
 
     def aperture_m2(self, keys: Keys) -> float:
-        """The heat that a further W/m² on the level saves, on its own day and on the next.
-
-        This slope is what a fit sees. It exceeds the mean, since clear days favour facades.
-        """
-        saved_w = self._net_heat_w(keys, is_sunlit=False) - self._net_heat_w(keys, is_sunlit=True)
-        sun_w_m2 = self._weather["weather.ghi_w_m2"].reshape(-1, 24).mean(axis=1)
-        terms = np.column_stack([sun_w_m2, np.roll(sun_w_m2, 1), np.ones_like(sun_w_m2)])
-        slopes = np.linalg.lstsq(terms[_SETTLING_DAYS:], saved_w[_SETTLING_DAYS:], rcond=None)[0]
-        return float(slopes[:2].sum())
+        """The heat that the sun saves on average, per W/m² on the level."""
+        dark_kw = self._net_heat_kw(keys, is_sunlit=False)
+        saved_w = 1000 * (dark_kw - self._net_heat_kw(keys, is_sunlit=True))
+        settled = slice(24 * _SETTLING_DAYS, None)
+        return float(saved_w[settled].mean() / self._weather["weather.ghi_w_m2"][settled].mean())
 
     def _building(self, keys: Keys) -> Model:
         kind = model_class("building")
         return kind(kind.Parameters(**keys, emitter="ideal"), self._site)
 
-    def _net_heat_w(self, keys: Keys, is_sunlit: bool) -> Floats:
-        """Each day's mean heating less cooling that holds the rooms at their first temperature."""
+    def _net_heat_kw(self, keys: Keys, is_sunlit: bool) -> Floats:
+        """Each hour's heating less cooling that holds the rooms at their first temperature."""
         building: Any = self._building(keys)
         building.heating_setpoint_c = building.cooling_setpoint_c = building.air_temperature_c
         inputs = {
@@ -131,8 +127,7 @@ class _Bench:
             vars(building).update(zip(inputs, row, strict=True))
             building.step(3600.0)
             net_kw.append(building.space_heating_kw - building.space_cooling_kw)
-        daily_w: Floats = 1000 * np.reshape(net_kw, (-1, 24)).mean(axis=1)
-        return daily_w
+        return np.array(net_kw)
 
 
 def _fabric_at(place: float) -> Keys:

@@ -94,21 +94,36 @@ def test_data_that_cannot_tell_is_refused(tmp_path, house, change, words):
 
 
 @pytest.mark.parametrize(
-    ("change", "columns", "words"),
+    ("change", "words"),
     [
-        (lambda t: t.iloc[:240], {}, "10 days are few"),
-        (lambda t: t.assign(outdoor_c=3.0), {}, "hardly varies"),
-        (lambda t: t.assign(heat_w=t["heat_w"] * 1000), {}, "unusual for a home"),
-        (lambda t: t.assign(heat_w=np.roll(t["heat_w"], 170)), {}, "explains little"),
-        (lambda t: t.rename(columns={"heat_w": "q"}), {"heat": "q"}, "is read in W"),
-        (lambda t: t.assign(heat_w=t["heat_w"] + 1200), {}, "counts hot water too"),
-        (lambda t: t.assign(indoor_c=t["indoor_c"].mask(t.index.day == 12, 19)), {}, "the same"),
-        (lambda t: t, {"sun": ()}, "no sunshine measured"),
+        (lambda t: t.assign(outdoor_c=3.0), "hardly varies"),
+        (lambda t: t.assign(heat_w=np.roll(t["heat_w"], 170)), "explains little"),
+        (lambda t: t.assign(heat_w=t["heat_w"] + 1200), "counts hot water too"),
     ],
 )
-def test_doubtful_data_earns_a_warning_or_a_refusal(tmp_path, house, change, columns, words):
-    done = fit(tmp_path, change(house), **columns)
+def test_doubtful_data_earns_a_warning_or_a_refusal(tmp_path, house, change, words):
+    done = fit(tmp_path, change(house))
     assert words in done.err or (done.status == 2 and "cannot tell" in done.err)
+
+
+def test_each_flaw_of_a_poor_file_earns_its_warning(tmp_path, house):
+    table = house.assign(indoor_c=house["indoor_c"].mask(house.index.day == 12, 19))
+    table = table.assign(q=1000 * table["heat_w"]).iloc[:264]
+    warnings = " ".join(facts(tmp_path, table, heat="q", sun=())["warnings"])
+    for words in ("10 days are few", "read in W", "unusual for a home", "the same", "no sunshine"):
+        assert words in warnings
+
+
+def test_evening_gains_show_a_household_and_a_late_heat_shows_a_floor(tmp_path):
+    hours = np.arange(21 * 1440) / 60 % 24
+    table = measured(103, 180, "random", gains_w=np.where(hours > 18, 1100, 300))
+    # The meter leads the heat that reaches the air, as behind a first-order lag of 5 hours.
+    table["heat_w"] = table["heat_w"].rolling(3, center=True, min_periods=1).mean()
+    table["heat_w"] += 5 * np.gradient(table["heat_w"])
+    found = facts(tmp_path, table)
+    assert found["heat_loss_w_k"] == pytest.approx(180, rel=0.07)
+    assert any("seems lived in" in text for text in found["warnings"])
+    assert any("If the floor is heated" in text for text in found["warnings"])
 
 
 def test_the_twin_house_s_last_week_is_predicted_far_better_than_by_repeating_a_day():
