@@ -28,6 +28,7 @@ from .rules import (
 # These figures are our assumptions.
 _COOLING_GAIN = 2.0  # over that of heating, since cooling has no steady load to start from
 _TRIM_KEPT = 0.7  # of the integral part, when the heating stops for having given too much
+_SHORT_STEP_H = 0.25  # at longer steps none is kept: one overshoot would wind it up, and it hunts
 _MARGINS_IN_BAND = 4.0  # the margin and the hysteresis shrink until this many fit into the band
 
 
@@ -124,6 +125,7 @@ class Thermostat:
         step_h = context.period.step / HOUR
         self.gain_kw_per_k = room_gain_kw_per_k(sheet, step_h)
         self._trim_kw_per_k = self.gain_kw_per_k * step_h / integral_time_h(sheet, step_h)
+        self._trim_kept = _TRIM_KEPT if step_h <= _SHORT_STEP_H else 0.0
         self._lag_margin_k = lag_margin_k(sheet)
         self._water_gain = water_gain(sheet, step_h)
         self._outlook = Outlook(round(ready_early_h(sheet, step_h) * HOUR))
@@ -171,7 +173,7 @@ class Thermostat:
         running_on_k = aim.left_k if state.heating else 0.0
         wants_heat = calls(state.heating, cold_k + running_on_k, band_k)
         if state.heating and not wants_heat:
-            state.trim_kw *= _TRIM_KEPT
+            state.trim_kw *= self._trim_kept
         state.heating = may_heat and heated_c < ceiling_c and wants_heat
         was_cooling = state.cooling
         state.cooling = may_cool and not state.heating and calls(state.cooling, warm_k, band_k)

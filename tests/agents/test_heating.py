@@ -126,3 +126,9 @@ def test_with_no_optimum_start_the_heat_comes_on_by_the_clock():
     habit = {"agents.occupants.setback_k": 10, "agents.occupants.presence": "fixed"}
     run = live(house(), BOILER, RULES, clock, habit)
     assert np.flatnonzero(run["boiler.space_kw"])[0] == run.row("2025-01-06T06:30")
+
+
+def test_the_thermostat_does_not_hunt_at_hourly_steps_after_a_cold_spell():
+    hourly = {"time.step": "1h", "agents.mpc.interval": "6h", "models.buffer_tank.volume_l": 2000}
+    run = live(hourly, scenario="storage-mpc", start="2025-01-01", days=46)
+    assert np.ptp(run["building.air_temperature_c"][-72:]) < 2

@@ -114,9 +114,10 @@ def test_the_dutch_years_bear_their_findings_out(tables):
         "have 40 m² of PV, and the passive envelope or a heat pump on the grid": (
             set(net_zero.pv_m2) == {40} and net_zero.index.intersection(leaky.index).empty
         ),
-        "Doubling the tanks, or the battery from 5 kWh, never pays": (
-            min(*extra_cost(every, "tanks_l", 600, 1200), *extra_cost(every, "capacity_kwh", 5, 10))
-            > 0
+        "battery from 5 kWh never pays": extra_cost(every, "capacity_kwh", 5, 10).min() > 0,
+        "Doubling the tanks pays only beside 20 m² of collector": all(
+            extra_cost(where(every, area_m2=area_m2), "tanks_l", 600, 1200).min() > 0
+            for area_m2 in (2.3, 10)
         ),
         "collector pays in the reference house": extra_cost(leaky, "area_m2", 2.3, 10).max() < 0,
         "loses money in the passive one": extra_cost(tight, "area_m2", 2.3, 10).min() > 0,
