@@ -171,7 +171,7 @@ def test_the_storage_grid_bears_its_findings_out(tables):
             tank.grid_reduction_share.max() < 0 < both.grid_reduction_share.min()
         ),
         "A tank lowers the COP": (tank.seasonal_cop.to_numpy() < bare.seasonal_cop).all(),
-        "The best case has PV at all nine sites": best.pv_kwp.min() > 0,
+        "The best case has PV at eight of the nine sites": (best.pv_kwp > 0).sum() == 8,
         "With 20 kWp, 5 m³ or more is best everywhere": best_large.tank_m3.min() >= 5,
         "Athens is slowest for each building": (
             (best.payback_years.to_numpy().reshape(3, 3).argmax(axis=1) == 2).all()
