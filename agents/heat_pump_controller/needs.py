@@ -78,7 +78,7 @@ class RoomNeed:
     def on_rules(self, state: ThermostatState, now: int) -> Need:
         """What the thermostat alone asks for."""
         thermostat = self._thermostat
-        aim = thermostat.optimum_start(state.programme, now)
+        aim = thermostat.optimum_start(state, now)
         return thermostat.need_kw(state, now, aim), thermostat.outside_k()
 
     def on_plan(

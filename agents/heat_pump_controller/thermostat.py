@@ -137,14 +137,18 @@ class Thermostat:
         """How far the room is outside its set points; zero or less while it is inside."""
         return max(self.floor.value - self.heated.value, self.cooled.value - self.ceiling.value)
 
-    def optimum_start(self, programme: Programme | None, now: int) -> Aim:
+    def optimum_start(self, state: ThermostatState, now: int) -> Aim:
         """Let the room cool only as far as the plant can warm it again in time."""
+        programme = state.programme
         if programme is None or not self._settings.optimum_start:
             return Aim(self.floor.value, self.ceiling.value)
         outlook = self._outlook
         outlook.move_to(programme, now)
         aim = Aim(outlook.floor_c, outlook.ceiling_c)
+        reached_c = self.heated.value - self._settings.margin_k - self._lag_margin_k
         for time, heating_c in outlook.rises:
+            if reached_c > heating_c and not state.heating:
+                continue  # the room is warm enough for it already
             most_kw = min(self._plant_kw(), self._most_kw())
             spare_kw = most_kw - steady_load_kw(self._sheet, heating_c, self._outdoor.value)
             rise_k_per_h = recovery_k_per_h(self._sheet, spare_kw, self._by_heat_pump)

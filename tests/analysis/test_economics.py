@@ -56,7 +56,12 @@ def test_a_subsidy_is_paid_once_though_the_device_is_bought_twice(terms, paid):
     assert own["life_cycle_cost"] == 2 * 5000 - paid
 
 
-@given(st.floats(0, 1e4), st.floats(0, 1), st.floats(0, 1e4), st.floats(0, 1))
+def test_a_share_given_as_an_amount_is_refused():
+    with pytest.raises(ValidationError, match=r"write subsidy_share: 0\.3"):
+        figures(subsidy=0.3)
+
+
+@given(st.integers(0, 10_000), st.floats(0, 1), st.integers(0, 10_000), st.floats(0, 1))
 def test_subsidies_never_pay_more_than_the_price(own, own_share, whole, whole_share):
     battery = BATTERY | {"subsidy": own, "subsidy_share": own_share}
     found = figures(prices={"battery": battery}, subsidy=whole, subsidy_share=whole_share)
