@@ -60,7 +60,7 @@ class TankParameters(Settings):
     max_c: float = setting(75.0, "Water temperature at which charging stops", gt=0, le=100)
     exchanger_height_share: float = setting(
         0.0,
-        "Height of the foot of the coil of the heat pump or boiler, as a share of the tank's",
+        "Foot of the coil of the heat pump or boiler, as a share of the tank's height",
         ge=0,
         le=1,
     )

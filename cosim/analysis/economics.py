@@ -12,7 +12,7 @@ from cosim.errors import InputError
 BEYOND_LIFE = "does not pay back within"
 """The words by which a warning of a payback that comes too late is known."""
 
-_YEAR_H = 8760.0
+YEAR_H = 8760.0
 _SLACK_H = 48.0  # for each year: a leap day or a short warm-up. Our assumption.
 
 
@@ -82,15 +82,15 @@ def beyond_life(years: float, bought: Sequence[Item]) -> str:
 
 def is_whole_years(hours: float) -> bool:
     """Whether a run of that length gives each season its due weight."""
-    years = round(hours / _YEAR_H)
-    return years >= 1 and abs(hours - years * _YEAR_H) <= years * _SLACK_H
+    years = round(hours / YEAR_H)
+    return years >= 1 and abs(hours - years * YEAR_H) <= years * _SLACK_H
 
 
 def part_year_text(hours: float) -> str:
     """Words for a run that is no whole number of years, to follow its subject."""
     days = f"{hours / 24:,.1f}".removesuffix(".0")
     length = "1 day" if days == "1" else f"{days} days"
-    if hours < _YEAR_H:
+    if hours < YEAR_H:
         return f"counts only {length}, which is too short to stand for a year"
     return f"counts {length}, which gives some seasons more weight than others"
 

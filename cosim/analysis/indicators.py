@@ -5,12 +5,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from cosim.analysis.columns import of_kind
-from cosim.analysis.economics import Appraisal
+from cosim.analysis.economics import YEAR_H, Appraisal
 from cosim.analysis.keys import BUNDLED_TOTALS
 from cosim.analysis.settings import IndicatorSettings
 from cosim.analysis.totals import BILL, DETAILED_HOURS, PEAKS, Totals, cooling_with_standby_kwh
-
-YEAR_H = 8760.0
 
 _NOTHING_KWH = 1e-9
 

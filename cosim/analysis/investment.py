@@ -13,7 +13,7 @@ from cosim.log.records import Segment
 _RATED_ROOM_C = 20.0  # at which an emitter's heat is rated
 # Figures that differ by a smaller share count as equal. Our assumptions.
 _SAME_SIZE = 0.005
-_SAME_LOSS = 0.02  # the emitter and the site move the heat loss a little
+_SAME_LOSS = 0.02  # heat losses this close are those of one building
 _NOTICED_MONEY = 0.005
 
 

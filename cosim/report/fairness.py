@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cosim.analysis.indicators import YEAR_H
+from cosim.analysis.economics import YEAR_H
 from cosim.analysis.investment import House, changed_emitters
 from cosim.log.file import LogFile
 from cosim.report.wording import Summary, amount, quantity_of

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from cosim.analysis.balances import TOLERANCE_KWH, unchecked_in, unchecked_warning
 from cosim.analysis.columns import BATTERY, Descriptions, all_records, store_total
+from cosim.analysis.economics import YEAR_H
 from cosim.analysis.flows import node_name
-from cosim.analysis.indicators import YEAR_H
 from cosim.analysis.runs import LoggedIndicators, is_thinned, read_indicators
 from cosim.analysis.shortfalls import shortfall_warnings
 from cosim.house.roles import BUNDLED_ROLES

@@ -5,7 +5,7 @@ from typing import Any
 
 from cosim.analysis.columns import Descriptions
 from cosim.analysis.design_load import sheets_of
-from cosim.analysis.indicators import YEAR_H
+from cosim.analysis.economics import YEAR_H
 from cosim.house.datasheets import BuildingSheet
 from cosim.log.records import Segment
 from cosim.report.wording import length_text

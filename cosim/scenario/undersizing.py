@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cosim.analysis.design_load import ROOM_C, DesignLoad, design_load
-from cosim.analysis.indicators import YEAR_H
+from cosim.analysis.economics import YEAR_H
 from cosim.inputs.weather.feed import WeatherFeed
 from cosim.kernel.engine import Engine
 from cosim.scenario.scenario import Scenario

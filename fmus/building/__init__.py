@@ -1,7 +1,9 @@
 """The building: zones, envelope and emitter.
 
 At set-up:
-    parameters    the scenario keys, and the checks on a building given surface by surface
+    parameters    the scenario keys of a building
+    layout        the keys of the long form, surface by surface, and their checks
+    short_form_keys  the keys of the short form
     short_form    the surfaces of a building given as a box
     archetypes    typical homes by country, type and year, which fill the short form's keys
     envelope      the short form's areas: those of the box, of an archetype, or as stated
@@ -15,7 +17,10 @@ At set-up:
 
 In a step:
     solar_gains   sun on walls and through glass, under overhangs, fins and blinds
+    thermostats   each zone's set points and valve, and what the plant's thermostat reads
+    circuit       how the emitter's heat reaches each zone
+    airing        open windows, the bypass and the ideal plant
     heat_balance  the temperatures of the zones and the fabric
     moist_air     psychrometrics, and condensation on a coil
-    model         the step itself, with airing, the bypass, the ideal plant and the vapour balance
+    model         the step itself, with the vapour balance
 """
