@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from cosim import BUS_DEMAND, Agent, Context, Floats, Instants, Phase, Role, Signal, stored_as
+from cosim import BUS_DEMAND, Agent, Context, Phase, Role, Signal, stored_as
 from cosim.house.messages import (
     ApplianceRequested,
     ApplianceStarted,
@@ -23,10 +23,11 @@ from cosim.house.messages import (
 from cosim.planning import Basis, NoSolution, Problem
 from cosim.time import DAY, HOUR
 
-from ..common.devices import first_named, owner_of, set_points
+from ..common.devices import first_named, owner_of
 from . import profiles
 from .builder import PlanBuilder
 from .building import CEILING, FLOOR, GAINS, Building, HeatDemand, StateEstimate
+from .comfort import ComfortBand
 from .electric import ApplianceBlock, EvBlock
 from .forecast import Columns, FeedForecaster
 from .grid import GridBlock, MonthPeak
@@ -85,7 +86,7 @@ class Supervisor(Agent):
         self.problem = Problem(self.slots.count, parameters.exact, parameters.iteration_limit)
         self.grid = GridBlock(parameters.objective, self.forecaster, context)
         self.swarm = Swarm(parameters.swarm, context) if parameters.scheduler == "swarm" else None
-        self._bands: tuple[Programme, int, Floats] | None = None  # for all the plans of a day
+        self.band = ComfortBand(parameters, self.slots, context)
         planned = self._make_blocks(context)
         warn_of_unplanned(set(planned), context)
         self._bind_measurements(planned, context)
@@ -139,7 +140,6 @@ class Supervisor(Agent):
         tap = f"{tank}.demand_kw" if tank else f"{first_named('occupants', context)}.hot_water_kw"
         self.tapped = context.signal(tap, 0.0)
         self.gains = context.signal(f"{first_named('building', context)}.gains_kw", 0.0)
-        self.floor, self.ceiling = set_points(context)
         self.meter = context.signal(self.grid.meter, 0.0)
         self.metered = [f"{name}.measured_kw" for name in context.named("household")]
         for name in self.metered if self.parameters.knows_occupants else ():
@@ -248,9 +248,15 @@ class Supervisor(Agent):
         forecast |= self._household(horizon, forecast)
         prices = self.grid.prices(forecast, self.slots.count)
         is_last = self.parameters.ends_with_run and horizon.end >= self.context.period.end
-        builder = PlanBuilder(self.problem, horizon, forecast, prices, values_stores=not is_last)
-        builder.draw_fixed(forecast[LOAD])
-        plan = _read_plan(builder, reason, self.solve(builder))
+        for keeps_margin in (True, False):  # a margin alone is not worth the backup heater
+            builder = PlanBuilder(
+                self.problem, horizon, forecast, prices, not is_last, keeps_margin
+            )
+            builder.draw_fixed(forecast[LOAD])
+            plan = _read_plan(builder, reason, self.solve(builder))
+            if not (keeps_margin and self.thermal.needs_backup(plan)):
+                break
+            builder.discard()
         if self.swarm:
             memory = self.memory
             plan = self.swarm.reschedule(
@@ -284,7 +290,7 @@ class Supervisor(Agent):
             gains_kw = (load_kw + people_kw) * (self.gains.value > 0)
         if self.parameters.knows_occupants and self.metered:
             load_kw = np.sum([forecast[name] for name in self.metered], axis=0)
-        floor_c, ceiling_c = self._band(horizon)
+        floor_c, ceiling_c = self.band.over(horizon, self.memory.programme)
         return {
             LOAD: load_kw,
             HOT_WATER_DEMAND: tapped_kw,
@@ -292,34 +298,6 @@ class Supervisor(Agent):
             FLOOR: floor_c,
             CEILING: ceiling_c,
         }
-
-    def _band(self, horizon: Horizon) -> tuple[Floats, Floats]:
-        """At each slot's end, the narrowest band of the slots on either side, and of the lead."""
-        programme = self.memory.programme
-        count = self.slots.count
-        if programme is None:
-            return np.full(count, self.floor.value), np.full(count, self.ceiling.value)
-        day, into_day = divmod(horizon.first_slot, self.slots.per_day)
-        if self._bands is None or self._bands[:2] != (programme, day):
-            ends = self.slots.edges(horizon.first_slot - into_day, self.slots.per_day + count)[1:]
-            within = self.slots.length - 1
-            offsets = [[-within], [-1], [0], [within], [within + self.parameters.comfort_lead]]
-            floors_c, ceilings_c = _set_points_at(programme, ends + np.array(offsets))
-            self._bands = programme, day, np.array([floors_c.max(axis=0), ceilings_c.min(axis=0)])
-        band_c = self._bands[2][:, into_day : into_day + count].copy()
-        floor_c = band_c[0]
-        ceiling_c = band_c[1]
-        floor_c[0] = max(floor_c.item(0), self.floor.value)
-        ceiling_c[0] = min(ceiling_c.item(0), self.ceiling.value)
-        return floor_c, np.maximum(ceiling_c, floor_c)
-
-
-def _set_points_at(programme: Programme, times: Instants) -> tuple[Floats, Floats]:
-    """For heating and for cooling. Past the programme's last day, that day repeats."""
-    last = programme.times[-1]
-    times = times - DAY * np.maximum(-((last - times - 1) // DAY), 0)
-    index = np.maximum(np.searchsorted(programme.times, times, side="right") - 1, 0)
-    return np.array(programme.heating_c)[index], np.array(programme.cooling_c)[index]
 
 
 def _read_plan(builder: PlanBuilder, reason: str, import_cap_kw: float | None) -> Plan:

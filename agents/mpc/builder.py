@@ -37,6 +37,7 @@ class PlanBuilder(ProblemBuilder):
         forecast: Forecast,
         prices: GridPrices,
         values_stores: bool,
+        keeps_margin: bool = True,
     ) -> None:
         problem.begin(horizon.first_slot, checked=False)
         self.problem = problem
@@ -49,6 +50,7 @@ class PlanBuilder(ProblemBuilder):
         self.forecast = forecast
         self.prices = prices
         self.values_stores = values_stores  # whether what is in store at the end is worth anything
+        self.keeps_margin = keeps_margin  # inside the comfort band
         self.electric_bus = problem.rows(0.0, 0.0)  # what is drawn, less what is supplied
         self.spare_kw: Values = 0.0  # what the generators can give, less the fixed load
         self.most_forced_kw = 0.0  # no less than the loads that cannot be shed ever draw

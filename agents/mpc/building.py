@@ -15,6 +15,7 @@ from cosim.time import HOUR
 
 from ..common.devices import room_sensors, space_heat_pump
 from .builder import PlanBuilder
+from .comfort import comfort_margin_k
 from .excitation import HeatInput, TrainingData, excite, from_history
 from .forecast import FeedForecaster, Table
 from .horizon import Spacing
@@ -97,7 +98,7 @@ class Building:
         self._estimate = estimate
         self._context = context
         self._forecaster = forecaster
-        self._margin_k = parameters.comfort_margin_k
+        self._margin_k = comfort_margin_k(parameters, context)
         self._preheats = parameters.preheat
         self._sheet = context.datasheet(name, BuildingSheet)
         self._room_names = dict(
@@ -176,7 +177,7 @@ class Building:
         inputs = forecast.cached(_unheated).copy()
         inputs[HEAT] = forecast[GAINS]
         band_k = forecast[CEILING] - forecast[FLOOR]
-        margin_k = np.minimum(self._margin_k, band_k / _MARGINS_IN_BAND)
+        margin_k = np.minimum(self._margin_k * builder.keeps_margin, band_k / _MARGINS_IN_BAND)
         floor_c = forecast[FLOOR] + margin_k
         ceiling_c = forecast[CEILING] - margin_k
         responses = {season: kalman.response(spacing) for season, kalman in filters.items()}

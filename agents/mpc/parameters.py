@@ -40,14 +40,26 @@ class SupervisorParameters(Settings):
     knows_occupants: bool = setting(
         False, "Whether the MPC sees the occupants' true future, and not just their load profiles"
     )
-    comfort_margin_k: float = setting(
-        0.5, "Margin inside the comfort band to which the MPC plans", ge=0
+    comfort_margin_k: float | None = setting(
+        None,
+        "Margin inside the comfort band to which the MPC plans; by default the thermostat's "
+        "`margin_k`",
+        ge=0,
     )
     comfort_lead: Duration = setting(
         "1h", "Time by which the room is ready ahead of the thermostat's programme"
     )
     preheat: bool = setting(
         True, "Whether the MPC may store heat in the building, over the set point"
+    )
+    preheat_k: float = setting(
+        2.0, "How far past the day's set point the MPC may heat or cool on purpose", ge=0, le=20
+    )
+    start_cost: float | None = setting(
+        None,
+        "What the MPC takes a start of the compressor to cost, in lost heat and wear; by default "
+        "the dearest kWh of the plan for each 40 kW of rated heat",
+        ge=0,
     )
     hot_water_max_c: float | None = setting(
         None,

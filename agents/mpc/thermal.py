@@ -8,6 +8,7 @@ import numpy as np
 
 from cosim import Context, Floats
 from cosim.house.datasheets import CollectorSheet, TankSheet
+from cosim.house.messages import Plan
 from cosim.house.sun import irradiance_w_m2
 from cosim.planning import Forecaster, Level, Rows, Variables
 
@@ -187,6 +188,13 @@ class ThermalBlock:
             _limit_sum(builder, heater_duties, free_kw)
         if duties:
             duties.share_time()
+
+    def needs_backup(self, plan: Plan) -> bool:
+        """Whether a plan has an electric heater help the heat pump with the rooms."""
+        heater = self._heater
+        if not (self._pump and heater and heater.sheet.fuel == "electricity"):
+            return False
+        return any(plan.row(f"{heater.name}.space_kw") or ())
 
     def _flow_c(self, builder: PlanBuilder) -> Floats | None:
         points = self.emitter.points()

@@ -38,6 +38,12 @@ class PerformanceMap(Settings):
     cop: list[list[float]] = setting(
         ..., "Steady COP at 60 % of the output at full speed, with fans, pumps, pipes and defrost"
     )
+    loads: list[float] = setting(
+        [], "Shares of the output at full speed, rising, at which `cop_by_load` holds"
+    )
+    cop_by_load: list[list[list[float]]] = setting(
+        [], "A table like `cop` for each of `loads`; none if the COP is the same at any load"
+    )
 
 
 class CyclePoints(Settings):
