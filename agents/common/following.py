@@ -25,6 +25,13 @@ class PlanSchedule:
         rows = {name: row for name in names if (row := plan.row(name)) is not None}
         return cls(plan.times.tolist(), rows)
 
+    def slot_at(self, time: int) -> tuple[int | None, int]:
+        """The number of the slot that holds `time`, or None, and until when that stays so."""
+        index = bisect_right(self.times, time)
+        if index == len(self.times):
+            return None, NEVER
+        return index - 1 if index else None, self.times[index]
+
     def value(self, name: str, slot: int) -> float:
         """A signal's planned value in a slot; zero if the plan leaves the signal out."""
         return self.rows[name][slot] if name in self.rows else 0.0

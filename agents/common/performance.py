@@ -1,7 +1,5 @@
 """Reading a heat pump's datasheet."""
 
-from bisect import bisect_right
-
 from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
 
 DEFAULT_SOURCE_C = 7.0  # with no weather: the outdoor air of the rating point A7/W35
@@ -41,8 +39,25 @@ def at_supply(table: PerformanceMap, supply_c: float) -> tuple[list[float], list
 
 def interpolate(x: float, xs: list[float], ys: list[float]) -> float:
     """Linear between points and level beyond them."""
-    index = bisect_right(xs, x)
-    if index == 0 or index == len(xs):
-        return ys[-1] if index else ys[0]
-    share = (x - xs[index - 1]) / (xs[index] - xs[index - 1])
-    return ys[index - 1] + share * (ys[index] - ys[index - 1])
+    below, above, share = _between(x, xs)
+    return ys[below] + share * (ys[above] - ys[below])
+
+
+def cop_at(table: PerformanceMap, source_c: float, supply_c: float) -> float:
+    """The COP at one source and one supply temperature."""
+    below, above, share = _between(source_c, table.source_c)
+    cold_cop = interpolate(supply_c, table.supply_c, table.cop[below])
+    warm_cop = interpolate(supply_c, table.supply_c, table.cop[above])
+    return cold_cop + share * (warm_cop - cold_cop)
+
+
+def _between(x: float, xs: list[float]) -> tuple[int, int, float]:
+    """The points on either side of `x`, and its share of the way. A law cannot call `bisect`."""
+    if x < xs[0]:
+        return 0, 0, 0.0
+    if not x < xs[-1]:
+        return -1, -1, 0.0
+    above = 1
+    while xs[above] <= x:
+        above += 1
+    return above - 1, above, (x - xs[above - 1]) / (xs[above] - xs[above - 1])

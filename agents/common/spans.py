@@ -22,3 +22,10 @@ def span(day: dt.date, hours: tuple[int, int], zone: dt.tzinfo) -> Span:
 def overlap(first: Span, second: Span) -> int:
     """The microseconds that two spans share."""
     return max(min(first[1], second[1]) - max(first[0], second[0]), 0)
+
+
+def timer_at(now: int, step: int, spans: list[Span]) -> tuple[bool, int]:
+    """Whether any of the step that starts now lies in a span, and from when that may differ."""
+    is_on = any(overlap((now, now + step), each) for each in spans)
+    switches = [time for start, end in spans for time in (start - step + 1, end) if time > now]
+    return is_on, min(switches, default=NEVER)

@@ -1,18 +1,16 @@
 """The rules that keep the tap warm: thermostats, timers, and the weekly disinfection."""
 
-import datetime as dt
 import math
-from dataclasses import dataclass
-from functools import lru_cache
 
 from cosim import Context
-from cosim.house.messages import LegionellaCycle
-from cosim.time import DAY, HOUR, to_local, wall_clock
+from cosim.time import HOUR
 
 from ..common.devices import first_named, main_heater
 from ..common.immersion import full_tank_c, immersion_heater
-from ..common.spans import Span, overlap, span
+from ..common.spans import NEVER
+from .memory import HotWaterState
 from .parameters import ThermalParameters
+from .plan import Slot
 from .tanks import Heater, Pump, Tank
 
 # These temperatures, shares and times are our assumptions.
@@ -24,42 +22,12 @@ _HEATER_ON_UNDER_K = 3.0  # the heater of `surplus_only` switches on this far un
 _TIMED_BAND_K = 2.0  # within the timer's hours, reheating starts this far under the set point
 _CHARGING_K_PER_H = 15.0  # at which a heat pump warms the tank, unless the tap is at risk
 _IMMERSION_KW = 3.0  # of a usual element
-_DISINFECTION_TIMEOUT = 6 * HOUR  # the heater helps in its second half
+DISINFECTION_TIMEOUT = 6 * HOUR  # the heater helps in its second half
 
 
 def thermostat(is_on: bool, temperature_c: float, on_below_c: float, off_above_c: float) -> bool:
     """Whether a two-point thermostat is on."""
     return temperature_c < (off_above_c if is_on else on_below_c)
-
-
-class Timer:
-    """Some hours of each day, on the scenario's clock."""
-
-    def __init__(self, hours: list[tuple[int, int]], context: Context) -> None:
-        self._hours = hours
-        self._period = context.period
-        self._spans_around = lru_cache(maxsize=1)(self._find_spans)
-
-    def is_on(self, now: int) -> bool:
-        """Whether any of the step that starts now lies in those hours."""
-        step = now, now + self._period.step
-        return any(overlap(step, hours) for hours in self._spans_around(now // DAY))
-
-    def _find_spans(self, utc_day: int) -> list[Span]:
-        zone = self._period.zone
-        date = to_local(utc_day * DAY, zone).date()
-        days = [date + dt.timedelta(offset) for offset in range(-1, 3)]
-        return [span(day, hours, zone) for day in days for hours in self._hours]
-
-
-@dataclass
-class HotWaterState:
-    """What the hot water's thermostats and its disinfection remember."""
-
-    reheating: bool = False
-    heater_on: bool = False
-    last_hot_time: int = 0
-    disinfect_until_time: int | None = None
 
 
 class HotWater:
@@ -71,14 +39,16 @@ class HotWater:
     def __init__(
         self, tank: Tank, pump: Pump, parameters: ThermalParameters, context: Context
     ) -> None:
+        self.has_ended_disinfection = False  # a flag for the process
+        self.has_tank = tank.exists
         self._tank = tank
         self._pump = pump
         self._parameters = parameters
-        self._context = context
         self._step_h = context.period.step / HOUR
         self._draw = context.signal(f"{first_named('occupants', context)}.hot_water_kw", 0.0)
-        hours = parameters.hot_water_hours
-        self._timer = None if hours is None else Timer(hours, context)
+        self._band_k = parameters.hot_water_band_k
+        if parameters.hot_water_hours is not None:
+            self._band_k = min(self._band_k, _TIMED_BAND_K)
         self._bind_heaters(context)
         sheet = tank.sheet
         self._reserve_c = sheet.tap_c + _TOP_RESERVE_K
@@ -93,52 +63,41 @@ class HotWater:
         self._alone_c = goal_c - _HEATER_ON_UNDER_K, min(goal_c + _OFF_OVER_K, sheet.max_c)
 
     def _bind_heaters(self, context: Context) -> None:
-        main = main_heater(context)
+        main = main_heater(context) if self.has_tank else None
         has_surplus = context.on_bus("generation") and context.named("electric_manager")
         immersion = immersion_heater(context) if has_surplus or context.named("mpc") else None
-        heaters = {name: Heater(name, context) for name in (main, immersion) if name}
-        self.heaters = list(heaters.values())  # the main one first
+        self.main = Heater(main, context)
+        self.second = Heater(immersion if immersion != main else None, context)
+        self._diverter = self.main if immersion == main else self.second
+        self._diverts = bool(immersion and has_surplus)
         # An electric heater that also heats the rooms leaves them a part of its capacity.
         self._most_heater_kw = math.inf
-        if main and heaters[main].sheet.fuel == "electricity" and context.named("building"):
-            self._most_heater_kw = max(_IMMERSION_KW, heaters[main].sheet.capacity_kw / 3)
-        self._diverter = heaters[immersion] if immersion and has_surplus else None
+        if main and self.main.sheet.fuel == "electricity" and context.named("building"):
+            self._most_heater_kw = max(_IMMERSION_KW, self.main.sheet.capacity_kw / 3)
 
-    def keep(self, state: HotWaterState, now: int, planned_kw: list[float] | None) -> float:
-        """Set the heaters.
-
-        Args:
-            state: What the thermostats remember, which is brought up to date.
-            now: The step's start.
-            planned_kw: The plan's heat from each of `heaters`; None if there is no plan.
-
-        Returns:
-            The heat that is needed from the heat pump.
-        """
-        tank = self._tank
+    def keep(self, state: HotWaterState, slot: Slot, now: int) -> float:
+        """Set the heaters, and return the heat that is needed from the heat pump."""
         pump = self._pump
-        has_plan = planned_kw is not None
-        may_pump = pump.rated_kw > 0.0 and (has_plan or not self._parameters.surplus_only)
-        heater_kw = 0.0
+        mean_c = self._tank.mean.value
+        may_pump = pump.rated_kw > 0.0 and (slot.has_plan or not self._parameters.surplus_only)
         pump_kw = 0.0
         if may_pump:
-            pump_kw = self._reheat_by_pump(state, now, has_plan)
+            pump_kw = self._reheat_by_pump(state, slot)
             heater_kw = self._heat_outlet(state, self._backing_c)
         else:
             state.reheating = False
             if pump.rated_kw:
-                is_timed_out = self._timer and not self._timer.is_on(now)
-                limits_c = self._backing_c if is_timed_out else self._alone_c
+                limits_c = self._alone_c if slot.is_timer_on else self._backing_c
                 heater_kw = self._heat_outlet(state, limits_c)
             else:
-                heater_kw = self._reheat_by_heater(state, now, has_plan)
-        is_in_reach = may_pump and tank.mean.value < pump.hottest_c
-        if until := self._disinfecting_until(state, tank.mean.value, now):
+                heater_kw = self._reheat_by_heater(state, slot)
+        is_in_reach = may_pump and mean_c < pump.hottest_c
+        if self._disinfects(state, mean_c, now):
             enough_kw = self._enough_kw(self._parameters.legionella_c + _CLEARANCE_K)
-            pump_kw = min(self._charging_kw(has_plan), enough_kw)
-            if not is_in_reach or until - now < _DISINFECTION_TIMEOUT // 2:
+            pump_kw = min(self._charging_kw(slot), enough_kw)
+            if not is_in_reach or state.disinfect_until_time - now < DISINFECTION_TIMEOUT // 2:
                 heater_kw = enough_kw
-        self._set_heaters(heater_kw, planned_kw)
+        self._set_heaters(heater_kw, slot)
         return pump_kw if is_in_reach else 0.0
 
     def is_tap_at_risk(self) -> bool:
@@ -147,52 +106,53 @@ class HotWater:
 
     def divert(self, surplus_kw: float) -> None:
         """After `keep`: let the immersion heater turn surplus electricity into hot water."""
-        if heater := self._diverter:
+        if self._diverts:
+            heater = self._diverter
             room_kw = self._tank.heat_to_kwh(self._surplus_c) / self._step_h
             heat_kw = min(surplus_kw * heater.sheet.efficiency, heater.sheet.capacity_kw, room_kw)
             heater.demand.value = max(heater.demand.value, heat_kw)
 
-    def _set_heaters(self, needed_kw: float, planned_kw: list[float] | None) -> None:
+    def _set_heaters(self, needed_kw: float, slot: Slot) -> None:
         """The main heater gives what is needed, and each at least what is planned."""
-        has_room = self._tank.mean.value < self._tank.sheet.max_c
-        for number, heater in enumerate(self.heaters):
-            heat_kw = planned_kw[number] if planned_kw and has_room else 0.0
-            if number == 0:
-                heat_kw = max(heat_kw, min(needed_kw, heater.sheet.capacity_kw))
-            heater.demand.value = heat_kw
+        has_room = slot.has_plan and self._tank.mean.value < self._tank.sheet.max_c
+        main_kw = slot.main_heater_kw if has_room else 0.0
+        if needed_kw > main_kw:
+            main_kw = max(main_kw, min(needed_kw, self.main.sheet.capacity_kw))
+        self.main.demand.value = main_kw
+        self.second.demand.value = slot.second_heater_kw if has_room else 0.0
 
-    def _reheat_by_pump(self, state: HotWaterState, now: int, has_plan: bool) -> float:
+    def _reheat_by_pump(self, state: HotWaterState, slot: Slot) -> float:
         tank = self._tank
         top_c = tank.top.value
         reserve_c = self._reserve_c
-        if has_plan:
+        if slot.has_plan:
             # The heat pump only keeps the outlet warm; the plan does the rest.
             state.reheating = thermostat(state.reheating, top_c, reserve_c, reserve_c + _OFF_OVER_K)
         else:
             goal_c = min(self._goal_c, self._pump.hottest_c)
-            state.reheating = self._calls(state.reheating, now, tank.mean.value, goal_c, 0.0)
+            state.reheating = self._calls(state.reheating, slot, tank.mean.value, goal_c, 0.0)
         if not state.reheating:
             return 0.0
-        return min(self._charging_kw(has_plan), self._enough_kw(self._goal_c))
+        return min(self._charging_kw(slot), self._enough_kw(self._goal_c))
 
-    def _charging_kw(self, has_plan: bool) -> float:
+    def _charging_kw(self, slot: Slot) -> float:
         """Moderate power is the more efficient, but must not keep the tap waiting."""
-        return self._pump.rated_kw if has_plan or self.is_tap_at_risk() else self._gentle_kw
+        return self._pump.rated_kw if slot.has_plan or self.is_tap_at_risk() else self._gentle_kw
 
-    def _reheat_by_heater(self, state: HotWaterState, now: int, has_plan: bool) -> float:
+    def _reheat_by_heater(self, state: HotWaterState, slot: Slot) -> float:
         """A real thermostat answers a draw within the step, so this one counts the step's draw."""
         tank = self._tank
         drawn_k = self._draw.value * self._step_h / tank.heated_kwh_per_k
         goal_c = self._goal_c
-        if has_plan:
+        if slot.has_plan:
             state.heater_on = self._runs_low(state.heater_on, drawn_k)
         else:
             # The thermostat sits at the coil, where a draw cools half of the water twice as much.
             # With a diverter it reads the mean, which leaves more of the tank to the surplus.
             sensor_c = tank.coil.value - 2 * drawn_k
-            if self._diverter:
+            if self._diverts:
                 sensor_c = tank.heated_c() - drawn_k
-            state.heater_on = self._calls(state.heater_on, now, sensor_c, goal_c, drawn_k)
+            state.heater_on = self._calls(state.heater_on, slot, sensor_c, goal_c, drawn_k)
         if not state.heater_on:
             return 0.0
         water_c = (tank.coil.value + min(tank.top.value, goal_c)) / 2 - drawn_k
@@ -200,17 +160,18 @@ class HotWater:
         return min(needed_kw, self._most_heater_kw)
 
     def _heat_outlet(self, state: HotWaterState, limits_c: tuple[float, float]) -> float:
-        state.heater_on = thermostat(state.heater_on, self._tank.top.value, *limits_c)
+        state.heater_on = thermostat(
+            state.heater_on, self._tank.top.value, limits_c[0], limits_c[1]
+        )
         return self._enough_kw(self._goal_c) if state.heater_on else 0.0
 
-    def _calls(self, is_on: bool, now: int, sensor_c: float, goal_c: float, drawn_k: float) -> bool:
+    def _calls(
+        self, is_on: bool, slot: Slot, sensor_c: float, goal_c: float, drawn_k: float
+    ) -> bool:
         """Whether the main source heats, with no plan."""
-        band_k = self._parameters.hot_water_band_k
-        if self._timer:
-            if not self._timer.is_on(now):
-                return self._runs_low(is_on, drawn_k)
-            band_k = min(band_k, _TIMED_BAND_K)
-        is_cool = thermostat(is_on, sensor_c, goal_c - band_k, goal_c)
+        if not slot.is_timer_on:
+            return self._runs_low(is_on, drawn_k)
+        is_cool = thermostat(is_on, sensor_c, goal_c - self._band_k, goal_c)
         return is_cool or self._tank.top.value < self._reserve_c
 
     def _runs_low(self, is_on: bool, drawn_k: float) -> bool:
@@ -227,21 +188,16 @@ class HotWater:
         least_kwh = tank.sheet.heat_capacity_kwh_per_k * _CLEARANCE_K
         return max(tank.heat_to_kwh(goal_c + _CLEARANCE_K), least_kwh) / self._step_h
 
-    def _disinfecting_until(self, state: HotWaterState, mean_c: float, now: int) -> int | None:
-        until = state.disinfect_until_time
-        if reached := mean_c >= self._parameters.legionella_c:
+    def _disinfects(self, state: HotWaterState, mean_c: float, now: int) -> bool:
+        """Whether a disinfection goes on. It ends when the tank is hot enough, or time is up."""
+        is_hot = mean_c >= self._parameters.legionella_c
+        if is_hot:
             state.last_hot_time = now
-        if until is not None and (reached or now >= until):
-            state.disinfect_until_time = None
+        if state.disinfect_until_time == NEVER:
+            return False
+        if is_hot or now >= state.disinfect_until_time:
+            state.disinfect_until_time = NEVER
             state.last_hot_time = now
-            self._context.publish(LegionellaCycle(mean_c, reached))
-        return state.disinfect_until_time
-
-    def check_daily(self, state: HotWaterState) -> None:
-        """Disinfect if tomorrow would be over a week since the tank was last hot enough."""
-        context = self._context
-        zone = context.period.zone
-        if context.now + DAY - state.last_hot_time > 7 * DAY:
-            state.disinfect_until_time = context.now + _DISINFECTION_TIMEOUT
-        tomorrow = to_local(context.now, zone).date() + dt.timedelta(1)
-        context.alarm(wall_clock(tomorrow, self._parameters.legionella_time, zone), "legionella")
+            self.has_ended_disinfection = True
+            return False
+        return True

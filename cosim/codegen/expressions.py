@@ -3,7 +3,7 @@
 import ast
 import inspect
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from functools import cached_property
 from types import FunctionType, MethodType
 
@@ -29,6 +29,7 @@ from cosim.codegen.values import (
     scalar,
 )
 from cosim.errors import suggest
+from cosim.kernel.component import Signal
 
 Translate = Callable[[Unit, FunctionType, dict[str, Type]], Routine]
 
@@ -130,9 +131,12 @@ class Expressions:
         found = getattr(target, name)
         if found is self.scope.unit.model:
             return known(found, "self")
-        if path.startswith("self.") and isinstance(found, int | float | list | tuple):
+        path = self.scope.unit.path_of(found, path)
+        if not path.startswith(self.scope.unit.roots):
+            return self.scope.outer(found, path)
+        if isinstance(found, int | float | list | tuple) and not _holds_objects(found):
             return self.scope.unit.read(path, found)
-        return self.scope.outer(found, path)
+        return known(found, path)
 
     def _either(self, node: ast.BoolOp) -> Value:
         """`and` and `or` give one of their operands."""
@@ -266,6 +270,16 @@ class Expressions:
         if any(value.type is NONE for value in given.values()):
             raise Untranslatable(f"{name} is given None. Pass a number or a list")
         return given
+
+
+def _holds_objects(found: object) -> bool:
+    """Whether it is a list of objects that have attributes, such as devices."""
+    if not isinstance(found, list | tuple) or not found:
+        return False
+    return all(
+        isinstance(item, Signal) or hasattr(item, "__dict__") or is_dataclass(item)
+        for item in found
+    ) and not isinstance(found[0], int | float)
 
 
 def _choose(test: Value, yes: Value, no: Value) -> Value:

@@ -15,9 +15,9 @@ from cosim.codegen.values import (
     FLOAT,
     MIXED,
     WHOLE,
-    WHOLE_LIMIT,
     Scalar,
     Untranslatable,
+    is_exact,
     join_all,
     scalar,
     scalar_type,
@@ -54,7 +54,7 @@ def survey(path: str, start: object, declared: Kind | None) -> Attribute:
             "or evenly nested lists of numbers: float() and .tolist() convert from NumPy"
         )
     kind = scalar(join_all(filter(None, types.values())))
-    if kind is not FLOAT and any(isinstance(n, int) and abs(n) >= WHOLE_LIMIT for n in level):
+    if kind is not FLOAT and any(isinstance(n, int) and not is_exact(n) for n in level):
         raise Untranslatable(f"{path} holds a whole number beyond 2**53. Make it a float")
     return Attribute(path, start, declared, depth, FLOAT if declared == "input" else kind)
 
@@ -135,4 +135,4 @@ class Memory:
 
 
 def _is_whole(number: float) -> bool:
-    return abs(number) < WHOLE_LIMIT and number == int(number)
+    return is_exact(number) and number == int(number)

@@ -54,6 +54,10 @@ class Scope:
             kind = routine.variables.setdefault(name, UNKNOWN)
             if name in self.assigned:
                 return Value("0" if isinstance(kind, Known) else variable, kind)
+            if name in routine.loop_objects:
+                raise Untranslatable(
+                    f"'{name}' is an object from another turn of a loop. Use it within its turn"
+                )
             self.widened |= name not in routine.doubtful
             routine.doubtful.add(name)
             return Value(f"(require({self.site}, has_{variable}, UNBOUND), {variable})", kind)
@@ -79,7 +83,7 @@ class Scope:
     def store(self, name: str, value: Value) -> str:
         before = self.routine.variables.get(name)
         kind = self.routine.variables[name] = join(before or UNKNOWN, value.type)
-        self.widened |= before is not None and kind != before
+        self.widened |= before is not None and kind != before and not isinstance(kind, Known)
         self.assigned.add(name)
         variable = self.names.of(name)
         flag = f" has_{variable} = 1;" if name in self.routine.doubtful else ""

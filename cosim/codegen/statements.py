@@ -51,6 +51,11 @@ def translate_function(unit: Unit, function: FunctionType, parameters: dict[str,
     return routine
 
 
+def _is_number(owner: object, name: str) -> bool:
+    is_property = isinstance(getattr(type(owner), name, None), property)
+    return not is_property and isinstance(getattr(owner, name, None), int | float)
+
+
 class _Body:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
@@ -125,6 +130,10 @@ class _Body:
                 self._update(node)
             case ast.If():
                 return self._branch(node)
+            case ast.For(iter=ast.Name() | ast.Attribute() as source, orelse=[]) if (
+                objects := self.scope.unit.objects_in(value(source))
+            ) is not None:
+                self._unroll(node, objects)
             case ast.While(orelse=[]) | ast.For(orelse=[]):
                 self._loop(node)
             case ast.Break() | ast.Continue():
@@ -172,6 +181,8 @@ class _Body:
             case ast.Attribute(owner, name):
                 kind = self.expressions.value(owner).type
                 path = f"{kind.path}.{name}" if isinstance(kind, Known) else ast.unparse(target)
+                if isinstance(kind, Known) and _is_number(kind.target, name):
+                    scope.unit.read(path, getattr(kind.target, name))  # the step may only write it
                 scope.unit.note_write(path, 0, value)
                 self._write(scope.unit.identifier(path), value)
             case ast.Subscript(items, position):
@@ -238,6 +249,29 @@ class _Body:
         self._emit("}")
         scope.assigned = set.intersection(*outcomes) if outcomes else before
         return bool(outcomes)
+
+    def _unroll(self, node: ast.For, objects: list[Value]) -> None:
+        """Objects exist only while translating, so each gets its own copy of the loop's body."""
+        scope = self.scope
+        variables = scope.routine.variables
+        before = scope.assigned
+        at = scope.temporary(INT).code
+        self._emit(f"for ({at} = 0; {at} < {len(objects)}; {at}++) {{")
+        self.depth += 1
+        for index, item in enumerate(objects):
+            scope.assigned = set(before)
+            outside = dict(variables)
+            self._emit(f"if ({at} == {index}) {{")
+            self._assign(node.target, item)
+            self._block(node.body)
+            self._emit("}")
+            for name, kind in variables.items():
+                if isinstance(kind, Known) and kind != outside.get(name):
+                    variables[name] = UNKNOWN
+                    scope.routine.loop_objects.add(name)
+        self.depth -= 1
+        self._emit("}")
+        scope.assigned = before
 
     def _loop(self, node: ast.While | ast.For) -> None:
         scope = self.scope

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from importlib import resources
 from types import FunctionType
 
-from cosim.codegen.memory import Attribute, Memory
+from cosim.codegen.memory import Attribute, Memory, survey
 from cosim.codegen.statements import translate_function
 from cosim.codegen.unit import Routine, Unit
-from cosim.codegen.values import FLOAT, Untranslatable, known
+from cosim.codegen.values import FLOAT, Type, Untranslatable, known
 from cosim.errors import InputError
 from cosim.kernel.model import Model, port_places
 from cosim.kernel.ports import Port
@@ -50,7 +50,10 @@ def translate(model: Model) -> Program:
         raise InputError(f"{type(model).__name__} needs a plain method `def step(self, dt)`.")
     try:
         unit = Unit(model)
-        entry = _translate_step(unit, step)
+        for name, variable in model.variables.items():
+            path = f"self.{name}"
+            unit.attributes[path] = survey(path, getattr(model, name), variable.kind)
+        entry = translate_step(unit, step, (known(model, "self").type, FLOAT))
         memory = Memory(list(unit.attributes.values()))
         ports = [
             (port, memory.cell(unit.attributes[f"self.{name}"], index))
@@ -58,23 +61,21 @@ def translate(model: Model) -> Program:
         ]
     except Untranslatable as error:
         raise error.at(f"{step.__code__.co_filename}:{step.__code__.co_firstlineno}") from None
-    return Program(_code(unit, entry), memory, unit.attributes, ports, list(unit.sites))
+    return Program(program_code(unit, entry), memory, unit.attributes, ports, list(unit.sites))
 
 
-def _translate_step(unit: Unit, step: FunctionType) -> Routine:
+def translate_step(unit: Unit, step: FunctionType, arguments: tuple[Type, ...]) -> Routine:
     """Start over whenever an assignment has widened the type of an attribute."""
-    owner, duration = step.__code__.co_varnames[:2]
+    parameters = dict(zip(step.__code__.co_varnames, arguments, strict=False))
     while True:
         unit.widened = False
         unit.finished = []
-        entry = translate_function(
-            unit, step, {owner: known(unit.model, "self").type, duration: FLOAT}
-        )
+        entry = translate_function(unit, step, parameters)
         if not unit.widened:
             return entry
 
 
-def _code(unit: Unit, entry: Routine) -> str:
+def program_code(unit: Unit, entry: Routine) -> str:
     places = [f"    {unit.identifier(path)} = {a.place}," for path, a in unit.attributes.items()]
     parts = [
         "/* Where each attribute is: in the values, or for a list in the lists. */",

@@ -6,6 +6,7 @@ from types import FunctionType
 from cosim.codegen.memory import Attribute, survey
 from cosim.codegen.values import (
     UNKNOWN,
+    Known,
     ListType,
     Names,
     Type,
@@ -14,9 +15,9 @@ from cosim.codegen.values import (
     from_cell,
     join,
     join_all,
+    known,
     scalar,
 )
-from cosim.kernel.model import Model
 
 
 @dataclass(eq=False)
@@ -29,6 +30,7 @@ class Routine:
     variables: dict[str, Type]
     result: Type = UNKNOWN
     doubtful: set[str] = field(default_factory=set)  # variables that may be read unassigned
+    loop_objects: set[str] = field(default_factory=set)  # variables that last one turn of a loop
     writes: bool = False
     text: str = ""  # its C, once no type in it widens any more
 
@@ -36,7 +38,9 @@ class Routine:
 class Unit:
     """The attributes, routines and sites that a model's step reaches."""
 
-    def __init__(self, model: Model) -> None:
+    roots: tuple[str, ...] = ("self.",)  # the numbers on these paths are data, and not in the code
+
+    def __init__(self, model: object) -> None:
         self.model = model
         self.attributes: dict[str, Attribute] = {}
         self.routines: dict[tuple[FunctionType, tuple[Type, ...]], Routine] = {}
@@ -47,9 +51,18 @@ class Unit:
         self.widened = False
         self.attribute_names = Names("attr_")
         self.routine_names = Names("py_")
-        for name, variable in model.variables.items():
-            path = f"self.{name}"
-            self.attributes[path] = survey(path, getattr(model, name), variable.kind)
+
+    def path_of(self, target: object, path: str) -> str:
+        """The one path by which to know what `path` leads to."""
+        return path
+
+    def objects_in(self, sequence: Value) -> list[Value] | None:
+        """The items of a list of objects. None for anything else."""
+        kind = sequence.type
+        if not isinstance(kind, Known) or not isinstance(kind.target, list | tuple):
+            return None
+        items = enumerate(kind.target)
+        return [known(item, self.path_of(item, f"{kind.path}[{index}]")) for index, item in items]
 
     def identifier(self, path: str) -> str:
         return self.attribute_names.of(path.removeprefix("self."), path)

@@ -9,6 +9,12 @@ from enum import Enum, auto
 from cosim.errors import InputError
 
 WHOLE_LIMIT = 2**53
+_NEVER = 2**62  # the agents' instant after every run; a double holds it exactly
+
+
+def is_exact(whole: float) -> bool:
+    """Whether C may store and compare a whole number. Sums must stay below `WHOLE_LIMIT`."""
+    return abs(whole) < WHOLE_LIMIT or abs(whole) == _NEVER
 
 
 class Untranslatable(Exception):
@@ -81,7 +87,7 @@ def real_literal(number: float) -> str:
 def literal(number: float) -> Value:
     if isinstance(number, float):
         code = real_literal(number)
-    elif abs(number) < WHOLE_LIMIT:
+    elif is_exact(number):
         code = str(int(number))
     else:
         raise Untranslatable("whole numbers must stay below 2**53. Write this one as a float")
