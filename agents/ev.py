@@ -3,12 +3,12 @@
 import datetime as dt
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import count, islice
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 from cosim import Agent, Context, InputError, Phase, Settings, setting, suggest
 from cosim.house.datasheets import EvSheet
-from cosim.house.messages import EvArrived, EvDeparted
+from cosim.house.messages import EvArrived, EvDeparted, EvTrips
 from cosim.settings import Days, Duration, Hours, TimeOfDay
 from cosim.time import DAY, HOUR, MINUTE, SECOND, to_local, wall_clock
 
@@ -18,6 +18,7 @@ from .common.spans import overlap, span
 _DEFAULT_TARGET = 0.8  # of the capacity: our assumption
 _NEGLIGIBLE_KWH = 1e-6
 _DAYS_SEARCHED = 60  # for the next trip, without holidays, which may take its weekday many times
+_DAYS_TOLD = 16  # of trips after the next, which is more than the longest horizon of a plan
 
 
 class Trip(Settings):
@@ -111,7 +112,7 @@ class Driver(Agent):
         self.plugged = context.command(f"{self.vehicle}.plugged_share", optional=True)
         self.driving = context.command(f"{self.vehicle}.driving_kw", optional=True)
         self.holidays = household_holidays(context)
-        self._journeys = lru_cache(maxsize=16)(self._journeys_on)
+        self._journeys = lru_cache(maxsize=4 * _DAYS_TOLD)(self._journeys_on)
         context.every(Phase.EVENTS, self._drive)
 
     def start(self) -> None:
@@ -120,6 +121,7 @@ class Driver(Agent):
         now = self.context.now
         journey = self._next_journey(now)
         self.memory = self.Memory(*journey)
+        self._tell_trips(journey.departure)
         if journey.departure <= now:
             self.context.alarm(journey.arrival, "arrive")
         else:
@@ -138,7 +140,34 @@ class Driver(Agent):
             self.memory = self.Memory(
                 *journey._replace(departure=max(journey.departure, context.now))
             )
+            self._tell_trips(journey.departure)
             self._plug_in()
+
+    def _tell_trips(self, first_departure: int) -> None:
+        """Publish the usual trips from one on. Of two that overlap, the second starts late."""
+        parameters = self.parameters
+        context = self.context
+        first_day = to_local(first_departure, context.period.zone).date()
+        days = (first_day + dt.timedelta(n) for n in range(_DAYS_TOLD))
+        usual = (self._journeys(day, True) for day in days if day not in self.holidays)
+        told: list[Journey] = []
+        for journey in chain.from_iterable(usual):
+            back = told[-1].arrival if told else first_departure - 1
+            if journey.departure >= first_departure and journey.arrival > back:
+                told.append(journey._replace(departure=max(journey.departure, back)))
+        last_departure = told[-1].departure if told else context.now
+        trips = EvTrips(
+            str(self.vehicle),
+            [journey.departure for journey in told],
+            [journey.arrival for journey in told],
+            [journey.energy_kwh for journey in told],
+            [journey.target_kwh for journey in told],
+            self._spans_until(last_departure, parameters.forbidden_hours),
+            parameters.unbroken,
+            parameters.return_spread / HOUR,
+            parameters.energy_spread,
+        )
+        context.publish(trips)
 
     def _plug_in(self) -> None:
         memory = self.memory
@@ -147,17 +176,17 @@ class Driver(Agent):
             str(self.vehicle),
             memory.departure,
             memory.target_kwh,
-            self._during_stay(parameters.forbidden_hours),
-            self._during_stay([parameters.timer]) if parameters.timer else None,
+            self._spans_until(memory.departure, parameters.forbidden_hours),
+            self._spans_until(memory.departure, [parameters.timer]) if parameters.timer else None,
             parameters.unbroken,
             self.energy.value,
         )
         self.context.publish(stay)
         self.context.alarm(memory.departure, "depart")
 
-    def _during_stay(self, hours: list[Hours]) -> list[tuple[int, int]]:
+    def _spans_until(self, end: int, hours: list[Hours]) -> list[tuple[int, int]]:
         zone = self.context.period.zone
-        stay = self.context.now, self.memory.departure
+        stay = self.context.now, end
         first, last = (to_local(time, zone) for time in stay)
         days = [first.date() + dt.timedelta(n) for n in range(-1, (last - first).days + 2)]
         spans = sorted(span(day, each, zone) for day in days for each in hours)
@@ -190,21 +219,25 @@ class Driver(Agent):
         today = to_local(now, self.context.period.zone).date()
         at_home = (day for n in count(-1) if (day := today + dt.timedelta(n)) not in self.holidays)
         for day in islice(at_home, _DAYS_SEARCHED):
-            for journey in self._journeys(day):
+            for journey in self._journeys(day, False):
                 if journey.arrival > now and (after is None or journey.departure > after):
                     return journey
         never = max(self.context.period.end, now) + DAY
         return Journey(never, never + DAY, 0.0, self.target_kwh)
 
-    def _journeys_on(self, day: dt.date) -> list[Journey]:
+    def _journeys_on(self, day: dt.date, as_usual: bool) -> list[Journey]:
+        """Those that start on a day: by the schedule, or as they will really be."""
         parameters = self.parameters
         journeys = []
         for number, trip in enumerate(parameters.trips):
             if day.weekday() in trip.days:
-                late, extra = self.context.random(f"trip {number}", day.toordinal()).normal(size=2)
                 departure, arrival = span(day, trip.away, self.context.period.zone)
-                arrival += round(late * parameters.return_spread / SECOND) * SECOND
-                energy_kwh = trip.energy_kwh * max(1.0 + parameters.energy_spread * float(extra), 0)
+                energy_kwh = trip.energy_kwh
+                if not as_usual:
+                    stream = self.context.random(f"trip {number}", day.toordinal())
+                    late, extra = stream.normal(size=2)
+                    arrival += round(late * parameters.return_spread / SECOND) * SECOND
+                    energy_kwh *= max(1.0 + parameters.energy_spread * float(extra), 0)
                 target_kwh = self.target_kwh if trip.target_kwh is None else trip.target_kwh
                 arrival = max(arrival, departure + MINUTE)
                 journeys.append(Journey(departure, arrival, energy_kwh, target_kwh))

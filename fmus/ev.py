@@ -86,6 +86,7 @@ class Ev(Cells):
             **sheet.model_dump(),
             min_charge_kw=self.min_charge_kw,
             taper_kwh=taper_kwh if self.taper_per_h > 0.0 else None,
+            power_when_full=_POWER_WHEN_FULL,
         )
 
     def step(self, dt: float) -> None:

@@ -12,6 +12,7 @@ from cosim.house.messages import (
     ApplianceStarted,
     EvArrived,
     EvDeparted,
+    EvTrips,
     Fallback,
     Foresight,
     ForesightRequest,
@@ -37,6 +38,7 @@ from .plug_ins import PlugInBlock, warn_of_unplanned
 from .profiles import LoadProfiles
 from .swarm import Swarm
 from .thermal import HOT_WATER_DEMAND, ThermalBlock
+from .trips import Itinerary
 
 LOAD = "other.load_kw"  # the net demand of all that has no block
 
@@ -74,6 +76,7 @@ class Supervisor(Agent):
         waiting: list[ApplianceRequested] = field(default_factory=list)
         running: list[ApplianceStarted] = field(default_factory=list)
         basis: Basis | None = None  # from a checkpoint until the next plan
+        itineraries: dict[str, Itinerary] = field(default_factory=dict)
 
     memory: Memory
 
@@ -97,6 +100,7 @@ class Supervisor(Agent):
             context.subscribe(PastWeek, self._learn_past)
         context.subscribe(EvArrived, self._car_arrives)
         context.subscribe(EvDeparted, self._car_leaves)
+        context.subscribe(EvTrips, self._learn_trips)
         if context.named("appliances"):
             context.subscribe(ApplianceRequested, self._job_requested)
             context.subscribe(ApplianceStarted, self._job_started)
@@ -119,7 +123,11 @@ class Supervisor(Agent):
             for name in context.named(role.name) if role.block else ():
                 self.blocks.append(self._block_of(name, role))
                 planned.append(name)
-        self.blocks += [EvBlock(n, lambda: self.memory.stays, context) for n in context.named("ev")]
+        self.cars = {name: context.signal(f"{name}.energy_kwh") for name in context.named("ev")}
+        self.blocks += [
+            EvBlock(name, lambda: (self.memory.stays, self.memory.itineraries), context)
+            for name in self.cars
+        ]
         if context.named("appliances"):
             self.blocks.append(ApplianceBlock(lambda: (self.memory.waiting, self.memory.running)))
         return planned
@@ -172,6 +180,14 @@ class Supervisor(Agent):
 
     def _car_leaves(self, departure: EvDeparted) -> None:
         self.memory.stays.pop(departure.ev, None)
+        if itinerary := self.memory.itineraries.get(departure.ev):
+            itinerary.seen_time = self.context.now
+            itinerary.seen_kwh = departure.energy_kwh
+
+    def _learn_trips(self, trips: EvTrips) -> None:
+        if trips.ev in self.cars:
+            held_kwh = self.cars[trips.ev].value
+            self.memory.itineraries[trips.ev] = Itinerary(trips, self.context.now, held_kwh)
 
     def _job_requested(self, job: ApplianceRequested) -> None:
         self.memory.waiting.append(job)

@@ -1,7 +1,8 @@
 """The blocks of cars and appliances."""
 
+from bisect import bisect_left
 from collections.abc import Callable
-from itertools import pairwise
+from math import inf
 
 import numpy as np
 
@@ -9,95 +10,157 @@ from cosim import Context, Floats, Instants
 from cosim.house.datasheets import EvSheet
 from cosim.house.messages import ApplianceRequested, ApplianceStarted, EvArrived
 from cosim.planning import Level, Prices, Variables, add_storage
-from cosim.time import HOUR
+from cosim.time import DAY, HOUR
 
+from ..common.spans import Span
 from .builder import PlanBuilder
-from .horizon import Horizon, Spacing
+from .horizon import TIE_BREAK, Horizon, Spacing
+from .taper import taper_line, taper_start_kwh
 from .tasks import Starts, Task, add_split, add_unbroken, choose_start
+from .trips import Itinerary, Stay, content_on_return_kwh, expected_stays
 
 # These weights and shares are our assumptions.
 _TARGET_PENALTY = 10.0  # per kWh that a car leaves without
 _PEAK_KW_PER_KWH = 4  # what a kWh in a quarter of an hour adds to the peak
 _SPARE_TIME = HOUR // 2  # under a peak charge, a car is planned to be ready this early
+_LOOK_PAST = DAY // 2  # a stay that begins so long after the horizon still bears on its end
+_LONG_STAY = 6 * HOUR  # one that a late return does not put at risk
 _USABLE_LATER = 0.8  # of the charging that is possible between the horizon and the departure
 _STORED_VALUE = 0.9  # of the cheapest way to replace what the car holds at the horizon's end
 
 
 class EvBlock:
-    """The present stay. The supervisor knows nothing of the next until the car is back."""
+    """A car over its present stay, and over the later ones that its driver's schedule holds."""
 
     def __init__(
-        self, name: str, stays: Callable[[], dict[str, EvArrived]], context: Context
+        self,
+        name: str,
+        known: Callable[[], tuple[dict[str, EvArrived], dict[str, Itinerary]]],
+        context: Context,
     ) -> None:
         self._name = name
-        self._stays = stays
+        self._known = known
         self._sheet = context.datasheet(name, EvSheet)
         self._energy = context.signal(f"{name}.energy_kwh")
 
     def add_to(self, builder: PlanBuilder) -> None:
-        """Add the car as it is now: away, charged in one piece, or charged freely."""
-        stay = self._stays().get(self._name)
-        if stay is None:
+        """Add the car: with no stay in sight, charged in one piece, or charged freely."""
+        name = self._name
+        horizon = builder.horizon
+        present_stays, itineraries = self._known()
+        present = present_stays.get(name)
+        itinerary = itineraries.get(name)
+        until = horizon.end + (_LOOK_PAST if builder.values_stores else 0)
+        stays = expected_stays(horizon.start, until, present, itinerary)
+        held_kwh = self._energy.value
+        if itinerary and not present:
+            held_kwh = content_on_return_kwh(itinerary)
+        if not stays:
             slots = builder.problem.slots
-            held_kwh = self._energy.value
-            builder.show_values(f"{self._name}.power_kw", lambda: np.zeros(slots))
-            builder.show_values(f"{self._name}.energy_kwh", lambda: np.full(slots, held_kwh))
-        elif stay.unbroken:
-            self._add_unbroken(builder, stay)
+            builder.show_values(f"{name}.power_kw", lambda: np.zeros(slots))
+            builder.show_values(f"{name}.energy_kwh", lambda: np.full(slots, held_kwh))
+        elif present and present.unbroken:
+            self._add_unbroken(builder, present, held_kwh)
+        elif itinerary and not present and itinerary.trips.unbroken:
+            stay = stays[0]
+            closed = sorted([(horizon.start, stay.arrival), *itinerary.trips.forbidden_times])
+            coming = EvArrived(name, stay.departure, stay.target_kwh, closed, None, True, held_kwh)
+            self._add_unbroken(builder, coming, held_kwh)
         else:
-            self._add_free(builder, stay)
+            self._add_free(builder, stays, held_kwh)
 
-    def _add_free(self, builder: PlanBuilder, stay: EvArrived) -> None:
+    def _add_free(self, builder: PlanBuilder, stays: list[Stay], held_kwh: float) -> None:
         sheet = self._sheet
         prices = builder.prices
-        energy = self._add_content(builder, stay)
-        share = _allowed_share(stay, builder.horizon)
+        horizon = builder.horizon
+        share, targets_kwh, driven_kwh = self._by_slot(builder, stays)
+        energy = self._add_content(builder, held_kwh, targets_kwh, driven_kwh)
         # The slot's balance offers it the sun of the minutes in which it is away, too.
         bought = (1.0 - share) * builder.spacing.cached(_cost_of_buying, prices)
         cost = builder.sooner + bought * np.heaviside(builder.spare_kw, 0.0)
-        add_storage(builder, self._name, sheet, energy, self._energy.value, cost, share)
+        long_stays = [s.arrival for s in stays if s.departure - s.arrival >= _LONG_STAY]
+        if wait := max([s - horizon.start for s in long_stays if s < horizon.end], default=0):
+            cost += builder.spacing.cached(_cost_of_haste, wait)
+        charge = add_storage(builder, self._name, sheet, energy, held_kwh, cost, share, driven_kwh)
+        if taper_start_kwh(sheet) < inf:
+            # The charger holds one power through a slot, so the car must still take it at the end.
+            per_h, asymptote_kwh = taper_line(sheet)
+            slope = per_h * share
+            taper = builder.problem.rows(-inf, slope * asymptote_kwh)
+            builder.problem.add(taper, charge, 1.0)
+            for variables, sign in energy.terms:
+                builder.problem.add(taper, variables, sign * slope)
         value = _STORED_VALUE * prices.low_buy / sheet.charge_efficiency
         if sheet.discharge_kw:
             given_back = prices.stored_value(sheet.discharge_efficiency, sheet.wear_per_kwh)
             value = min(value, given_back) if given_back else value
         builder.value_at_end(energy, value)
 
-    def _add_content(self, builder: PlanBuilder, stay: EvArrived) -> Level:
-        """Its floor is hard, and rises at the departure to a target that is soft."""
+    def _by_slot(self, builder: PlanBuilder, stays: list[Stay]) -> tuple[Floats, Floats, Floats]:
+        """The share of each slot that is open to charging, its target, and the energy driven.
+
+        A target holds at the end of the departure's slot. The trip's energy goes in the next, and
+        the next stay begins no sooner. Targets past the horizon become one for its end.
+        """
+        sheet = self._sheet
+        horizon = builder.horizon
+        edges = horizon.edges.tolist()
+        last = builder.problem.slots - 1
+        targets_kwh = np.full(last + 1, -inf)
+        driven_kwh = np.zeros(last + 1)
+        spans = []
+        opens = horizon.start
+        later_kwh = 0.0  # what can be charged past the horizon, less what is driven there
+        for stay in stays:
+            for start, end in stay.open_spans:
+                if (start_inside := max(start, opens)) < (end_inside := min(end, horizon.end)):
+                    spans.append((start_inside - horizon.start, end_inside - horizon.start))
+                later_h = max(end - max(start, horizon.end), 0) / HOUR
+                later_kwh += _USABLE_LATER * later_h * sheet.charge_kw * sheet.charge_efficiency
+            wanted_kwh = max(min(stay.target_kwh + stay.margin_kwh, sheet.max_kwh), stay.target_kwh)
+            wanted_kwh = min(wanted_kwh - later_kwh, sheet.capacity_kwh)
+            # A charger that falls behind goes to full power, whatever that does to the peak.
+            for early in (_SPARE_TIME, 0) if builder.prices.per_peak_kw else (0,):
+                due = min(bisect_left(edges, max(stay.departure - early, opens + 1), 1) - 1, last)
+                targets_kwh[due] = max(targets_kwh.item(due), wanted_kwh)
+            if due < last:
+                driven_kwh[due + 1] += stay.trip_kwh
+            else:
+                later_kwh -= stay.trip_kwh
+            opens = edges[due + 1]
+        return builder.spacing.cached(_share_of, tuple(spans)), targets_kwh, driven_kwh
+
+    def _add_content(
+        self, builder: PlanBuilder, held_kwh: float, targets_kwh: Floats, driven_kwh: Floats
+    ) -> Level:
+        """Its floor is hard, and rises at each departure to a target that is soft."""
         sheet = self._sheet
         problem = builder.problem
-        start_kwh = self._energy.value
-        floor_kwh = min(sheet.min_kwh, start_kwh)
-        later_h = stay.allowed(builder.horizon.end, stay.departure_time) / HOUR
-        later_kwh = _USABLE_LATER * later_h * sheet.charge_kw * sheet.charge_efficiency
-        needed_kwh = stay.target_kwh - later_kwh
-        rise_kwh = np.zeros(problem.slots)
-        # A charger that falls behind goes to full power, whatever that does to the peak.
-        for early in (0, _SPARE_TIME) if builder.prices.per_peak_kw else (0,):
-            due = int(builder.times[1:].searchsorted(stay.departure_time - early))
-            rise_kwh[min(due, problem.slots - 1)] = max(needed_kwh - floor_kwh, 0.0)
-        ceiling_kwh = max(sheet.max_kwh, start_kwh, needed_kwh)
+        floor_kwh = np.minimum(sheet.min_kwh, held_kwh - driven_kwh.cumsum())
+        lowest_kwh = np.maximum(floor_kwh, targets_kwh)
+        ceiling_kwh = np.maximum(lowest_kwh, max(sheet.max_kwh, held_kwh))
         penalty = _TARGET_PENALTY + _PEAK_KW_PER_KWH * builder.prices.per_peak_kw
-        energy = problem.level(floor_kwh + rise_kwh, ceiling_kwh, penalty)
+        energy = problem.level(lowest_kwh, np.maximum.accumulate(ceiling_kwh), penalty)
         short = energy.under
         assert short is not None
-        problem.upper(short)[:] = rise_kwh
+        problem.upper(short)[:] = lowest_kwh - floor_kwh
         builder.show_missed(f"{self._name} target, kWh", lambda: max(problem[short].tolist()))
         return energy
 
-    def _add_unbroken(self, builder: PlanBuilder, stay: EvArrived) -> None:
+    def _add_unbroken(self, builder: PlanBuilder, stay: EvArrived, held_kwh: float) -> None:
+        """Such charging ends at the stay's target, so it can do nothing for a later stay."""
         name = self._name
         sheet = self._sheet
         problem = builder.problem
-        held_kwh = self._energy.value
-        choice, each_kw = add_unbroken(builder, Task.of_stay(stay, held_kwh, sheet, builder.times))
+        task = Task.of_stay(stay, held_kwh, sheet, builder.times)
+        choice, each_kw = add_unbroken(builder, task)
         each_kwh = sheet.charge_efficiency * builder.hours[:, None] * each_kw
         builder.show_values(f"{name}.power_kw", lambda: each_kw @ problem[choice])
         builder.show_values(
             f"{name}.energy_kwh", lambda: held_kwh + np.cumsum(each_kwh @ problem[choice])
         )
         left_h = stay.allowed(builder.horizon.start, stay.departure_time) / HOUR
-        most_kwh = held_kwh + left_h * sheet.charge_kw * sheet.charge_efficiency
+        most_kwh = held_kwh + left_h * task.power_kw * sheet.charge_efficiency
         builder.show_missed(f"{name} target, kWh", lambda: stay.target_kwh - most_kwh)
 
 
@@ -106,12 +169,15 @@ def _cost_of_buying(spacing: Spacing, prices: Prices) -> Floats:
     return np.maximum(prices.buy - prices.sell, 0.0) * spacing.hours
 
 
-def _allowed_share(stay: EvArrived, horizon: Horizon) -> Floats:
-    if not stay.forbidden_times:
-        return _share_until(stay.departure_time, horizon)
-    allowed = np.array([stay.allowed(*slot) for slot in pairwise(horizon.edges.tolist())])
-    share: Floats = allowed / np.maximum(np.diff(horizon.edges), 1)
-    return share
+def _cost_of_haste(spacing: Spacing, wait: int) -> Floats:
+    """A tie-break: what can wait for a long stay does, since the sun may yet give it."""
+    return TIE_BREAK * len(spacing.hours) * spacing.hours * (spacing.offsets[1:] <= wait)
+
+
+def _share_of(spacing: Spacing, spans: tuple[Span, ...]) -> Floats:
+    """The share of each slot that lies in some spans, which are counted from the plan's start."""
+    shares = (_first_share(spacing, end) - _first_share(spacing, start) for start, end in spans)
+    return sum(shares, np.zeros(len(spacing.hours)))
 
 
 def _share_until(end: int, horizon: Horizon) -> Floats:

@@ -14,6 +14,8 @@ from cosim.time import HOUR, SECOND
 from ..common.spans import Span
 from .builder import PlanBuilder
 from .horizon import TIE_BREAK
+from .taper import hours_to_charge, taper_start_kwh
+from .trips import open_spans
 
 
 @dataclass(frozen=True)
@@ -39,21 +41,17 @@ class Task:
 
     @classmethod
     def of_stay(cls, stay: EvArrived, held_kwh: float, sheet: EvSheet, edges: Instants) -> "Task":
-        """The charging at full power that brings a car to its target."""
-        spans = []
-        free_from = int(edges[0])
-        for first, last in [*stay.forbidden_times, (stay.departure_time, stay.departure_time)]:
-            spans.append((free_from, min(first, stay.departure_time)))
-            free_from = max(free_from, last)
+        """The charging that brings a car to its target, at the mean power that its taper allows."""
+        spans = open_spans(int(edges[0]), stay.departure_time, stay.forbidden_times)
         spans = _within(spans, edges)
         clock = _clock(spans, edges)
-        stored_kw = sheet.charge_kw * sheet.charge_efficiency
-        hours = max(stay.target_kwh - held_kwh, 0.0) / stored_kw if stored_kw else 0.0
+        hours = hours_to_charge(held_kwh, stay.target_kwh, sheet)
+        power_kw = sheet.charge_kw
+        if hours and stay.target_kwh > taper_start_kwh(sheet):
+            power_kw = (stay.target_kwh - held_kwh) / (sheet.charge_efficiency * hours)
         duration = min(round(hours * HOUR), int(clock[-1]))
         begun = stay.must_go_on(held_kwh)
-        return cls(
-            stay.ev, sheet.charge_kw, not stay.unbroken, spans, edges, clock, duration, begun
-        )
+        return cls(stay.ev, power_kw, not stay.unbroken, spans, edges, clock, duration, begun)
 
     @property
     def free_time(self) -> Instants:

@@ -12,6 +12,7 @@ __all__ = [
     "Correction",
     "EvArrived",
     "EvDeparted",
+    "EvTrips",
     "Fallback",
     "Foresight",
     "ForesightRequest",
@@ -318,6 +319,33 @@ class EvDeparted(Message):
     ev: str
     energy_kwh: float
     shortfall_kwh: float
+
+
+@dataclass(frozen=True)
+class EvTrips(Message):
+    """The car's coming trips: the driver's habit, not what will happen.
+
+    Attributes:
+        ev: The name of the car's model.
+        departure_times: When each trip starts, in order, from the present or the next one on.
+        return_times: When each usually ends.
+        energies_kwh: The mean energy that each takes.
+        targets_kwh: What the car must hold before each.
+        forbidden_times: The start and the end of each span in which it may not be charged.
+        unbroken: Whether charging, once begun, pauses only for the forbidden times.
+        return_spread_h: The standard deviation of the time of return.
+        energy_spread: The standard deviation of a trip's energy, as a share of it.
+    """
+
+    ev: str
+    departure_times: list[int]
+    return_times: list[int]
+    energies_kwh: list[float]
+    targets_kwh: list[float]
+    forbidden_times: list[tuple[int, int]] = field(default_factory=list)
+    unbroken: bool = False
+    return_spread_h: float = 0.0
+    energy_spread: float = 0.0
 
 
 @dataclass(frozen=True)

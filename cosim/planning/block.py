@@ -209,7 +209,8 @@ def add_storage(
     start_kwh: float,
     charge_cost: Floats | float = 0.0,
     connected: Floats | float = 1.0,
-) -> None:
+    drained_kwh: Floats | float = 0.0,
+) -> Variables:
     """Add the charging and discharging of an electric store, as batteries and cars have them.
 
     Args:
@@ -220,9 +221,13 @@ def add_storage(
         start_kwh: Its content now.
         charge_cost: The weight of a kW of charging in each slot, besides its electricity.
         connected: The share of each slot in which it is on the electric bus.
+        drained_kwh: What it loses in each slot whatever the plan, as a car does on the road.
+
+    Returns:
+        The variables of its charging power, for any further limit on that.
     """
     problem = builder.problem
-    balance = problem.store(energy_kwh, start_kwh)
+    balance = problem.store(energy_kwh, start_kwh, added=-drained_kwh)
     charge = problem.variables(0.0, sheet.charge_kw * connected, charge_cost)
     problem.add(balance, charge, -sheet.charge_efficiency * builder.hours)
     builder.draw(charge)
@@ -235,3 +240,4 @@ def add_storage(
         problem.exclusive(charge, discharge)
     builder.show(f"{name}.power_kw", charge, less=discharge)
     builder.show(f"{name}.energy_kwh", energy_kwh)
+    return charge

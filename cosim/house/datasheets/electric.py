@@ -26,6 +26,9 @@ class EvSheet(StorageSheet):
 
     min_charge_kw: float = setting(0.0, "Least power at which the charger runs", ge=0)
     taper_kwh: float | None = setting(None, "Content above which charging slows, if it does")
+    power_when_full: float = setting(
+        0.2, "Share of charge_kw to which the taper falls, in line with the content", gt=0, lt=1
+    )
 
 
 class GridSheet(Settings):
