@@ -4,30 +4,25 @@ from cosim import Context
 from cosim.house.datasheets import StorageSheet
 from cosim.time import HOUR
 
-NEGLIGIBLE_KW = 1e-3
-NO_LIMIT_KW = 1e9
-
-Window = tuple[float, float]
-"""The lowest and the highest AC power, charging positive, at which a store follows the demand."""
-
-SELF_CONSUMPTION: Window = (-NO_LIMIT_KW, NO_LIMIT_KW)
+from .slot import NEGLIGIBLE_KW, NO_LIMIT_KW, Slot, StorePlan
 
 
-def planned_window(store_kw: float, exchange_kw: float, catch_up_kw: float) -> Window:
+def planned_window(store_kw: float, exchange_kw: float, catch_up_kw: float) -> tuple[float, float]:
     """Turn a slot's plan into a rule that holds up when the forecast does not.
 
     `exchange_kw` is the planned import, with export and curtailment negative. `catch_up_kw`
     is the power that would end the slot at the planned content.
+
+    Returns:
+        The lowest and the highest AC power, charging positive, at which a store follows the demand.
     """
-    if exchange_kw > NEGLIGIBLE_KW:
+    if exchange_kw > 0.0:
         # Buying was worth it: keep what the plan saves for later, but store any real surplus.
         lowest_kw = max(catch_up_kw, 0.0) if store_kw >= 0.0 else min(catch_up_kw, 0.0)
         return lowest_kw, NO_LIMIT_KW
-    if exchange_kw < -NEGLIGIBLE_KW:
-        # Selling was worth it: keep the room that the plan leaves, but cover any real demand.
-        highest_kw = min(catch_up_kw, 0.0) if store_kw <= 0.0 else max(catch_up_kw, 0.0)
-        return -NO_LIMIT_KW, highest_kw
-    return SELF_CONSUMPTION
+    # Selling was worth it: keep the room that the plan leaves, but cover any real demand.
+    highest_kw = min(catch_up_kw, 0.0) if store_kw <= 0.0 else max(catch_up_kw, 0.0)
+    return -NO_LIMIT_KW, highest_kw
 
 
 def power_to_reach(change_kwh: float, hours: float, sheet: StorageSheet) -> float:
@@ -49,14 +44,15 @@ class Store:
 
     def __init__(self, name: str, sheet: StorageSheet, context: Context) -> None:
         self.sheet = sheet
-        self.power_name = f"{name}.power_kw"
-        self.energy_name = f"{name}.energy_kwh"
-        self.energy = context.signal(self.energy_name)
+        self.plan = StorePlan(name)
+        self.energy = context.signal(f"{name}.energy_kwh")
         self.capacity = context.signal(f"{name}.capacity_kwh", sheet.capacity_kwh)
         self.setpoint = context.command(f"{name}.setpoint_kw")
-        self.window = SELF_CONSUMPTION
-        self.lowest_kw = self.highest_kw = 0.0
+        self.lowest_kw = self.highest_kw = 0.0  # that it can keep up for this step
+        self.has_window = False  # whether the plan narrows that to the next two
+        self.floor_kw = self.ceiling_kw = 0.0
         self.share_kw = 0.0  # what it takes ahead of the batteries
+        self._step = context.period.step
         self._step_h = context.period.step / HOUR
         self._min_kwh = sheet.min_kwh
         self._max_kwh = sheet.max_kwh
@@ -65,17 +61,29 @@ class Store:
         self._stored_kwh_per_kw = sheet.charge_efficiency * self._step_h
         self._discharge_efficiency = sheet.discharge_efficiency
 
-    def measure(self) -> None:
-        """Find the lowest and the highest power that it can keep up for this step."""
+    def measure(self, slot: Slot, now: int) -> None:
+        """Find its own limits for this step, and its window if the plan buys or sells."""
         energy_kwh = self.energy.value
         room_kwh = clamp(self.capacity.value, 0.0, self._max_kwh) - energy_kwh
         out_kw = (energy_kwh - self._min_kwh) * self._discharge_efficiency / self._step_h
         self.lowest_kw = -clamp(out_kw, 0.0, self._discharge_kw)
         self.highest_kw = clamp(room_kwh / self._stored_kwh_per_kw, 0.0, self._charge_kw)
+        plan = self.plan
+        self.has_window = plan.exists and abs(slot.exchange_kw) > NEGLIGIBLE_KW
+        if self.has_window:
+            catch_up_kw = 0.0
+            if plan.power_kw:
+                hours = max(slot.end - now, self._step) / HOUR
+                catch_up_kw = power_to_reach(plan.goal_kwh - energy_kwh, hours, self.sheet)
+            window = planned_window(plan.power_kw, slot.exchange_kw, catch_up_kw)
+            self.floor_kw, self.ceiling_kw = window
 
-    def take_share(self, planned_kw: float) -> None:
+    def take_share(self) -> None:
         """Reserve its planned power, as far as its window and its limits allow."""
-        self.share_kw = clamp(clamp(planned_kw, *self.window), self.lowest_kw, self.highest_kw)
+        power_kw = self.plan.power_kw
+        if self.has_window:
+            power_kw = clamp(power_kw, self.floor_kw, self.ceiling_kw)
+        self.share_kw = clamp(power_kw, self.lowest_kw, self.highest_kw)
 
     def balance(self, demand_kw: float, most_export_kw: float, most_import_kw: float) -> float:
         """Set and return the power that evens out the demand of all else on the electric bus.
@@ -83,9 +91,8 @@ class Store:
         The grid's limits go before its window, and its own limits before both.
         """
         power_kw = -demand_kw
-        if self.window is not SELF_CONSUMPTION:
-            lowest_kw, highest_kw = self.window
-            power_kw = clamp(power_kw, lowest_kw, highest_kw)
+        if self.has_window:
+            power_kw = clamp(power_kw, self.floor_kw, self.ceiling_kw)
             power_kw = clamp(power_kw, -most_export_kw - demand_kw, most_import_kw - demand_kw)
         power_kw = clamp(power_kw, self.lowest_kw, self.highest_kw)
         self.setpoint.value = power_kw + 0.0  # never -0.0

@@ -9,6 +9,7 @@ from support.stepping import needs_compiler
 pytestmark = needs_compiler
 
 AGENTS = [
+    "electric_manager",
     "thermal_manager",
 ]
 
