@@ -176,6 +176,7 @@ class Pv(Generator, SunlitModel):
             temperature_coefficient_per_k=self.coefficient_per_k,
             noct_c=parameters.noct_c,
             inverter_kw=parameters.inverter_kw,
+            low_light_loss=self.low_light_scale * huld_loss(_LOW_LIGHT_W_M2),
         )
 
     def step(self, dt: float) -> None:

@@ -32,7 +32,9 @@ from .comfort import ComfortBand
 from .electric import ApplianceBlock, EvBlock
 from .forecast import Columns, FeedForecaster
 from .grid import GridBlock, MonthPeak
-from .horizon import Horizon, Slots, Spacing
+from .horizon import Horizon, Slots
+from .household import Household
+from .netting import NettingYear
 from .parameters import SupervisorParameters
 from .plug_ins import PlugInBlock, warn_of_unplanned
 from .profiles import LoadProfiles
@@ -77,6 +79,8 @@ class Supervisor(Agent):
         running: list[ApplianceStarted] = field(default_factory=list)
         basis: Basis | None = None  # from a checkpoint until the next plan
         itineraries: dict[str, Itinerary] = field(default_factory=dict)
+        holiday_profiles: LoadProfiles = field(default_factory=LoadProfiles)
+        netting: NettingYear = field(default_factory=NettingYear)
 
     memory: Memory
 
@@ -87,17 +91,17 @@ class Supervisor(Agent):
         )
         self.forecaster = FeedForecaster(parameters, self.slots, context)
         self.problem = Problem(self.slots.count, parameters.exact, parameters.iteration_limit)
-        self.grid = GridBlock(parameters.objective, self.forecaster, context)
+        self.grid = GridBlock(parameters, self.forecaster, context)
         self.swarm = Swarm(parameters.swarm, context) if parameters.scheduler == "swarm" else None
         self.band = ComfortBand(parameters, self.slots, context)
+        self.household = Household(context)
         planned = self._make_blocks(context)
         warn_of_unplanned(set(planned), context)
         self._bind_measurements(planned, context)
         context.subscribe(Programme, lambda message: setattr(self.memory, "programme", message))
         context.subscribe(Foresight, lambda message: setattr(self.memory, "foresight", message))
         context.subscribe(HeatingCurve, self._learn_curve)
-        if not self.metered:
-            context.subscribe(PastWeek, self._learn_past)
+        context.subscribe(PastWeek, lambda week: self.household.learn_past(self.memory, week))
         context.subscribe(EvArrived, self._car_arrives)
         context.subscribe(EvDeparted, self._car_leaves)
         context.subscribe(EvTrips, self._learn_trips)
@@ -158,18 +162,13 @@ class Supervisor(Agent):
         self.memory.observed_time = self.memory.next_plan_time = context.now
         if self.parameters.knows_occupants:
             context.publish(ForesightRequest(self.parameters.horizon // DAY + 2))
+        if not context.named("occupants"):
+            self.household.learn_past(self.memory, None)
         if self.building:
             self.building.identify()
 
     def on_checkpoint(self) -> None:
         self.memory.basis = self.problem.take_basis() or self.memory.basis
-
-    def _learn_past(self, week: PastWeek) -> None:
-        past = Horizon(0, int(week.times[0]), Spacing(week.times - week.times[0]))
-        hours = profiles.hours_of_week(past, self.context.period.zone)
-        rows = np.array([week.plug_kw, week.hot_water_kw, week.plug_kw + week.people_gain_kw])
-        for hour, values_kw in zip(hours.tolist(), rows.T.tolist(), strict=True):
-            self.memory.profiles.learn(hour, 1.0, values_kw)
 
     def _learn_curve(self, curve: HeatingCurve) -> None:
         self.memory.curve = curve if curve.flow_c else None
@@ -235,6 +234,9 @@ class Supervisor(Agent):
         sums_kw[profiles.GAINS] += self.gains.value
         if self.building:
             sums_kw[_HEAT] += self.building.heat_kw()
+        if self.grid.is_netted:
+            premium = self.grid.buy.value - self.grid.sell.value
+            self.memory.netting.note(now, self.meter.value, premium, self.context.period)
         if self.grid.peak_per_kw and self.grid.tariff:
             period = self.context.period
             self.memory.peak.note(
@@ -254,7 +256,7 @@ class Supervisor(Agent):
         *means_kw, heat_kw = [total * period.step / (now - start) for total in memory.sums_kw]
         memory.observed_time = now
         memory.sums_kw = [0.0] * 4
-        memory.profiles.learn(profiles.hour_of_week(start, period.zone), hours, means_kw)
+        self.household.learn(memory, start, hours, means_kw)
         if self.building:
             heat_kw += means_kw[profiles.GAINS]
             self.building.observe(hours, heat_kw, self.slots.number(start))
@@ -262,7 +264,9 @@ class Supervisor(Agent):
     def _plan(self, reason: str, horizon: Horizon) -> Plan:
         forecast = self.forecaster.forecast(horizon)
         forecast |= self._household(horizon, forecast)
-        prices = self.grid.prices(forecast, self.slots.count)
+        prices = self.grid.prices(forecast, self.slots.count, self.memory.netting)
+        if not self.grid.is_netted:  # netted sun is worth the same whenever it comes
+            forecast |= self.forecaster.hedged(forecast, horizon, prices)
         is_last = self.parameters.ends_with_run and horizon.end >= self.context.period.end
         for keeps_margin in (True, False):  # a margin alone is not worth the backup heater
             builder = PlanBuilder(
@@ -296,8 +300,7 @@ class Supervisor(Agent):
 
     def _household(self, horizon: Horizon, forecast: Columns) -> Columns:
         """Loads and set points: by profile and programme, unless it has been told the future."""
-        hours = profiles.hours_of_week(horizon, self.context.period.zone)
-        load_kw, tapped_kw, gains_kw = self.memory.profiles.at(hours)
+        load_kw, tapped_kw, gains_kw = self.household.expected(self.memory, horizon)
         if foresight := self.memory.foresight:
             load_kw, tapped_kw, people_kw = (
                 profiles.foreseen(foresight, name, horizon.edges)

@@ -1,27 +1,28 @@
 """Forecasts of the weather, the prices and the measured series."""
 
-import math
 from collections.abc import Callable, Iterable
-from typing import Any, Literal
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from cosim import Context, Floats, Instants
-from cosim.time import DAY, HOUR
+from cosim.feeds import TariffFeed
+from cosim.planning import Prices
+from cosim.time import SECOND
 
 from .horizon import Horizon, Slots, read_only
+from .noise import Error as Error
+from .noise import Noise
 from .parameters import SupervisorParameters
+from .persistence import DAYS_REMEMBERED, dull_day_share, mean_of_past_days, quantile_to_plan_for
 
 Columns = dict[str, Floats]
-Error = Literal["none", "temperature", "sun", "wind"]
 
 _DAYS_AT_ONCE = 8
 _FORECASTS_AT_ONCE = 24
-# The shape of a noisy forecast's error is our assumption.
-_ERROR_CORRELATION_H = 6.0
-_ERROR_GROWTH_H = 12.0  # time constant of its variance, by lead time
-_ERRORS: tuple[Error, ...] = ("temperature", "sun", "wind")
 
 
 class Table:
@@ -62,116 +63,165 @@ class Forecast(dict[str, Floats]):
 
 def sample_feed(name: str, edges: Instants, context: Context) -> Columns:
     """The means of a feed's signals between `edges`, by signal. The feed must exist."""
-    feed = context.feed(name)
-    assert feed is not None
+    return _sample(name, context.feed(name), edges)
+
+
+def _sample(name: str, feed: Any, edges: Instants) -> Columns:
     rows = feed.sample(edges)
     return {f"{name}.{port.name}": rows[:, index] for index, port in enumerate(feed.ports)}
 
 
+def is_recorded(name: str, instants: Instants, context: Context) -> NDArray[np.bool_]:
+    """Whether a feed has a past at some instants. Before its file begins, it shows the future."""
+    ask = getattr(context.feed(name), "is_recorded", None)
+    return np.asarray(ask(instants) if ask else instants >= context.period.start)
+
+
+class _Request(NamedTuple):
+    feed: str
+    error: Error
+    rule: Callable[[Columns], Floats]
+
+
 class FeedForecaster:
-    """Makes forecasts from the feeds' true values. It is the blocks' `Forecaster`."""
+    """Makes forecasts from the feeds' true values. It is the blocks' `Forecaster`.
+
+    A slot's forecast is made as the slot begins, and serves every plan in it.
+    """
 
     def __init__(self, parameters: SupervisorParameters, slots: Slots, context: Context) -> None:
         self._method = parameters.forecast
         self._slots = slots
         self._context = context
-        self._feeds: set[str] = set()
-        self._rules: dict[str, Callable[[Columns], Floats]] = {}
-        self._error_kinds: dict[str, Error] = {}
+        self._noise = Noise(parameters, slots, context)
+        self._requests: dict[str, _Request] = {}
+        self._days_before = DAYS_REMEMBERED if self._method == "persistence" else 1
         self._first_tabulated: int | None = None  # running number of a slot
-        self._truth = self._errors = np.empty((0, 0))  # by quantity and slot
+        self._edges: Instants = np.empty(0, np.int64)  # of the tabulated slots
+        self._signals: Columns = {}  # of the feeds, in those slots
+        self._recorded: dict[str, NDArray[np.bool_]] = {}  # by feed: the slots that are a past
+        self._unit_noise: dict[Error, Floats] = {}
         self._actual = self._forecasts = Table({}, (0, 0))
         self._first_slots = range(0)  # of the forecasts
-        self._error_sizes = {
-            "none": 0.0,
-            "temperature": parameters.temperature_error_k,
-            "sun": parameters.sunshine_error,
-            "wind": parameters.sunshine_error,
-        }
-        # The share of its size that an error has by lead time: none now, all a day ahead.
-        lead_h = (np.arange(slots.count) + 0.5) * slots.length / HOUR
-        self._growth = np.sqrt(
-            np.expm1(-lead_h / _ERROR_GROWTH_H) / np.expm1(-24 / _ERROR_GROWTH_H)
-        )
 
     def request(
         self, name: str, feed: str, error: Error, rule: Callable[[Columns], Floats] | None = None
     ) -> bool:
         """See `cosim.planning.Forecaster.request`."""
-        if error not in self._error_sizes:
-            raise ValueError(f"the error must be one of {', '.join(self._error_sizes)}")
+        if error not in self._noise.by_lead:
+            raise ValueError(f"the error must be one of {', '.join(self._noise.by_lead)}")
         if self._context.feed(feed) is None:
             return False
-        self._feeds.add(feed)
-        self._rules[name] = rule or (lambda columns: columns[name])
-        self._error_kinds[name] = error
+        self._requests[name] = _Request(feed, error, rule or (lambda columns: columns[name]))
         return True
 
     def actual(self, slot: int, rule: Callable[[Table], Iterable[Floats]]) -> Floats:
-        """The results of a pure rule on what really happened in a slot that has begun."""
+        """The results of a pure rule on what happened in a slot, or its forecast until it ends."""
+        if slot == self._slots.number(self._context.now):
+            return self._forecast_from(slot).cached(rule)[:, 0]
         column = self._column_of(slot)
         return self._actual.cached(rule, ())[:, column]
 
     def forecast(self, horizon: Horizon) -> Forecast:
         """Every requested quantity over the slots of a plan."""
-        first = horizon.first_slot
+        return self._forecast_from(horizon.first_slot)
+
+    def hedged(self, forecast: Forecast, horizon: Horizon, prices: Prices) -> Columns:
+        """With only the past to go by: the sun's yields, lowered as far as the prices advise."""
+        if self._method != "persistence" or (quantile := quantile_to_plan_for(prices)) == 0.5:
+            return {}
+        now = self._column_of(horizon.first_slot)
+        past = slice(now - DAYS_REMEMBERED * self._slots.per_day, now)
+        lowered = {}
+        for name, request in self._requests.items():
+            if request.error == "sun" and name.endswith(".available_kw"):
+                days = self._actual.columns[name][past].reshape(DAYS_REMEMBERED, -1)
+                is_whole = self._recorded[request.feed][past].reshape(days.shape).all(axis=1)
+                lowered[name] = forecast[name] * dull_day_share(
+                    days[is_whole].sum(axis=1), quantile
+                )
+        return lowered
+
+    def _forecast_from(self, first: int) -> Forecast:
         if first not in self._first_slots:
-            values = read_only(self._make_forecasts(self._column_of(first)))
-            columns = dict(zip(self._rules, values, strict=True))
-            self._forecasts = Table(columns, values.shape[1:])
-            self._first_slots = range(first, first + values.shape[1])
+            column = self._column_of(first)
+            end = (self._days_before + _DAYS_AT_ONCE) * self._slots.per_day
+            firsts = np.arange(column, min(column + _FORECASTS_AT_ONCE, end))
+            columns = {name: self._predict(name, firsts) for name in self._requests}
+            if self._method != "perfect":
+                columns |= self._as_published(firsts)
+            shape = len(firsts), self._slots.count
+            self._forecasts = Table({n: read_only(v) for n, v in columns.items()}, shape)
+            self._first_slots = range(first, first + len(firsts))
         return Forecast(self._forecasts, first - self._first_slots.start)
 
-    def _make_forecasts(self, first: int) -> Floats:
-        """By quantity, by first slot from this column of the truth on, and by slot."""
+    def _predict(self, name: str, firsts: Instants) -> Floats:
+        """One quantity: a row of slots from each of these tabulated columns on."""
         slots = self._slots
-        number = min(_FORECASTS_AT_ONCE, (_DAYS_AT_ONCE + 1) * slots.per_day - first)
-        kinds = np.array(list(self._error_kinds.values()), str).reshape(-1, 1, 1)
+        feed, error, rule = self._requests[name]
+        truth = self._actual.columns[name]
 
-        def ahead(table: Floats, first: int, count: int) -> Floats:
-            windows: Floats = sliding_window_view(table, count, axis=1)
-            return windows[:, first : first + number]
+        def ahead(values: Floats) -> Floats:
+            return sliding_window_view(values, slots.count)[firsts[0] : firsts[-1] + 1]
 
-        values = ahead(self._truth, first, slots.count)
-        if self._method == "persistence":
-            yesterday = ahead(self._truth, first - slots.per_day, slots.per_day)
-            repeated = yesterday[..., np.arange(slots.count) % slots.per_day]
-            values = np.where(kinds == "none", values, repeated)
-        elif self._method == "noisy":
-            errors = ahead(self._errors, first, slots.count) * self._growth
-            scaled = values * np.maximum(1 + errors, 0)
-            values = np.where(kinds == "temperature", values + errors, scaled)
-        return values
+        if self._method == "perfect" or error == "none":
+            return ahead(truth)
+        if self._method == "noisy":
+            errors = ahead(self._unit_noise[error]) * self._noise.by_lead[error]
+            if error == "temperature":
+                return ahead(truth) + errors
+            return ahead(truth) * np.maximum(1 + errors, 0)
+        days = DAYS_REMEMBERED if error == "sun" else 1
+        day = mean_of_past_days(truth, self._recorded[feed], firsts, slots.per_day, days)
+        if np.isnan(day).any():
+            # On a file's first day, there is only the last slot to go by, or the first reading.
+            at_start = rule(self._sample_all(self._context.period.start + np.array([0, SECOND])))
+            latest = np.where(self._recorded[feed][firsts - 1], truth[firsts - 1], at_start)
+            day = np.where(np.isnan(day), latest[:, None], day)
+        return day[:, np.arange(slots.count) % slots.per_day]
+
+    def _as_published(self, firsts: Instants) -> Columns:
+        """The quantities that follow from the tariff, if some of it appears only a day ahead."""
+        tariff = self._context.feed("tariff")
+        zone = self._context.period.zone
+        edges = self._edges
+        count = self._slots.count
+        rules = {name: r.rule for name, r in self._requests.items() if r.feed == "tariff"}
+        if not isinstance(tariff, TariffFeed) or not any(tariff.known_until(edges.item(0), zone)):
+            return {}
+        rows: dict[str, list[Floats]] = {name: [] for name in rules}
+        for ends, group in groupby(firsts, lambda f: tariff.known_until(edges.item(f), zone)):
+            alike = list(group)
+            own_edges = edges[alike[0] : alike[-1] + count + 1]
+            known = tariff.as_known(ends, own_edges.item(0), own_edges.item(-1))
+            signals = {n: v[alike[0] : alike[-1] + count] for n, v in self._signals.items()}
+            signals |= _sample("tariff", known, own_edges)
+            for name, rule in rules.items():
+                rows[name].append(sliding_window_view(rule(signals), count))
+        return {name: np.concatenate(parts) for name, parts in rows.items()}
 
     def _column_of(self, slot: int) -> int:
-        """The table of the truth holds some days, with one before them and a horizon after."""
+        """The table of the truth holds some days, with their past and a horizon after them."""
         per_day = self._slots.per_day
-        first = slot - slot % (_DAYS_AT_ONCE * per_day) - per_day
+        first = slot - slot % (_DAYS_AT_ONCE * per_day) - self._days_before * per_day
         if first != self._first_tabulated:
             self._first_tabulated = first
-            self._tabulate(first, (_DAYS_AT_ONCE + 1) * per_day + self._slots.count)
+            self._tabulate(first, (self._days_before + _DAYS_AT_ONCE) * per_day + self._slots.count)
         return slot - first
 
     def _tabulate(self, first: int, count: int) -> None:
-        edges = self._slots.edges(first, count)
-        columns: Columns = {}
-        for name in sorted(self._feeds):
-            columns |= sample_feed(name, edges, self._context)
-        shape = len(self._rules), count
-        self._truth = np.array([rule(columns) for rule in self._rules.values()]).reshape(shape)
-        self._actual = Table(dict(zip(self._rules, self._truth, strict=True)), (count,))
-        noise = dict(zip(_ERRORS, self._noise(first, count), strict=True))
-        noise["none"] = np.zeros(count)
-        errors = [self._error_sizes[kind] * noise[kind] for kind in self._error_kinds.values()]
-        self._errors = np.array(errors).reshape(shape)
+        self._edges = self._slots.edges(first, count)
+        self._signals = self._sample_all(self._edges)
+        truth = {n: np.asarray(r.rule(self._signals), float) for n, r in self._requests.items()}
+        self._actual = Table(truth, (count,))
+        if self._method == "noisy":
+            self._unit_noise = self._noise.unit(first, count)
+        elif self._method == "persistence":
+            feeds = {request.feed for request in self._requests.values()}
+            self._recorded = {f: is_recorded(f, self._edges[:-1], self._context) for f in feeds}
 
-    def _noise(self, first: int, count: int) -> Floats:
-        """Unit AR(1) noise by the time that is forecast, so that successive forecasts err alike."""
-        per_day = self._slots.per_day
-        days = range(first // per_day - 2, math.ceil((first + count) / per_day))
-        epoch_day = self._slots.origin // DAY
-        streams = (self._context.random("forecast", epoch_day + day) for day in days)
-        white = np.hstack([stream.normal(size=(len(_ERRORS), per_day)) for stream in streams])
-        kernel = np.exp(-np.arange(2 * per_day + 1) * 24 / per_day / _ERROR_CORRELATION_H)
-        kernel /= np.sqrt(np.sum(kernel**2))
-        return np.array([np.convolve(row, kernel, "valid")[:count] for row in white])
+    def _sample_all(self, edges: Instants) -> Columns:
+        signals: Columns = {}
+        for name in sorted({request.feed for request in self._requests.values()}):
+            signals |= sample_feed(name, edges, self._context)
+        return signals

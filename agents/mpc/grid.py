@@ -16,6 +16,8 @@ from ..common.devices import grid_connection
 from .builder import GridPrices, PlanBuilder, Values
 from .forecast import Columns
 from .horizon import TIE_BREAK, Spacing, read_only
+from .netting import NettingYear, netted_price
+from .parameters import SupervisorParameters
 
 BUY = "tariff.buy_per_kwh"
 SELL = "tariff.sell_per_kwh"
@@ -24,7 +26,6 @@ CO2 = "tariff.co2_kg_per_kwh"
 # These weights and shares are our assumptions.
 OVER_LIMIT_PENALTY = 1000.0  # per kWh: the fuse goes before comfort does
 _SECOND_AIM = 1e-3  # weight of money, where import or CO₂ is the objective
-_NETTED = 0.99  # of the import price, so that using a kWh still beats netting it
 _CHEAP_ONE_IN = 6  # the cheapest sixth of the slots counts as a cheap hour to buy at
 _PEAK_SHARES = 3  # a plan bears this many times its share of the month's peak charge
 _SELLING_TIE_BREAKS = 3  # for each slot by which a sale is later, against 1 for other powers
@@ -55,8 +56,12 @@ class MonthPeak:
 class GridBlock:
     """Buys and sells whatever the other blocks leave, so it is added last."""
 
-    def __init__(self, objective: str, forecaster: Forecaster, context: Context) -> None:
-        self._objective = objective
+    def __init__(
+        self, parameters: SupervisorParameters, forecaster: Forecaster, context: Context
+    ) -> None:
+        self._objective = objective = parameters.objective
+        self._import_penalty = parameters.import_penalty_per_kwh
+        self._co2_penalty = parameters.co2_penalty_per_kg
         self.meter, self._sheet = grid_connection(context)
         tariff = context.feed("tariff")
         self.tariff = tariff if isinstance(tariff, TariffFeed) else None
@@ -67,24 +72,29 @@ class GridBlock:
                 key=("objective",),
             )
         self.peak_per_kw = self.tariff.peak_per_kw if self.tariff and objective == "cost" else 0.0
-        self._signals = (BUY, SELL, CO2) if objective == "co2" else (BUY, SELL)
+        self.is_netted = bool(self.tariff and self.tariff.net_metering)
+        self.buy = context.signal(BUY, 0.0)
+        self.sell = context.signal(SELL, 0.0)
+        self._signals = (BUY, SELL, CO2) if objective == "co2" or self._co2_penalty else (BUY, SELL)
         for name in self._signals:
             forecaster.request(name, "tariff", "none")
         self._weights = lru_cache(maxsize=256)(self._weigh)  # a time-of-use tariff repeats
 
-    def prices(self, forecast: Columns, slots: int) -> GridPrices:
+    def prices(self, forecast: Columns, slots: int, year: NettingYear | None = None) -> GridPrices:
         """The objective's weights under a forecast of the tariff."""
         if self.tariff is None:
             forecast = dict.fromkeys(self._signals, np.zeros(slots)) | forecast
-        return self._weights(*[forecast[name].tobytes() for name in self._signals])
+        surplus = year.surplus_terms() if year else (0.0, 0.0)
+        return self._weights(surplus, *[forecast[name].tobytes() for name in self._signals])
 
-    def _weigh(self, *packed: bytes) -> GridPrices:
+    def _weigh(self, surplus: tuple[float, float], *packed: bytes) -> GridPrices:
         buy, sell, *co2 = (np.frombuffer(values) for values in packed)
         slots = len(buy)
-        if self.tariff and self.tariff.net_metering:
-            sell = buy - (1 - _NETTED) * np.abs(buy)
+        if self.is_netted:
+            sell = netted_price(buy, sell, *surplus)
+        buy = buy + self._import_penalty + (self._co2_penalty * co2[0] if co2 else 0.0)
         per_money = 1 / (float(np.abs([buy, sell]).max()) or 1.0)
-        per_kg = 0.0
+        per_kg = self._co2_penalty * per_money
         buy = buy * per_money
         sell = sell * per_money
         if self._objective != "cost":

@@ -24,18 +24,31 @@ class SwarmSettings(Settings):
 
 class SupervisorParameters(Settings):
     objective: Literal["cost", "grid_import", "co2"] = setting("cost", "What the MPC minimises")
+    import_penalty_per_kwh: float = setting(
+        0.0, "What the MPC adds to the cost for each kWh imported; it is not billed", ge=0, le=1e6
+    )
+    co2_penalty_per_kg: float = setting(
+        0.0,
+        "What the MPC adds to the cost for each kg of CO₂ from the grid or fuel; it is not billed",
+        ge=0,
+        le=1e6,
+    )
     interval: Duration = setting("1h", "Time between plans, when no event calls for one", gt=0)
     horizon: Duration = setting("24h", "How far ahead a plan looks", gt=0)
     slot: Duration = setting("1h", "Length of a plan's slots; it must divide a day", gt=0)
     forecast: Literal["noisy", "perfect", "persistence"] = setting(
         "noisy",
-        "Forecast of weather and measured series: the truth with errors, the truth, or yesterday",
+        "Forecast of weather and measured series: the truth with errors, the truth (of unpublished "
+        "prices too), or from the past days",
     )
     temperature_error_k: float = setting(
         1.5, "Standard error of a noisy forecast's temperature, a day ahead", ge=0, le=20
     )
     sunshine_error: float = setting(
-        0.25, "Relative standard error of a noisy forecast's sun and wind, a day ahead", ge=0, le=2
+        0.25,
+        "Relative standard error of a noisy forecast's sun, and of its wind a day ahead",
+        ge=0,
+        le=2,
     )
     knows_occupants: bool = setting(
         False, "Whether the MPC sees the occupants' true future, and not just their load profiles"
@@ -86,6 +99,15 @@ class SupervisorParameters(Settings):
     learn_from: EarlierLog | None = setting(
         None, "Identify the building from an earlier run, not from an excitation run"
     )
+
+    @model_validator(mode="after")
+    def _penalties_need_cost(self) -> Self:
+        if self.objective != "cost" and (self.import_penalty_per_kwh or self.co2_penalty_per_kg):
+            raise ValueError(
+                f"a penalty is added to the cost, but the objective is {self.objective}. Set "
+                "`objective: cost`, or remove `import_penalty_per_kwh` and `co2_penalty_per_kg`"
+            )
+        return self
 
     @model_validator(mode="after")
     def _slots_fit(self) -> Self:

@@ -26,11 +26,6 @@ class LoadProfiles:
     means_kw: Floats = field(default_factory=lambda: np.zeros((3, 48)))
     seen_h: Floats = field(default_factory=lambda: np.zeros(48))
 
-    def at(self, hours: Instants) -> tuple[Floats, Floats, Floats]:
-        """The load, the hot water and the gains at some `hours_of_week`."""
-        means_kw = self.means_kw.take(hours, axis=1)
-        return means_kw[LOAD], means_kw[HOT_WATER], means_kw[GAINS]
-
     def learn(self, hour: int, hours: float, values_kw: list[float]) -> None:
         """Take in the means that were measured for some `hours` at an `hour_of_week`."""
         # A checkpoint shares the arrays, so they are replaced and not changed.

@@ -15,11 +15,21 @@ _RATED_W_M2 = 1000.0
 _RATED_CELL_C = 25.0
 _NOCT_W_M2 = 800.0
 _NOCT_AIR_C = 20.0
+# Huld's k1 and k2 for crystalline silicon, which shape the loss in dim light (pvlib's "pvgis6").
+_HULD_K1 = -0.006756
+_HULD_K2 = -0.016444
+_LOW_LIGHT_W_M2 = 200.0  # at which datasheets state that loss
 
 # The weights of a kWh outside a battery's band. They are our assumption, and outweigh any price.
 _BAND_PENALTY_PER_H = 5.0
 _BAND_PENALTY_PER_SLOT = 2.0
 _TOLERANCE_KWH = 1e-6
+
+
+def _huld_loss(sun_w_m2: Floats | float) -> Floats:
+    logarithm = np.log(np.maximum(sun_w_m2, 1.0) / _RATED_W_M2)
+    loss: Floats = -(_HULD_K1 + _HULD_K2 * logarithm) * logarithm
+    return loss
 
 
 def pv_kw(sheet: PvSheet, weather: dict[str, Floats]) -> Floats:
@@ -30,7 +40,8 @@ def pv_kw(sheet: PvSheet, weather: dict[str, Floats]) -> Floats:
         sun_w_m2 = irradiance_w_m2(weather, array.tilt_deg, array.azimuth_deg)
         cell_c = air_c + (sheet.noct_c - _NOCT_AIR_C) * sun_w_m2 / _NOCT_W_M2
         derating = 1 + sheet.temperature_coefficient_per_k * (cell_c - _RATED_CELL_C)
-        total_kw += array.size * sun_w_m2 / _RATED_W_M2 * derating
+        dimming = 1 - sheet.low_light_loss * _huld_loss(sun_w_m2) / _huld_loss(_LOW_LIGHT_W_M2)
+        total_kw += array.size * sun_w_m2 / _RATED_W_M2 * derating * np.maximum(dimming, 0.0)
     return np.clip(total_kw * sheet.performance_ratio, 0.0, sheet.inverter_kw)
 
 

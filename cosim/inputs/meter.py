@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cosim.inputs.tables.dated import Dated
 from cosim.inputs.tables.settings import MeterFile
 from cosim.inputs.tables.steps import means
@@ -21,6 +24,10 @@ class MeterFeed:
 
     def sample(self, edges: Instants) -> Floats:
         return means(self.power_kw, edges)[:, None]
+
+    def is_recorded(self, instants: Instants) -> NDArray[np.bool_]:
+        """Whether each instant has a value of its own, and not one borrowed from a later day."""
+        return self.power_kw.is_recorded(instants)
 
 
 def load_meter(settings: MeterFile, period: Period, zone_stated: bool) -> MeterFeed:

@@ -23,7 +23,7 @@ class Prices:
         buy: The weight of a kWh bought, in each slot.
         sell: The weight that a kWh sold earns, in each slot.
         per_money: The weight of one unit of the tariff's currency.
-        per_kg: The weight of a kilogram of CO₂; 0 unless that is the objective.
+        per_kg: The weight of a kilogram of CO₂; 0 unless the objective counts it.
         low_buy: What a kWh is expected to weigh after the horizon, bought at a cheap hour.
         usual_sell: What a kWh sold after the horizon is expected to earn.
     """

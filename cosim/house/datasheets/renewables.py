@@ -40,6 +40,9 @@ class PvSheet(Settings):
     )
     noct_c: float = setting(45.0, "Cell temperature at 800 W/m² and in air of 20 °C")
     inverter_kw: float | None = setting(None, "Inverter's limit on AC power, if any")
+    low_light_loss: float = setting(
+        0.0, "Share of its efficiency that a module loses at 200 W/m²", ge=0, lt=1
+    )
 
     @property
     def peak_kw(self) -> float | None:

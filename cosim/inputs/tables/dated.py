@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cosim.errors import InputError
 from cosim.inputs.tables.settings import Repeat
@@ -41,6 +42,12 @@ class Dated:
         days, which = np.unique((instants - self.steps.start) // DAY, return_inverse=True)
         shifts = np.array([self._days_back(int(day)) or 0 for day in days], np.int64) * DAY
         return self.steps.at(instants - shifts[which])
+
+    def is_recorded(self, instants: Instants) -> NDArray[np.bool_]:
+        """Whether each of some ascending instants has a value that no later one lends it."""
+        if self.repeat and instants[-1] < self.steps.start:  # a run before the data's years
+            return np.ones(len(instants), bool)
+        return instants >= self.steps.start
 
     def first_missing(self, period: Period) -> int | None:
         """The first instant of a run for which repeating the data finds no day."""

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from cosim.inputs.tables.units import USUAL_KG, USUAL_PRICES, find_currency
 from cosim.inputs.tables.zones import clock_changes, zone_name
 from cosim.inputs.tariff.clock import ClockPrice, clock_price
 from cosim.inputs.tariff.currencies import per_euro, rewritten
+from cosim.inputs.tariff.day_ahead import continued, known_until
 from cosim.inputs.tariff.holidays import public_holidays
 from cosim.inputs.tariff.settings import PriceFile, TariffSettings, TimeOfUse
 from cosim.kernel.ports import Port
@@ -36,6 +37,7 @@ class FilePrice:
     factor: float
     added: ClockPrice
     gross: float  # 1 + VAT
+    published: int | None = None  # the time of day at which the next day appears, if not before
 
     def breaks(self, start: int, end: int) -> Instants:
         return np.append(self.series.breaks(start, end), self.added.breaks(start, end))
@@ -83,6 +85,25 @@ class TariffFeed:
             One row for each interval, and one column for each of `ports`.
         """
         return np.column_stack([means(price, edges) for price in (self.buy, self.sell, self.co2)])
+
+    def known_until(self, now: int, zone: dt.tzinfo) -> tuple[int | None, ...]:
+        """For each of `ports`, the end of what is published by `now`; None if all is known."""
+        return tuple(
+            known_until(now, price.published, zone)
+            if isinstance(price, FilePrice) and price.published is not None
+            else None
+            for price in (self.buy, self.sell, self.co2)
+        )
+
+    def as_known(self, known_ends: tuple[int | None, ...], start: int, end: int) -> "TariffFeed":
+        """The tariff from `start` to `end`, with forecasts past the ends from `known_until`."""
+        buy, sell, co2 = (
+            replace(price, series=continued(price.series, start, known_end, end))
+            if isinstance(price, FilePrice) and known_end is not None
+            else price
+            for price, known_end in zip((self.buy, self.sell, self.co2), known_ends, strict=True)
+        )
+        return replace(self, buy=buy, sell=sell, co2=co2)
 
 
 def load_tariff(settings: TariffSettings, period: Period, zone_stated: bool) -> TariffFeed:
@@ -165,7 +186,7 @@ class _Loader:
         elif currency:
             self.scaled.append(currency)
         added = self._by_clock(f"{key}.add_per_kwh", price.add_per_kwh)
-        return FilePrice(dated, price.factor, added, 1 + price.vat_pct / 100)
+        return FilePrice(dated, price.factor, added, 1 + price.vat_pct / 100, price.published)
 
     def _by_clock(self, key: str, price: float | TimeOfUse) -> ClockPrice:
         clock = clock_price(price, zone_name(self.period.zone), self.holidays)

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from cosim.dates import HOLIDAY, parse_days, parse_months, parse_season
 from cosim.inputs.tables.settings import SeriesFile
-from cosim.settings import Duration, Hours, Settings, parse_hours, setting
+from cosim.settings import Duration, Hours, Settings, parse_hours, parse_time_of_day, setting
 from cosim.time import DAY, MINUTE
 
 _OneOrMore = str | list[str]
@@ -100,6 +100,23 @@ def _number_or_periods(value: object) -> object:
     return _number(value, "{periods: [...], otherwise: PRICE}")
 
 
+def _time_or_in_advance(value: object) -> int | None:
+    if value == "in_advance":
+        return None
+    try:
+        return parse_time_of_day(value)
+    except ValueError:
+        raise ValueError(
+            "write the time at which the next day's values appear, such as 13:00, or in_advance "
+            "if the whole file is known from the start"
+        ) from None
+
+
+Publication = Annotated[
+    int | None, BeforeValidator(_time_or_in_advance, json_schema_input_type=str)
+]
+
+
 class PriceFile(SeriesFile):
     """A dated series, charged as (value × factor + add_per_kwh) × (1 + VAT)."""
 
@@ -110,6 +127,11 @@ class PriceFile(SeriesFile):
     )
     vat_pct: float = setting(
         0.0, "Value-added tax on the file's prices and on `add_per_kwh`", ge=0, le=100
+    )
+    published: Publication = setting(
+        "13:00",
+        "Time on the run's clock at which the MPC learns the file's next day; `in_advance` if it "
+        "knows the whole file",
     )
 
 

@@ -5,6 +5,7 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cosim.inputs.weather.coverage import check_period
 from cosim.inputs.weather.slices import AIR, LIGHT, SUN, Series, Slices, cut_into_slices
@@ -108,6 +109,11 @@ class WeatherFeed:
         pieces = self._slices(numbers).at((into_slice + durations / 2) / length)
         sums = np.add.reduceat(pieces * durations[:, None], np.searchsorted(cuts, edges[:-1]))
         return Slices.signals(sums / np.diff(edges)[:, None])
+
+    def is_recorded(self, instants: Instants) -> NDArray[np.bool_]:
+        """Whether each instant has a value of its own, and not one borrowed from a later day."""
+        timeline = self.timeline
+        return timeline.unclamped_index((instants - timeline.origin) // timeline.step) >= 0
 
     def _slices(self, numbers: Instants) -> Slices:
         """The slices with these ascending numbers."""

@@ -35,6 +35,7 @@ def test_a_noisy_forecasts_error_grows_with_lead_time_and_is_autocorrelated():
     size_k = np.sqrt(np.mean(error_k**2, axis=0))
     assert size_k[0] < size_k[5] < size_k[23]
     assert size_k[23] == pytest.approx(1.5, rel=0.2)
+    assert 0.6 < size_k[0] < 1.3  # BOPTEST's low and medium levels are 0.6 and 1.2 K
     assert np.corrcoef(error_k[:, 22], error_k[:, 23])[0, 1] == pytest.approx(0.846, abs=0.06)
 
 
