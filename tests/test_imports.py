@@ -27,7 +27,7 @@ LAYERS = [
     "results",
     "simulation",
     "gym",
-    "report studies design fit",
+    "report studies design fit score",
     "cli",
 ]
 LEVELS = {package: level for level, layer in enumerate(LAYERS) for package in layer.split()}

@@ -20,6 +20,7 @@ from cosim.cli import (
     report,
     run,
     scenarios,
+    score,
     studies,
 )
 from cosim.errors import InputError, RunError
@@ -39,6 +40,7 @@ app.command()(scenarios.check)
 app.command()(scenarios.schema)
 app.command()(report.report)
 app.command()(report.compare)
+app.command()(score.score)
 app.command()(export.export)
 app.command()(indicators.indicators)
 app.command()(replay.replay)

@@ -33,7 +33,7 @@ def report(
     source = source_of(result)
     home = home_of(source)
     target = target_of(out, force) if out else target_of(home, force or is_report(home))
-    _publish(page_of(source), target)
+    publish(page_of(source), target)
 
 
 def compare(
@@ -59,14 +59,15 @@ def compare(
         comparison = Comparison([stack.enter_context(LogFile(run)) for run in runs])
         page = compare_page(comparison)
         warn(*page.warnings)
-        _print_table(comparison.key_figures())
+        print_table(comparison.key_figures())
     first, *others = comparison.names
     for name, verdict in zip(others, comparison.verdicts, strict=True):
         typer.echo(printable(f"{name.text} against {first.text}: {verdict.text}"))
-    _publish(page, target or fresh_folder("compare") / REPORT_NAME)
+    publish(page, target or fresh_folder("compare") / REPORT_NAME)
 
 
-def _print_table(table: "Table") -> None:
+def print_table(table: "Table") -> None:
+    """With its first column to the left, and the others to the right."""
     if not table.rows:
         return
     rows = [
@@ -94,7 +95,8 @@ def report_on(source: Path, err: bool = False) -> None:
         _tell(home_of(source), err)
 
 
-def _publish(page: "Page", target: Path) -> None:
+def publish(page: "Page", target: Path) -> None:
+    """Write a page, and say where it is."""
     from cosim.report.page import write
 
     try:

@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -28,6 +28,7 @@ class Job:
         digest: Equal for jobs that must give equal results.
         check_only: Whether to build the scenario and not run it.
         log: The folder for its log, if one is kept.
+        measure: A module's function that runs the scenario, and returns the outcome's summary.
     """
 
     number: int
@@ -37,6 +38,7 @@ class Job:
     digest: str
     check_only: bool = False
     log: Path | None = None
+    measure: Callable[[Scenario], dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True)

@@ -184,6 +184,8 @@ def _run(job: Job) -> Outcome:
     from cosim.time import DAY
 
     scenario = check_document(job.document, job.name)
+    if job.measure:
+        return Outcome("complete", job.measure(scenario))
     with begin(scenario, job.log, force=True) if job.log else unlogged(scenario) as recorder:
         recorder.finish()
         summary = recorder.summary()

@@ -1,0 +1,170 @@
+"""The building, or a measured heat demand, in the bound's program."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cosim.house.datasheets import BuildingSheet
+from cosim.plain import Floats
+from cosim.score.bound.piece import Piece
+from cosim.score.bound.program import Indices
+from cosim.score.bound.response import LAGS_H, Response
+from cosim.score.bound.sinks import COOLING, SPACE, Inlet
+from cosim.score.bound.slots import moving_mean
+from cosim.score.runs import Trace, content_of
+from cosim.time import DAY
+
+_RUN_H = 4.0  # the length of a compressor's run at one load: our assumption
+_SLACK_K = 1e-4  # around the band, which leaves the solver an interior
+
+
+@dataclass(frozen=True)
+class Rooms:
+    """What the heat sources and the buffer tank need of the rooms.
+
+    Attributes:
+        inlets: For heating and, if the rooms were ever cooled, for cooling.
+        usual_water_c: The emitter's water at the day's mean heat, in each slot.
+    """
+
+    inlets: list[Inlet]
+    usual_water_c: Floats
+
+
+def heating_kw(run: Trace) -> Floats:
+    """The heat that the emitter got in each step."""
+    sources_kw = run.total("heat_pump", SPACE) + run.total("heater", SPACE)
+    return sources_kw + run.total("buffer", "supply_kw")
+
+
+def add_heat_demand(piece: Piece, name: str, replaced_kw: Floats) -> Rooms:
+    """Meet the demand as the reference did, of which the program's sources gave `replaced_kw`."""
+    water_c = piece.mean(f"{name}.water_temperature_c")
+    rows = piece.program.rows(replaced_kw, replaced_kw)
+    unmet = piece.program.variables(0.0, np.inf, piece.penalty_per_kwh * piece.slots.hours)
+    piece.program.add(rows, unmet)
+    return Rooms([Inlet(SPACE, lambda _: water_c, [(rows, 1.0)])], water_c)
+
+
+def add_building(
+    piece: Piece, name: str, response: Response, preheat_k: float, replaced_kw: dict[str, Floats]
+) -> Rooms:
+    """Let the room depart from the reference, by its response to any change of heat.
+
+    Args:
+        piece: The program.
+        name: The building's.
+        response: Of that building.
+        preheat_k: How far past the day's set point it may be heated or cooled on purpose.
+        replaced_kw: What the program's sources gave in the reference, by duty.
+    """
+    program = piece.program
+    slots = piece.slots
+    reference = piece.reference
+    sheet = reference.sheet(name, BuildingSheet)
+    heats = _is_in_season(piece, [heating_kw(run) for run in piece.runs])
+    cools = _is_in_season(piece, [run.total("heat_pump", COOLING) for run in piece.runs])
+    cooled_kw = reference.total("heat_pump", COOLING)
+    sensible = 1.0 - reference[f"{name}.latent_cooling_kw"].sum() / max(cooled_kw.sum(), 1e-9)
+    sensible = float(np.clip(sensible, 0.1, 1.0))
+
+    more = program.variables(-np.inf, np.inf)
+    heat = program.rows(0.0, 0.0)
+    program.add(heat, more, -1.0)
+    program.add_constant(heat, sensible * replaced_kw[COOLING] - replaced_kw[SPACE])
+    warmer = program.variables(*_band_k(piece, name, heats, cools, preheat_k))
+    _add_lags(piece, name, response, more, warmer)
+
+    room_c = piece.mean(f"{name}.air_temperature_c")
+    half_day = DAY // 2 // reference.period.step
+    usual_k = excess_k(sheet, slots.mean(moving_mean(heating_kw(reference), half_day)))
+    usual_cooling_k = excess_k(sheet, -sensible * slots.mean(moving_mean(cooled_kw, half_day)))
+    # A slow emitter's water follows the day's mean heat, more than that of the moment.
+    lag = sheet.emitter_lag_h / _RUN_H
+    slow = -lag * np.expm1(-1 / lag) if lag else 0.0
+
+    def heating_c(heat_kw: Floats) -> Floats:
+        return room_c + slow * usual_k + (1 - slow) * excess_k(sheet, heat_kw)
+
+    def cooling_c(heat_kw: Floats) -> Floats:
+        return room_c + slow * usual_cooling_k + (1 - slow) * excess_k(sheet, -sensible * heat_kw)
+
+    def most(rated_kw: float, real_kw: list[Floats]) -> Indices:
+        taken_kw = np.max([slots.mean(each) for each in real_kw], axis=0)
+        return program.rows(-np.inf, np.maximum(rated_kw, taken_kw))
+
+    most_heat = most(sheet.max_heating_kw, [heating_kw(run) for run in piece.runs])
+    inlets = [Inlet(SPACE, heating_c, [(heat, 1.0), (most_heat, 1.0)], heats, room_c, warmer)]
+    if cools.any():
+        real_kw = [run.total("heat_pump", COOLING) for run in piece.runs]
+        most_cooling = most(sheet.max_cooling_kw / sensible, real_kw)
+        rows: list[tuple[Indices, Floats | float]] = [(heat, -sensible), (most_cooling, 1.0)]
+        inlets.append(Inlet(COOLING, cooling_c, rows, cools, room_c, warmer))
+    piece.replaced.add(name)
+    return Rooms(inlets, room_c + usual_k)
+
+
+def excess_k(sheet: BuildingSheet, heat_kw: Floats) -> Floats:
+    """`BuildingSheet.water_excess_k`, for many values."""
+    rated_kw = np.linspace(min(heat_kw.min(), 0.0), max(heat_kw.max(), 0.0) + 1e-9, 200)
+    return np.asarray(np.interp(heat_kw, rated_kw, [sheet.water_excess_k(kw) for kw in rated_kw]))
+
+
+def _is_in_season(piece: Piece, powers_kw: list[Floats]) -> Floats:
+    """1 in the slots within a day of which some real run used a power, and else 0."""
+    is_used = (np.max(powers_kw, axis=0) > 0.0) * 1.0
+    return np.sign(piece.slots.mean(moving_mean(is_used, DAY // piece.slots.period.step)))
+
+
+def _band_k(
+    piece: Piece, name: str, heats: Floats, cools: Floats, preheat_k: float
+) -> tuple[Floats, Floats]:
+    """How much colder and warmer than in the reference the room may be, at each slot's end."""
+    reference = piece.reference
+    air = f"{name}.air_temperature_c"
+
+    def sensor_c(variable: str) -> Floats:
+        signal = f"{name}.{variable}"
+        return piece.levels(signal if signal in reference else air)[:, 1:]
+
+    def set_point_c(variable: str, default: Floats | float) -> Floats:
+        signals = [f"{each}.{variable}" for each in reference.named("occupants")]
+        if signals and signals[0] in reference:
+            return piece.slots.last(reference[signals[0]])
+        return np.broadcast_to(default, len(piece.slots))
+
+    air_c = piece.levels(air)[:, 1:]
+    heated_c = sensor_c("heating_sensor_c")
+    cooled_c = sensor_c("cooling_sensor_c")
+    # With no set points to go by, the real runs alone say what is comfortable.
+    floor_c = set_point_c("heating_setpoint_c", np.inf)
+    ceiling_c = set_point_c("cooling_setpoint_c", -np.inf)
+    colder_k = floor_c - heated_c[0]
+    warmer_k = ceiling_c - cooled_c[0]
+    preheated_k = set_point_c("daytime_heating_c", floor_c) + preheat_k - heated_c[0]
+    precooled_k = set_point_c("daytime_cooling_c", ceiling_c) - preheat_k - cooled_c[0]
+    warmer_k = np.where(heats > cools, np.minimum(warmer_k, preheated_k), warmer_k)
+    colder_k = np.where(cools > heats, np.maximum(colder_k, precooled_k), colder_k)
+    real_k = air_c - air_c[0]
+    return (
+        np.minimum(colder_k, real_k.min(axis=0)) - _SLACK_K,
+        np.maximum(warmer_k, real_k.max(axis=0)) + _SLACK_K,
+    )
+
+
+def _add_lags(piece: Piece, name: str, response: Response, more: Indices, warmer: Indices) -> None:
+    program = piece.program
+    room = program.rows(0.0, 0.0)
+    program.add(room, warmer, -1.0)
+    lagged = []
+    for lag_h, k_per_kw in zip(LAGS_H, response.room_k_per_kw, strict=True):
+        kept = np.exp(-piece.slots.hours / lag_h)
+        lagged.append(program.variables(-np.inf, np.inf))
+        rows = program.rows(0.0, 0.0)
+        program.add_rise(rows, lagged[-1], 0.0, kept)
+        program.add(rows, more, kept - 1.0)
+        program.add(room, lagged[-1], k_per_kw)
+    if content := content_of(name, piece.reference.descriptions[name]):
+        ends_kwh = content[1] * piece.levels(content[0])[:, -1]
+        terms = list(zip(lagged, response.content_kwh_per_kw.tolist(), strict=True))
+        piece.value_end(name, terms, ends_kwh - ends_kwh[0])
