@@ -150,7 +150,15 @@ def record(recorder: Recorder, progress: Progress | None = None) -> Trace:
     loop.on_commit = None
     signals = dict(zip(columns, np.hstack([batch.T for batch in batches]), strict=True))
     first = _first_counted(recorder)
-    return Trace(result, loop.period, first, dict(engine.descriptions), signals, initial, messages)
+    return Trace(result, loop.period, first, _described(engine), signals, initial, messages)
+
+
+def _described(engine: Engine) -> dict[str, Description]:
+    """A car's driver bears the car's name, and is left out."""
+    found: dict[str, Description] = {}
+    for name, description in engine.descriptions:
+        found.setdefault(name, description)
+    return found
 
 
 def _first_counted(recorder: Recorder) -> int:
@@ -169,6 +177,8 @@ def _finish(recorder: Recorder, progress: Progress | None) -> Result:
 
 
 def _contents_kwh(engine: Engine, values: Sequence[float]) -> dict[str, float]:
-    contents = {name: content_of(name, description) for name, description in engine.descriptions}
+    contents = {
+        name: content_of(name, description) for name, description in _described(engine).items()
+    }
     indices = engine.wiring.indices
     return {name: own[1] * values[indices[own[0]]] for name, own in contents.items() if own}
