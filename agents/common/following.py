@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from cosim.house.messages import Plan
+from cosim.time import HOUR
 
 from .spans import LONG_AGO, NEVER
 
@@ -35,6 +36,13 @@ class PlanSchedule:
     def value(self, name: str, slot: int) -> float:
         """A signal's planned value in a slot; zero if the plan leaves the signal out."""
         return self.rows[name][slot] if name in self.rows else 0.0
+
+    def energy_kwh(self, name: str, first: int, end: int) -> float:
+        """A power's planned energy in the slots from `first` up to `end`."""
+        times = self.times
+        return (
+            sum(self.value(name, n) * (times[n + 1] - times[n]) for n in range(first, end)) / HOUR
+        )
 
 
 class SlotReader(Generic[T]):

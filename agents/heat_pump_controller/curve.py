@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from cosim import Context, InputError
+from cosim import Context, InputError, Signal
 from cosim.house.datasheets import BuildingSheet
 from cosim.house.messages import HeatingCurve
 
@@ -83,27 +83,31 @@ class Emitter:
         self.water = context.signal(f"{building}.water_temperature_c", _DEFAULT_WATER_C)
         self._room = context.signal(f"{building}.air_temperature_c", _RATED_ROOM_C)
         self._outdoor = context.signal("weather.air_temperature_c", DEFAULT_OUTDOOR_C)
-        self.sheet: BuildingSheet | None = None  # a foreign FMU's ratings may be mere defaults
-        if building in context.named("building"):
-            sheet = context.datasheet(building, BuildingSheet)
-            self.sheet = sheet if sheet.medium else None
-            self._hottest_c = _RATED_ROOM_C + sheet.water_excess_k(sheet.max_heating_kw)
+        is_building = building in context.named("building")
+        sheet = context.datasheet(building, BuildingSheet) if is_building else BuildingSheet()
+        self.sheet = sheet.model_copy(update={"emitter_kw": sheet.emitter_kw or 0.0})
+        self.is_rated = sheet.medium is not None  # a foreign FMU's ratings may be mere defaults
+        self._has_water = sheet.medium == "water"
+        self._hottest_c = _RATED_ROOM_C + sheet.water_excess_k(sheet.max_heating_kw)
+        self.most_cooling_kw = sheet.max_cooling_kw if self.is_rated else math.inf
         self.curve = HeatingCurve(*map(list, zip(*points, strict=True))) if points else None
-        self._flow_commands = []
+        self._curve_outdoor_c = self.curve.outdoor_c if self.curve else []
+        self._curve_flow_c = self.curve.flow_c if self.curve else []
+        names = [f"{source}.flow_setpoint_c" for source in sources] if self.curve else []
+        commands = [context.command(name) for name in names if context.has(name)]
+        self._first_flow, self._second_flow = [*commands, Signal(), Signal()][:2]
         if self.curve:
-            names = [f"{source}.flow_setpoint_c" for source in sources]
-            self._flow_commands = [context.command(name) for name in names if context.has(name)]
-            self._check_curve(self.curve, context)
+            self._check_curve(self.curve, bool(commands), context)
 
-    def _check_curve(self, curve: HeatingCurve, context: Context) -> None:
-        sheet = self.sheet
+    def _check_curve(self, curve: HeatingCurve, is_held: bool, context: Context) -> None:
+        sheet = self.sheet if self.is_rated else None
         if sheet and sheet.medium == "air":
             raise InputError(
                 "the building's emitter has no water, so it has no flow temperature. Remove the "
                 "curve, or set the building's `emitter` to radiator, floor or fan_coil.",
                 key=("heating_curve",),
             )
-        if not (sheet or self._flow_commands):
+        if not (sheet or is_held):
             raise InputError(
                 "no heat pump or boiler here has the input `flow_setpoint_c`. Remove the curve.",
                 key=("heating_curve",),
@@ -113,33 +117,30 @@ class Emitter:
         if sheet and (warning := _too_low(curve, sheet, ratings.get("heating_c", _RATED_ROOM_C))):
             context.warn(warning)
 
-    def curve_flow_c(self) -> float | None:
-        """The flow temperature of the curve in the present weather, if there is a curve."""
-        if self.curve is None:
-            return None
-        return interpolate(self._outdoor.value, self.curve.outdoor_c, self.curve.flow_c)
+    def curve_flow_c(self) -> float:
+        """The flow temperature of the curve in the present weather; 0 if there is no curve."""
+        if not self._curve_flow_c:
+            return 0.0
+        return interpolate(self._outdoor.value, self._curve_outdoor_c, self._curve_flow_c)
 
     def hold_curve(self) -> None:
-        """Give the sources the curve's present flow temperature."""
-        for command in self._flow_commands:
-            command.value = self.curve_flow_c() or 0.0
+        """Give the heat pump and the heater the curve's present flow temperature."""
+        if self._curve_flow_c:
+            self._first_flow.value = self._second_flow.value = self.curve_flow_c()
 
     def giving_kw(self) -> float:
         """The heat that it would give steadily, with its water as it is and its valves open."""
-        return self.sheet.steady_heat_kw(self.water.value - self._room.value) if self.sheet else 0.0
+        return self.sheet.steady_heat_kw(self.water.value - self._room.value)
 
     def most_heating_kw(self) -> float:
         """The most heat that it takes now. Closed valves make its water hot at less heat."""
-        if self.sheet is None:
+        if not self.is_rated:
             return math.inf
-        if (flow_c := self.curve_flow_c()) is not None:
+        flow_c = self.curve_flow_c()
+        if flow_c:
             most_kw = self.sheet.steady_heat_kw(max(flow_c - self._room.value, 0.0))
             over_k = self.water.value - flow_c
         else:
             most_kw = self.sheet.max_heating_kw
-            over_k = self.water.value - self._hottest_c if self.sheet.medium == "water" else 0.0
+            over_k = self.water.value - self._hottest_c if self._has_water else 0.0
         return most_kw if over_k <= 0.0 else most_kw * max(1.0 - over_k / _CUT_OUT_K, 0.0)
-
-    def most_cooling_kw(self) -> float:
-        """The most heat that it removes."""
-        return self.sheet.max_cooling_kw if self.sheet else math.inf

@@ -1,7 +1,5 @@
 """The decisions of the inner loop, as plain functions."""
 
-from typing import NamedTuple
-
 from cosim.house.datasheets import BuildingSheet
 
 # These figures are our assumptions.
@@ -10,24 +8,8 @@ _CLOSING_H = 2.0  # the time in which an error is closed, besides the lags
 _COLD_ROOM_K = 1.5  # under the set point
 _WAITS_FROM_K = 0.25  # over the set point, from which the room hands the compressor over
 _WAITS_DOWN_TO_K = 0.1  # and where it takes it back, since the emitter's water has cooled
-_MOST_LAG_MARGIN_K = 0.7
 _RECOVERED_MASS_SHARE = 0.5  # of the daily mass: the air is warm again before the walls are
 _READY_EARLY_H = 0.5  # people get up, or come home, before the programme says
-
-
-class HeatSources(NamedTuple):
-    """Unplanned heat, by the energy that it is made from."""
-
-    pv_kw: float
-    tank_kw: float
-    grid_kw: float
-
-
-class Split(NamedTuple):
-    """Heat for the building, by where it comes from."""
-
-    heat_pump_kw: float
-    tank_kw: float
 
 
 def water_gain(sheet: BuildingSheet, step_h: float) -> float:
@@ -52,15 +34,6 @@ def room_gain_kw_per_k(sheet: BuildingSheet, step_h: float) -> float:
 def integral_time_h(sheet: BuildingSheet, step_h: float) -> float:
     """The thermostat's integral time. Its form and factors are our tuning."""
     return 0.25 + 4.0 * _lag_h(sheet, step_h) + 3.0 * step_h
-
-
-def lag_margin_k(sheet: BuildingSheet) -> float:
-    """A further margin, where the room cools after sunset faster than its floor can warm up.
-
-    It is next to nothing for radiators, and in a heavy or well-insulated house.
-    """
-    cooling_h = sheet.heat_capacity_kwh_per_k / sheet.heat_loss_kw_per_k
-    return _MOST_LAG_MARGIN_K * min(sheet.emitter_lag_h / cooling_h, 1.0) ** 3
 
 
 def ready_early_h(sheet: BuildingSheet, step_h: float) -> float:
@@ -88,11 +61,13 @@ def calls(is_on: bool, error_k: float, band_k: float) -> bool:
     return error_k > (-band_k if is_on else 0.0)
 
 
-def source_missing_heat(missing_kw: float, surplus_heat_kw: float, tank_kw: float) -> HeatSources:
+def source_missing_heat(
+    missing_kw: float, surplus_heat_kw: float, tank_kw: float
+) -> tuple[float, float, float]:
     """Heat that the plan did not foresee: PV surplus first, then the tank, then the grid."""
     solar_kw = min(missing_kw, surplus_heat_kw)
     stored_kw = min(missing_kw - solar_kw, tank_kw)
-    return HeatSources(solar_kw, stored_kw, missing_kw - solar_kw - stored_kw)
+    return solar_kw, stored_kw, missing_kw - solar_kw - stored_kw
 
 
 def room_can_wait(over_set_point_k: float, is_waiting: bool) -> bool:
@@ -111,9 +86,13 @@ def backup_heat_kw(missing_kw: float, beyond_pump_kw: float, cold_k: float) -> f
     return missing_kw if cold_k > _COLD_ROOM_K else min(missing_kw, max(beyond_pump_kw, 0.0))
 
 
-def shed_excess_heat(needed_kw: float, planned: Split, tank_lasts_kw: float) -> Split:
-    """The plan foresaw too much: stop the heat pump if the tank can serve, else turn it down."""
-    if tank_lasts_kw >= needed_kw:
-        return Split(0.0, needed_kw)
-    tank_kw = min(planned.tank_kw, needed_kw)
-    return Split(needed_kw - tank_kw, tank_kw)
+def shed_excess_heat(
+    needed_kw: float, planned_tank_kw: float, tank_lasts_kw: float
+) -> tuple[float, float]:
+    """The plan foresaw too much: stop the heat pump if the tank can serve, else turn it down.
+
+    Returns:
+        The heat from the heat pump, and from the tank.
+    """
+    tank_kw = needed_kw if tank_lasts_kw >= needed_kw else min(planned_tank_kw, needed_kw)
+    return needed_kw - tank_kw, tank_kw

@@ -15,7 +15,7 @@ from cosim.time import HOUR
 
 from ..common.devices import room_sensors, space_heat_pump
 from .builder import PlanBuilder
-from .comfort import comfort_margin_k
+from .comfort import comfort_margin_k, highest_c
 from .excitation import HeatInput, TrainingData, excite, from_history
 from .forecast import FeedForecaster, Table
 from .horizon import Spacing
@@ -98,9 +98,10 @@ class Building:
         self._estimate = estimate
         self._context = context
         self._forecaster = forecaster
-        self._margin_k = comfort_margin_k(parameters, context)
         self._preheats = parameters.preheat
+        self._preheat_k = parameters.preheat_k
         self._sheet = context.datasheet(name, BuildingSheet)
+        self._margin_k = comfort_margin_k(parameters, self._sheet, context)
         self._room_names = dict(
             zip(("heating", "cooling"), room_sensors(name, context), strict=True)
         )
@@ -195,6 +196,11 @@ class Building:
         response = responses[season].to_heat
         if heats and not self._preheats:
             return self._hold(builder, free_c[season], floor_c, response)
+        past_k = max(self._preheat_k - 2 * self._margin_k, 0.0)
+        if heats:
+            ceiling_c = np.minimum(ceiling_c, highest_c(floor_c, free_c[season], past_k))
+        else:
+            floor_c = np.maximum(floor_c, -highest_c(-ceiling_c, -free_c[season], past_k))
         return self._add_room(builder, heats, free_c[season], (floor_c, ceiling_c), response)
 
     def _add_room(

@@ -9,11 +9,16 @@ from cosim.planning import Forecaster
 
 from ..common.devices import first_named
 from ..common.performance import DEFAULT_SOURCE_C
-from .forecast import Columns, Forecast
+from .forecast import Columns, Forecast, Table
 
 _OUTDOORS = "weather.air_temperature_c"
 _SET_POINT = "occupants.heating_setpoint_c"
 _EXCESSES_K = np.arange(0.0, 80.0, 2.0)  # of the mean water over the room, at which heat is listed
+
+# These figures are our assumptions.
+_BALANCE_C = 17.0  # outdoors, from which the gains hold the rooms
+
+_PROMPT_SHARE = 0.5  # of a slow emitter's resistance, which is between its water and its mass
 
 
 class Emitter:
@@ -22,19 +27,54 @@ class Emitter:
     def __init__(self, forecaster: Forecaster, context: Context) -> None:
         self.curve: HeatingCurve | None = None  # the supervisor sets it before each plan
         self.cooling_supply_c: float | None = None
-        self.max_heating_kw = np.inf
+        self.max_heating_kw = self.max_cooling_kw = np.inf
+        self.k_per_kw = 0.0  # of its water from the room, in cooling
+        self._loss_kw_per_k = 0.0
+        self._following = 1.0  # the share of a day's swing in heat that its water follows
+        self._excesses_k = np.zeros(1)
+        self._at_heats_kw = np.zeros(1)
         self._heats_kw: Floats | None = None
         if building := first_named("building", context):
             sheet = context.datasheet(building, BuildingSheet)
             self.cooling_supply_c = sheet.cooling_supply_c
             self.max_heating_kw = sheet.max_heating_kw
+            self.max_cooling_kw = sheet.max_cooling_kw
+            self.k_per_kw = 1 / sheet.emitter_kw_per_k
+            self._loss_kw_per_k = sheet.heat_loss_kw_per_k
+            slow = 1 / (1 + (2 * np.pi / 24 * sheet.emitter_lag_h) ** 2)
+            self._following = _PROMPT_SHARE + (1 - _PROMPT_SHARE) * slow
+            self._excesses_k = _EXCESSES_K
+            self._at_heats_kw = np.array([sheet.steady_heat_kw(k) for k in _EXCESSES_K])
             if sheet.medium == "water":  # a foreign FMU's ratings may be mere defaults
-                self._heats_kw = np.array([sheet.steady_heat_kw(k) for k in _EXCESSES_K])
+                self._heats_kw = self._at_heats_kw
         forecaster.request(_OUTDOORS, "weather", "temperature")
 
     def points(self) -> tuple[tuple[float, ...], ...]:
         """The curve's outdoor and flow temperatures, as a key for a cache; none with no curve."""
         return (tuple(self.curve.outdoor_c), tuple(self.curve.flow_c)) if self.curve else ()
+
+    def usual_kw(self, outdoor_c: Floats) -> Floats:
+        """The heat that holds the rooms in this weather."""
+        return self._loss_kw_per_k * np.maximum(_BALANCE_C - outdoor_c, 0.0)
+
+    def excess_k(self, heat_kw: Floats, forecast: Table) -> Floats:
+        """How far its water is over the room, while it is given this heat for some hours.
+
+        A heated floor stores heat, so its water stays nearer to what the weather usually needs.
+        """
+        steady_k = np.interp(heat_kw, self._at_heats_kw, self._excesses_k)
+        usual_kw = self.usual_kw(_outdoor_c(forecast.columns, forecast.shape))
+        usual_k = np.interp(usual_kw, self._at_heats_kw, self._excesses_k)
+        excess_k: Floats = usual_k + self._following * (steady_k - usual_k)
+        return excess_k
+
+    def mean_need_kw(self, forecast: Forecast) -> float:
+        """`usual_kw` over the slots of a plan."""
+        return float(self.usual_kw(np.mean(forecast.get(_OUTDOORS, DEFAULT_SOURCE_C))))
+
+    def steady_kw(self, excess_k: float) -> float:
+        """The heat that it gives with its water this far over the room."""
+        return float(np.interp(excess_k, self._excesses_k, self._at_heats_kw))
 
     def most_kw(self, forecast: Forecast, flow_c: Floats, drop_k_per_kw: float) -> Floats | None:
         """The heat that it gives at these flow temperatures; None if that is unknown.
@@ -55,5 +95,8 @@ def curve_flow_c(
     weather: Columns, shape: tuple[int, ...], points: tuple[tuple[float, ...], ...]
 ) -> Floats:
     """The flow temperature of a curve's `points`, for the outdoor air of a forecast."""
-    outdoor_c: Floats = weather.get(_OUTDOORS, np.full(shape, DEFAULT_SOURCE_C))
-    return np.interp(outdoor_c, points[0], points[1])
+    return np.interp(_outdoor_c(weather, shape), points[0], points[1])
+
+
+def _outdoor_c(weather: Columns, shape: tuple[int, ...]) -> Floats:
+    return weather.get(_OUTDOORS, np.full(shape, DEFAULT_SOURCE_C))

@@ -4,18 +4,21 @@ import datetime as dt
 
 from cosim import Agent, Context, InputError, Output, Phase, Signal
 from cosim.house.messages import Fallback, LegionellaCycle, Plan
-from cosim.time import DAY, to_local, wall_clock
+from cosim.time import DAY, HOUR, to_local, wall_clock
 
-from ..common.devices import first_named, hot_water_heat_pump, space_heat_pump
+from ..common.devices import first_named, grid_connection, hot_water_heat_pump, space_heat_pump
 from ..common.following import PlanSchedule
-from ..common.spans import LONG_AGO
+from ..common.spans import LONG_AGO, NEVER
 from .hot_water import DISINFECTION_TIMEOUT, HotWater
 from .law import Priority, ThermalLaw
 from .memory import ThermalMemory
 from .parameters import ThermalParameters
-from .plan import PlanReader
+from .plan import PlanReader, is_hottest
 from .tanks import BUFFER, HOT_WATER, Circuit, Pump, Tank
 from .timer import Timer
+
+_WEEK = 7 * DAY
+_USUAL_DISINFECTION_TIME = 13 * HOUR
 
 
 def _check_surplus_only(has_tank: bool, context: Context) -> None:
@@ -67,7 +70,9 @@ class ThermalManager(Agent):
             context.command(f"{name}.buffer_first", optional=True)
             for name in context.named("collector")
         ]
-        self.reader = PlanReader(circuits, self.hot_water.main, self.hot_water.second)
+        heaters = self.hot_water.main, self.hot_water.second
+        meter, _ = grid_connection(context)
+        self.reader = PlanReader(circuits, heaters, meter, self.hot_water.goal_c)
         self.timer = Timer(parameters.hot_water_hours, context.period)
         self._refresh_time = LONG_AGO
         context.subscribe(Plan, lambda plan: self._follow(PlanSchedule.of(plan, self.reader.names)))
@@ -78,12 +83,12 @@ class ThermalManager(Agent):
     def _bind_circuits(self, context: Context) -> list[Circuit]:
         """That of the building's heat pump, and then that of any for the hot water alone."""
         pump = Pump(space_heat_pump(context) or "heat_pump", context)
-        shared = water = Circuit(0, pump, self.mode, self.demand_kw)
+        shared = water = Circuit(pump, self.mode, self.demand_kw)
         name = first_named("hot_water", context)
         own = hot_water_heat_pump(context)
         if name and own and own != pump.name and context.has(f"{own}.demand_kw"):
             mode = context.command(f"{own}.mode", optional=True)
-            water = Circuit(1, Pump(own, context), mode, context.command(f"{own}.demand_kw"))
+            water = Circuit(Pump(own, context), mode, context.command(f"{own}.demand_kw"))
             shared.heats_tap = False
         self.tank = Tank(name, HOT_WATER, f"{water.pump.name}.hot_water_kw", context)
         if self.tank.exists:
@@ -107,14 +112,29 @@ class ThermalManager(Agent):
         context = self.context
         state = self.memory.hot_water
         zone = context.period.zone
-        if context.now + DAY - state.last_hot_time > 7 * DAY:
+        if context.now + DAY - state.last_hot_time > _WEEK and not self._plan_times_disinfection():
             state.disinfect_until_time = context.now + DISINFECTION_TIMEOUT
         tomorrow = to_local(context.now, zone).date() + dt.timedelta(1)
-        context.alarm(wall_clock(tomorrow, self.parameters.legionella_time, zone), "legionella")
+        stated = self.parameters.legionella_time
+        time = _USUAL_DISINFECTION_TIME if stated is None else stated
+        context.alarm(wall_clock(tomorrow, time, zone), "legionella")
+
+    def _plan_times_disinfection(self) -> bool:
+        parameters = self.parameters
+        is_planned = self.tank.mean_name in self.memory.schedule.rows
+        return is_planned and parameters.legionella and parameters.legionella_time is None
+
+    def _disinfect_by_plan(self, now: int) -> None:
+        """On the last day of the week, when the plan has done most of the work."""
+        state = self.memory.hot_water
+        latest = state.last_hot_time + _WEEK - HOUR
+        is_due = now > latest - DAY and state.disinfect_until_time == NEVER
+        if is_due and is_hottest(self.memory.schedule, self.tank, now, latest):
+            state.disinfect_until_time = now + DISINFECTION_TIMEOUT
 
     def _follow(self, schedule: PlanSchedule) -> None:
         self.memory.schedule = schedule
-        self.memory.forget_filled()
+        self.memory.filled_slot = -1
         self._refresh_time = LONG_AGO
 
     def _manage(self) -> None:
@@ -130,5 +150,7 @@ class ThermalManager(Agent):
     def _refresh(self, now: int) -> None:
         """Tell the law what holds until the plan's slot ends or the timer switches."""
         slot = self.law.slot = self.reader.read(self.memory, now)
+        if self._plan_times_disinfection():
+            self._disinfect_by_plan(now)
         slot.is_timer_on, switch_time = self.timer.at(now)
         self._refresh_time = min(slot.end, switch_time)

@@ -20,7 +20,6 @@ _CLEARANCE_K = 1.0  # between a set point and a limit, or past a goal so that it
 _OFF_OVER_K = 2.0  # a thermostat at the outlet switches off this far over its set point
 _HEATER_ON_UNDER_K = 3.0  # the heater of `surplus_only` switches on this far under the set point
 _TIMED_BAND_K = 2.0  # within the timer's hours, reheating starts this far under the set point
-_CHARGING_K_PER_H = 15.0  # at which a heat pump warms the tank, unless the tap is at risk
 _IMMERSION_KW = 3.0  # of a usual element
 DISINFECTION_TIMEOUT = 6 * HOUR  # the heater helps in its second half
 
@@ -54,10 +53,9 @@ class HotWater:
         self._reserve_c = sheet.tap_c + _TOP_RESERVE_K
         self._low_c = sheet.cold_c + _LOW_SHARE * (sheet.tap_c - sheet.cold_c)
         goal_c = max(parameters.hot_water_c, self._reserve_c + _CLEARANCE_K)
-        self._goal_c = goal_c = min(goal_c, sheet.max_c - _CLEARANCE_K)
+        self.goal_c = goal_c = min(goal_c, sheet.max_c - _CLEARANCE_K)
         self._surplus_c = full_tank_c(parameters.surplus_hot_water_c, context)
-        gentle_kw = _CHARGING_K_PER_H * sheet.heat_capacity_kwh_per_k
-        self._gentle_kw = min(max(gentle_kw, pump.least_kw), pump.rated_kw)
+        self._gentle_kw = pump.gentle_kw(tank)
         # Where a thermostat at the outlet switches the heater on and off.
         self._backing_c = sheet.tap_c, min(sheet.tap_c + _OFF_OVER_K, sheet.max_c)
         self._alone_c = goal_c - _HEATER_ON_UNDER_K, min(goal_c + _OFF_OVER_K, sheet.max_c)
@@ -94,7 +92,7 @@ class HotWater:
         is_in_reach = may_pump and mean_c < pump.hottest_c
         if self._disinfects(state, mean_c, now):
             enough_kw = self._enough_kw(self._parameters.legionella_c + _CLEARANCE_K)
-            pump_kw = min(self._charging_kw(slot), enough_kw)
+            pump_kw = min(self._charging_kw(), enough_kw)
             if not is_in_reach or state.disinfect_until_time - now < DISINFECTION_TIMEOUT // 2:
                 heater_kw = enough_kw
         self._set_heaters(heater_kw, slot)
@@ -123,27 +121,24 @@ class HotWater:
 
     def _reheat_by_pump(self, state: HotWaterState, slot: Slot) -> float:
         tank = self._tank
-        top_c = tank.top.value
-        reserve_c = self._reserve_c
         if slot.has_plan:
-            # The heat pump only keeps the outlet warm; the plan does the rest.
-            state.reheating = thermostat(state.reheating, top_c, reserve_c, reserve_c + _OFF_OVER_K)
+            state.reheating = self._runs_low(state.reheating, 0.0)  # the plan does the rest
         else:
-            goal_c = min(self._goal_c, self._pump.hottest_c)
+            goal_c = min(self.goal_c, self._pump.hottest_c)
             state.reheating = self._calls(state.reheating, slot, tank.mean.value, goal_c, 0.0)
         if not state.reheating:
             return 0.0
-        return min(self._charging_kw(slot), self._enough_kw(self._goal_c))
+        return min(self._charging_kw(), self._enough_kw(self.goal_c))
 
-    def _charging_kw(self, slot: Slot) -> float:
+    def _charging_kw(self) -> float:
         """Moderate power is the more efficient, but must not keep the tap waiting."""
-        return self._pump.rated_kw if slot.has_plan or self.is_tap_at_risk() else self._gentle_kw
+        return self._pump.rated_kw if self.is_tap_at_risk() else self._gentle_kw
 
     def _reheat_by_heater(self, state: HotWaterState, slot: Slot) -> float:
         """A real thermostat answers a draw within the step, so this one counts the step's draw."""
         tank = self._tank
         drawn_k = self._draw.value * self._step_h / tank.heated_kwh_per_k
-        goal_c = self._goal_c
+        goal_c = self.goal_c
         if slot.has_plan:
             state.heater_on = self._runs_low(state.heater_on, drawn_k)
         else:
@@ -163,7 +158,7 @@ class HotWater:
         state.heater_on = thermostat(
             state.heater_on, self._tank.top.value, limits_c[0], limits_c[1]
         )
-        return self._enough_kw(self._goal_c) if state.heater_on else 0.0
+        return self._enough_kw(self.goal_c) if state.heater_on else 0.0
 
     def _calls(
         self, is_on: bool, slot: Slot, sensor_c: float, goal_c: float, drawn_k: float
@@ -178,7 +173,7 @@ class HotWater:
         """From when the tap is about to run cold, until all the water is warm enough for it."""
         tank = self._tank
         reserve_c = self._reserve_c
-        off_c = min(reserve_c + _OFF_OVER_K, self._goal_c)
+        off_c = min(reserve_c + _OFF_OVER_K, self.goal_c)
         is_spent = thermostat(is_on, tank.heated_c() - drawn_k, self._low_c, tank.sheet.tap_c)
         return is_spent or thermostat(is_on, tank.top.value, min(reserve_c, off_c), off_c)
 

@@ -11,7 +11,7 @@ from .hot_water import HotWater
 from .memory import ThermalMemory
 from .parameters import ThermalParameters
 from .plan import Slot, follow_plan
-from .tanks import BUFFER, HOT_WATER, OFF, Circuit
+from .tanks import HOT_WATER, OFF, Circuit
 
 # These thresholds are our assumptions.
 _STARTS_AT = 1.2  # surplus starts the heat pump at this multiple of its least output
@@ -78,9 +78,7 @@ class ThermalLaw:
             circuit.mode.value, circuit.demand.value = request
         priority = self.priority
         priority.urgent.value = needed_kw > 0.0 and self.shared.heats_tap
-        priority.can_wait.value = (
-            needed_kw > 0.0 and not slot.has_plan and not hot_water.is_tap_at_risk()
-        )
+        priority.can_wait.value = needed_kw > 0.0 and not hot_water.is_tap_at_risk()
         priority.reserved.value = self.surplus_only and not slot.has_plan
 
     def _surplus_kw(self, circuit: Circuit) -> float:
@@ -101,10 +99,10 @@ class ThermalLaw:
         pump = circuit.pump
         uses_buffer = self.buffer_all_year or memory.last_heating_time > now - _SEASON_MEMORY
         for tank in circuit.tanks:
-            if tank.mode == BUFFER and not uses_buffer:
+            if tank.is_buffer and not uses_buffer:
                 continue
             running = circuit.mode.value == tank.mode
-            full_c = self.full_buffer_c if tank.mode == BUFFER else self.full_hot_water_c
+            full_c = self.full_buffer_c if tank.is_buffer else self.full_hot_water_c
             goal_c = min(full_c, pump.hottest_c)
             room_kwh = tank.heat_to_kwh(goal_c if running else goal_c - _RESTART_K)
             if room_kwh <= 0.0:

@@ -32,6 +32,7 @@ class ThermalMemory:
     filled_slot: int = 0
     last_heating_time: int = LONG_AGO
     hot_water: HotWaterState = field(default_factory=HotWaterState)
+    charge_goal_c: float = 0.0  # of a planned charge of the hot water, until that ends; else 0
 
     def __post_init__(self) -> None:
         self.filled = [mode if mode in self.filled else OFF for mode in MODES]

@@ -41,6 +41,8 @@ class ThermalParameters(Settings):
     legionella_c: float = setting(
         60.0, "Mean temperature that disinfects the hot-water tank", gt=0, le=100
     )
-    legionella_time: TimeOfDay = setting(
-        "13:00", "Time of day at which a disinfection that is due starts"
+    legionella_time: TimeOfDay | None = setting(
+        None,
+        "Time of day at which a disinfection that is due starts; by default 13:00, or under a "
+        "plan when that has the tank at its hottest",
     )

@@ -1,15 +1,21 @@
 """Following a plan: the process reads its present slot, and the law heats the tanks by that."""
 
-from dataclasses import dataclass, field
+from bisect import bisect_left
+from dataclasses import dataclass
 
 from cosim.time import HOUR
 
+from ..common.following import PlanSchedule
 from ..common.performance import FADE_K
 from ..common.spans import NEVER
 from .memory import ThermalMemory
-from .tanks import MODES, OFF, Circuit, Heater
+from .tanks import OFF, Circuit, Heater, Tank
 
-_LEAST_PLANNED_KWH = 0.1  # less is not worth a start: our assumption
+# These figures are our tuning.
+_LEAST_PLANNED_KWH = 0.1  # less is not worth turning to a tank for
+_WHOLE_CHARGE_H = 1.0  # at its gentle power: each charge of the hot water first warms the pipes
+_BEGINS_AT = 0.5  # of a whole charge, planned for this slot and the hour after it
+_AHEAD = HOUR
 
 
 @dataclass(slots=True)
@@ -21,45 +27,95 @@ class Slot:
     is_timer_on: bool = True
     main_heater_kw: float = 0.0
     second_heater_kw: float = 0.0
-    # By a tank's number: whether a heat pump heats it, and to what temperature.
-    is_heated: list[bool] = field(default_factory=lambda: [False] * len(MODES))
-    goals_c: list[float] = field(default_factory=lambda: [0.0] * len(MODES))
-    # By a circuit's number: all the duties of its compressor together.
-    total_kw: list[float] = field(default_factory=lambda: [0.0, 0.0])
+    hot_water_kw: float = 0.0  # the power at which the heat pump charges the hot water
+    fills_buffer: bool = False
+    buffer_goal_c: float = 0.0
+    buffer_kw: float = 0.0  # all the duties of its compressor together
 
 
 class PlanReader:
-    """The process's part: from a plan's rows to the numbers of one slot."""
+    """The process's part: from a plan's rows to the numbers of one slot.
 
-    def __init__(self, circuits: list[Circuit], main: Heater, second: Heater) -> None:
+    Args:
+        circuits: That of the building's heat pump, and then that of any for the hot water alone.
+        heaters: The main heater of the hot water, and the second.
+        meter: The name of the grid's power.
+        set_point_c: The hot water's set point on rules.
+    """
+
+    def __init__(
+        self,
+        circuits: list[Circuit],
+        heaters: tuple[Heater, Heater],
+        meter: str,
+        set_point_c: float,
+    ) -> None:
         self._circuits = circuits
-        self._main = main
-        self._second = second
+        self._main, self._second = heaters
+        self._meter = meter
+        self._set_point_c = set_point_c
         self.names = [name for circuit in circuits for name in circuit.duties]
         self.names += [tank.mean_name for circuit in circuits for tank in circuit.tanks]
-        self.names += [main.heat_name, second.heat_name]
+        self.names += [self._main.heat_name, self._second.heat_name, meter]
 
     def read(self, memory: ThermalMemory, now: int) -> Slot:
-        """The slot that holds `now`. In a new one, no tank has met its goal yet."""
+        """The slot that holds `now`. It may begin a charge of the hot water, or raise its goal."""
         schedule = memory.schedule
         number, end = schedule.slot_at(now)
         slot = Slot(end, has_plan=number is not None)
         if number is None:
+            memory.charge_goal_c = 0.0
             return slot
-        if number != memory.filled_slot:
+        is_new = number != memory.filled_slot
+        if is_new:
             memory.forget_filled()
             memory.filled_slot = number
         slot.main_heater_kw = schedule.value(self._main.heat_name, number)
         slot.second_heater_kw = schedule.value(self._second.heat_name, number)
-        slot_h = (end - schedule.times[number]) / HOUR
         for circuit in self._circuits:
+            total_kw = sum(schedule.value(name, number) for name in circuit.duties)
             for tank in circuit.tanks:
-                if schedule.value(tank.heat_name, number) * slot_h >= _LEAST_PLANNED_KWH:
-                    slot.is_heated[tank.number] = True
-                    slot.goals_c[tank.number] = schedule.value(tank.mean_name, number)
-                    duties_kw = [schedule.value(name, number) for name in circuit.duties]
-                    slot.total_kw[circuit.number] = sum(duties_kw)
+                if tank.is_buffer:
+                    planned_kwh = schedule.energy_kwh(tank.heat_name, number, number + 1)
+                    slot.fills_buffer = planned_kwh >= _LEAST_PLANNED_KWH
+                    slot.buffer_goal_c = schedule.value(tank.mean_name, number)
+                    slot.buffer_kw = total_kw
+                    continue
+                # Faster than planned, it would buy what the plan takes from the sun.
+                buys = schedule.value(self._meter, number) > 0.0
+                slot.hot_water_kw = max(total_kw, circuit.pump.gentle_kw(tank) * buys)
+                if is_new:
+                    goal_c = self._charge_goal_c(circuit, tank, memory, number)
+                    memory.charge_goal_c = max(memory.charge_goal_c, goal_c)
         return slot
+
+    def _charge_goal_c(
+        self, circuit: Circuit, tank: Tank, memory: ThermalMemory, number: int
+    ) -> float:
+        """The plan spreads its heat thinly, so that is gathered into whole charges. 0 for none."""
+        schedule = memory.schedule
+        if schedule.energy_kwh(tank.heat_name, number, number + 1) < _LEAST_PLANNED_KWH:
+            return 0.0
+        goals_c = schedule.rows[tank.mean_name]
+        if memory.charge_goal_c:
+            return goals_c[number]
+        times = schedule.times
+        last = min(bisect_left(times, times[number + 1] + _AHEAD), len(times) - 1)
+        whole_kwh = _WHOLE_CHARGE_H * circuit.pump.gentle_kw(tank)
+        if schedule.energy_kwh(tank.heat_name, number, last) < _BEGINS_AT * whole_kwh:
+            return 0.0
+        whole_c = tank.mean.value + whole_kwh / tank.sheet.heat_capacity_kwh_per_k
+        return max(*goals_c[number:last], min(whole_c, self._set_point_c))
+
+
+def is_hottest(schedule: PlanSchedule, tank: Tank, now: int, until: int) -> bool:
+    """Whether the plan has a tank hotter after the present slot than ever again before `until`."""
+    number, _ = schedule.slot_at(now)
+    goals_c = schedule.rows.get(tank.mean_name)
+    if number is None or not goals_c:
+        return False
+    later_c = goals_c[number + 1 : bisect_left(schedule.times, until)]
+    return all(goal_c < goals_c[number] for goal_c in later_c)
 
 
 def follow_plan(
@@ -68,16 +124,30 @@ def follow_plan(
     """The law's part: the mode and the heat that bring each planned tank to its goal, in turn."""
     pump = circuit.pump
     for tank in circuit.tanks:
-        if not slot.is_heated[tank.number] or memory.filled[tank.number]:
-            continue
-        missing_kwh = tank.heat_to_kwh(slot.goals_c[tank.number])
-        if missing_kwh <= (0.0 if circuit.mode.value == tank.mode else _LEAST_PLANNED_KWH):
-            memory.filled[tank.number] = tank.mode
-            continue
-        # At the slot's total planned power, the compressor has time left for its other duties.
-        paced_kw = min(slot.total_kw[circuit.number], missing_kwh / step_h)
-        left_h = max((slot.end - now) / HOUR, step_h)
-        heat_kw = max(paced_kw, missing_kwh / left_h, pump.least_kw)
-        most_kw = tank.heat_to_kwh(pump.hottest_c + FADE_K) / step_h
-        return tank.mode, min(heat_kw, most_kw)
+        if tank.is_buffer:
+            heat_kw = _buffer_kw(circuit, tank, slot, memory, now, step_h)
+        else:
+            missing_kwh = tank.heat_to_kwh(min(memory.charge_goal_c, pump.hottest_c))
+            if missing_kwh <= 0.0:
+                memory.charge_goal_c = 0.0
+            heat_kw = min(slot.hot_water_kw, missing_kwh / step_h + _LEAST_PLANNED_KWH)
+            if not memory.charge_goal_c:
+                continue
+        if heat_kw > 0.0:
+            most_kw = tank.heat_to_kwh(pump.hottest_c + FADE_K) / step_h
+            return tank.mode, min(max(heat_kw, pump.least_kw), most_kw)
     return OFF, 0.0
+
+
+def _buffer_kw(
+    circuit: Circuit, tank: Tank, slot: Slot, memory: ThermalMemory, now: int, step_h: float
+) -> float:
+    if not slot.fills_buffer or memory.filled[tank.number]:
+        return 0.0
+    missing_kwh = tank.heat_to_kwh(slot.buffer_goal_c)
+    if missing_kwh <= (0.0 if circuit.mode.value == tank.mode else _LEAST_PLANNED_KWH):
+        memory.filled[tank.number] = tank.mode
+        return 0.0
+    # At the slot's total planned power, the compressor has time left for its other duties.
+    left_h = max((slot.end - now) / HOUR, step_h)
+    return max(min(slot.buffer_kw, missing_kwh / step_h), missing_kwh / left_h)

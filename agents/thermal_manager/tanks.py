@@ -21,6 +21,7 @@ HOT_WATER = float(Mode.HOT_WATER)
 MODES = BUFFER, HOT_WATER  # in the order of the tanks' numbers
 
 _USUAL_SUPPLY_C = 50.0  # to a tank: our assumption
+_CHARGING_K_PER_H = 15.0  # our assumption
 
 _NO_TANK = TankSheet.model_construct(heat_capacity_kwh_per_k=0.0)
 _NO_HEATER = HeaterSheet(capacity_kw=0.0)
@@ -34,6 +35,7 @@ class Tank:
     def __init__(self, name: str | None, mode: float, heat_name: str, context: Context) -> None:
         self.exists = name is not None
         self.mode = mode  # of the heat pump, while it heats this tank
+        self.is_buffer = mode == BUFFER
         self.number = MODES.index(mode)  # its place in the lists of the slot and the memory
         self.sheet = context.datasheet(name, TankSheet) if name else _NO_TANK
         self.heat_name = heat_name
@@ -77,6 +79,11 @@ class Pump:
         self._sources_c = sheet.heating.source_c
         _, self._cops = at_supply(sheet.heating, sheet.tank_supply_c or _USUAL_SUPPLY_C)
 
+    def gentle_kw(self, tank: Tank) -> float:
+        """The power at which it charges the hot water, unless the tap is at risk."""
+        gentle_kw = _CHARGING_K_PER_H * tank.sheet.heat_capacity_kwh_per_k
+        return min(max(gentle_kw, self.least_kw), self.rated_kw)
+
     def cop(self) -> float:
         """Its present COP, at a usual supply temperature."""
         return interpolate(self._source.value, self._sources_c, self._cops)
@@ -100,7 +107,6 @@ class Heater:
 class Circuit:
     """A heat pump, the signals that ask it for heat, and the tanks that it heats in turn."""
 
-    number: int  # its place in the lists of the slot
     pump: Pump
     mode: Signal
     demand: Signal

@@ -10,6 +10,7 @@ pytestmark = needs_compiler
 
 AGENTS = [
     "electric_manager",
+    "heat_pump_controller",
     "thermal_manager",
 ]
 

@@ -1,0 +1,104 @@
+"""How the inner loop turns a slot of the plan into heat, and corrects it by the room."""
+
+from dataclasses import dataclass
+
+from cosim.time import HOUR
+
+from .rules import calls
+from .thermostat import Thermostat, ThermostatState
+
+# These figures are our tuning.
+_STARTS_AT = 0.7  # planned share of the least output, from which the compressor starts
+_RUNS_ON_AT = 0.5  # and down to which it runs on
+_OVER_PLAN_K = 0.3  # a room this much warmer than planned has had more heat than foreseen
+_SHEDDING_GAIN = 2.0  # over the thermostat's, with which planned heat is then cut
+_LEEWAY = 0.3  # the share of the margin that a plan may use up
+_MAKE_UP_GAIN = 3  # over the thermostat's, with which heat is then added
+
+
+@dataclass(slots=True)
+class Slot:
+    """What the plan has for the building in the present slot. Cooling is negative."""
+
+    is_planned: bool = False
+    start: int = 0
+    end: int = 0
+    pump_kw: float = 0.0
+    heater_kw: float = 0.0
+    tank_kw: float = 0.0
+    charging_kw: float = 0.0  # what the same compressor is to give the tanks
+    has_room: bool = False  # whether the room's temperature is planned
+    cools: bool = False  # whether that is the temperature of the warmest room
+    first_c: float = 0.0  # planned, at the slot's start
+    last_c: float = 0.0  # at its end
+    first_ahead_c: float = 0.0  # an hour after its start
+    last_ahead_c: float = 0.0  # an hour after its end
+
+
+class PlanFollower:
+    """Follows a plan for the rooms."""
+
+    def __init__(self, slot: Slot, thermostat: Thermostat, step_h: float) -> None:
+        self._slot = slot
+        self._thermostat = thermostat
+        self._step_h = step_h
+
+    def paced_kw(self, given_kwh: float, least_kw: float, is_running: bool, now: int) -> float:
+        """The compressor's part of the slot, in long runs at no less than its least output."""
+        slot = self._slot
+        sign = 1.0 if slot.pump_kw > 0.0 else -1.0
+        mean_kw = abs(slot.pump_kw)
+        left_kwh = mean_kw * (slot.end - slot.start) / HOUR - sign * given_kwh
+        spare_k = self._thermostat.spare_k(sign, 0.0)
+        if is_running:
+            runs_on = mean_kw >= _RUNS_ON_AT * least_kw or spare_k < self._thermostat.hysteresis_k
+            runs = runs_on or left_kwh > 0.0
+        else:
+            runs = left_kwh > 0.0 and (mean_kw >= _STARTS_AT * least_kw or spare_k <= 0.0)
+        if not runs:
+            return 0.0
+        even_kw = left_kwh / max((slot.end - now) / HOUR, self._step_h)
+        # It makes up for the time that the tanks were meant to take, and for no more.
+        return sign * max(min(even_kw, mean_kw + slot.charging_kw), least_kw)
+
+    def corrected_kw(self, state: ThermostatState, planned_kw: float, now: int) -> float:
+        """More heat if the room, an hour ahead, would be too cold; less if it is past its plan."""
+        slot = self._slot
+        thermostat = self._thermostat
+        passed = (now - slot.start) / (slot.end - slot.start)
+        planned_c = slot.first_c + passed * (slot.last_c - slot.first_c)
+        ahead_c = slot.first_ahead_c + passed * (slot.last_ahead_c - slot.first_ahead_c)
+        leeway_k = _LEEWAY * thermostat.margin_k
+        cold_k = -thermostat.spare_k(1.0, ahead_c - planned_c) - leeway_k
+        warm_k = -thermostat.spare_k(-1.0, ahead_c - planned_c) - leeway_k
+        state.heating = calls(state.heating, cold_k, leeway_k) and thermostat.may_heat(state, now)
+        wants_cooling = not state.heating and calls(state.cooling, warm_k, leeway_k)
+        state.cooling = wants_cooling and thermostat.may_cool(state, now)
+        if state.heating:
+            return self._made_up_kw(
+                state, planned_kw, cold_k + leeway_k, thermostat.most_heating_kw()
+            )
+        if state.cooling:
+            return -self._made_up_kw(
+                state, -planned_kw, warm_k + leeway_k, thermostat.most_cooling_kw
+            )
+        state.trim_kw = 0.0
+        if not planned_kw:
+            return 0.0
+        sign = 1.0 if planned_kw > 0.0 else -1.0
+        room_c = thermostat.cooled.value if slot.cools else thermostat.heated.value
+        far_limit_c = thermostat.ceiling.value if planned_kw > 0.0 else thermostat.floor.value
+        past_plan_k = sign * (room_c - planned_c) - _OVER_PLAN_K
+        past_k = max(past_plan_k, sign * (room_c - far_limit_c) + thermostat.margin_k, 0.0)
+        shed_kw = _SHEDDING_GAIN * thermostat.gain_kw_per_k * past_k
+        return sign * max(abs(planned_kw) - shed_kw, 0.0)
+
+    def _made_up_kw(
+        self, state: ThermostatState, planned_kw: float, short_k: float, most_kw: float
+    ) -> float:
+        """The planned heat or cooling, with proportional and integral action on a shortfall."""
+        thermostat = self._thermostat
+        kw = max(planned_kw, 0.0) + _MAKE_UP_GAIN * thermostat.gain_kw_per_k * short_k
+        trim_kw = state.trim_kw + _MAKE_UP_GAIN * thermostat.trim_kw_per_k * short_k
+        state.trim_kw = min(trim_kw, max(most_kw - kw, 0.0))
+        return min(kw + state.trim_kw, max(most_kw, planned_kw))
