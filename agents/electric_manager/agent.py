@@ -1,5 +1,6 @@
 """The electric energy manager's process: it binds the laws, and keeps their slot up to date."""
 
+from bisect import bisect_left
 from typing import Literal
 
 from cosim import Agent, Context, Output, Phase, Settings, Signal, setting
@@ -53,7 +54,7 @@ class ElectricManager(Agent):
         stores = [store.plan for store in devices.stores] + [car.plan for car in devices.chargers]
         signals = devices.commands + devices.commanded_powers
         self.planned: list[StorePlan | PlannedSignal] = [*stores, *signals]
-        self.plan_names = [name for plan in stores for name in (plan.power_name, plan.energy_name)]
+        self.plan_names = [name for plan in stores for name in plan.names]
         self.plan_names += [*devices.curtailed_names, self.grid_name]
         self.plan_names += [signal.name for signal in signals]
         self._refresh_time = LONG_AGO
@@ -125,9 +126,10 @@ class ElectricManager(Agent):
         return Stay()
 
     def _later_import_kw(self, charger: Charger, number: int) -> float:
-        """The highest import of the later slots in which the plan charges a car."""
+        """The highest import of the later slots of a car's stay in which the plan charges it."""
         rows = self.memory.schedule.rows
-        grid_kw = rows.get(self.grid_name, [])[number + 1 :]
+        end = bisect_left(self.memory.schedule.times, charger.stay.departure_time)
+        grid_kw = rows.get(self.grid_name, [])[number + 1 : end]
         car_kw = rows[charger.plan.power_name][number + 1 :]
         bought_kw = [kw for kw, own in zip(grid_kw, car_kw, strict=False) if own > NEGLIGIBLE_KW]
         return max(bought_kw, default=0.0)

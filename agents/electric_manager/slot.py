@@ -30,7 +30,10 @@ class StorePlan:
     def __init__(self, name: str) -> None:
         self.power_name = f"{name}.power_kw"
         self.energy_name = f"{name}.energy_kwh"
+        self._follows_name = f"{name}.follows_demand"
+        self.names = [self.power_name, self.energy_name, self._follows_name]
         self.exists = False
+        self.follows_demand = True  # or else it keeps to its planned power
         self.power_kw = self.goal_kwh = 0.0
 
     def read(self, schedule: PlanSchedule, number: int | None) -> None:
@@ -40,8 +43,11 @@ class StorePlan:
             self.exists = True
             self.power_kw = rows[self.power_name][number]
             self.goal_kwh = rows[self.energy_name][number]
+            follows = rows.get(self._follows_name)
+            self.follows_demand = not follows or follows[number] > 0.0
         else:
             self.exists = False
+            self.follows_demand = True
             self.power_kw = self.goal_kwh = 0.0
 
 

@@ -69,14 +69,19 @@ class Store:
         self.lowest_kw = -clamp(out_kw, 0.0, self._discharge_kw)
         self.highest_kw = clamp(room_kwh / self._stored_kwh_per_kw, 0.0, self._charge_kw)
         plan = self.plan
-        self.has_window = plan.exists and abs(slot.exchange_kw) > NEGLIGIBLE_KW
+        exchanges = abs(slot.exchange_kw) > NEGLIGIBLE_KW
+        self.has_window = plan.exists and (exchanges or not plan.follows_demand)
         if self.has_window:
             catch_up_kw = 0.0
             if plan.power_kw:
                 hours = max(slot.end - now, self._step) / HOUR
                 catch_up_kw = power_to_reach(plan.goal_kwh - energy_kwh, hours, self.sheet)
-            window = planned_window(plan.power_kw, slot.exchange_kw, catch_up_kw)
-            self.floor_kw, self.ceiling_kw = window
+            if plan.follows_demand:
+                window = planned_window(plan.power_kw, slot.exchange_kw, catch_up_kw)
+                self.floor_kw, self.ceiling_kw = window
+            else:
+                on_course = catch_up_kw * plan.power_kw > 0.0
+                self.floor_kw = self.ceiling_kw = catch_up_kw if on_course else 0.0
 
     def take_share(self) -> None:
         """Reserve its planned power, as far as its window and its limits allow."""

@@ -115,3 +115,10 @@ class BatteryBlock:
         add_storage(builder, self._name, sheet, energy, start_kwh, builder.later)
         value = builder.prices.stored_value(sheet.discharge_efficiency, sheet.wear_per_kwh)
         builder.value_at_end(energy, value)
+        # Where storing a kWh to save buying one earns less than selling it, as under net metering,
+        # the battery must not even out what the forecast missed.
+        prices = builder.prices
+        round_trip = sheet.charge_efficiency * sheet.discharge_efficiency
+        pays = (prices.buy - sheet.wear_per_kwh * prices.per_money) * round_trip >= prices.sell
+        if not pays.all():
+            builder.show_values(f"{self._name}.follows_demand", lambda: pays.astype(float))
