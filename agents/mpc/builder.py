@@ -19,7 +19,6 @@ _LEAST_MISSED = 1e-4  # a limit that is passed by less is kept
 class GridPrices(Prices):
     """The weights of the objective, with what follows from them for the grid connection."""
 
-    per_peak_kw: float  # the weight of the month's highest import
     pays_to_resell: bool  # in some slot, counting the tie-breaks
     may_curtail: bool  # whether a plan could ever want or need to
 

@@ -1,6 +1,7 @@
 """The planning blocks of the devices that touch only the electric bus: generators and batteries."""
 
 from functools import partial
+from math import inf
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from cosim.house.datasheets import PvSheet, StorageSheet, WindSheet
 from cosim.house.sun import irradiance_w_m2
 from cosim.kernel.context import Context
 from cosim.plain import Floats
-from cosim.planning import Forecaster, ProblemBuilder, add_storage
+from cosim.planning import Forecaster, Level, ProblemBuilder, add_storage
 
 # The conditions that define a module's rated power, and its nominal operating cell temperature.
 _RATED_W_M2 = 1000.0
@@ -24,6 +25,12 @@ _LOW_LIGHT_W_M2 = 200.0  # at which datasheets state that loss
 _BAND_PENALTY_PER_H = 5.0
 _BAND_PENALTY_PER_SLOT = 2.0
 _TOLERANCE_KWH = 1e-6
+
+# Under a peak charge, a battery keeps a reserve for the peaks that no forecast holds. We assume
+# that such a peak lasts half an hour, and that a quarter of the band is enough for it.
+_PEAK_H = 0.5
+_RESERVE_SHARE = 0.25
+_MONTH_H = 730.0
 
 
 def _huld_loss(sun_w_m2: Floats | float) -> Floats:
@@ -115,8 +122,29 @@ class BatteryBlock:
         add_storage(builder, self._name, sheet, energy, start_kwh, builder.later)
         value = builder.prices.stored_value(sheet.discharge_efficiency, sheet.wear_per_kwh)
         builder.value_at_end(energy, value)
-        # Where storing a kWh to save buying one earns less than selling it, as under net metering,
-        # the battery must not even out what the forecast missed.
+        if builder.prices.per_peak_kw:
+            self._keep_reserve(builder, energy, lowest_kwh, highest_kwh)
+        self._show_where_it_follows_demand(builder)
+
+    def _keep_reserve(
+        self, builder: ProblemBuilder, energy: Level, lowest_kwh: float, highest_kwh: float
+    ) -> None:
+        """A kWh that is kept all month is worth the charge on the peak that it can shave."""
+        problem = builder.problem
+        band_kwh = highest_kwh - lowest_kwh
+        reserve_kwh = min(self._sheet.discharge_kw * _PEAK_H, _RESERVE_SHARE * band_kwh)
+        worth = builder.prices.per_peak_kw / _PEAK_H / _MONTH_H * builder.hours
+        kept = problem.variables(0.0, reserve_kwh, -worth)
+        above_floor = problem.rows(lowest_kwh - 2 * _TOLERANCE_KWH, inf)
+        problem.add(above_floor, energy.inside, 1.0)
+        problem.add(above_floor, kept, -1.0)
+
+    def _show_where_it_follows_demand(self, builder: ProblemBuilder) -> None:
+        """It evens out what the forecast missed only where a kWh stored beats a kWh sold.
+
+        Under net metering that is nowhere.
+        """
+        sheet = self._sheet
         prices = builder.prices
         round_trip = sheet.charge_efficiency * sheet.discharge_efficiency
         pays = (prices.buy - sheet.wear_per_kwh * prices.per_money) * round_trip >= prices.sell

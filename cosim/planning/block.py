@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 from cosim.plain import Floats, Instants
@@ -26,6 +26,7 @@ class Prices:
         per_kg: The weight of a kilogram of CO₂; 0 unless the objective counts it.
         low_buy: What a kWh is expected to weigh after the horizon, bought at a cheap hour.
         usual_sell: What a kWh sold after the horizon is expected to earn.
+        per_peak_kw: The weight of a kW of the month's highest import; 0 with no peak charge.
     """
 
     buy: Floats
@@ -34,6 +35,7 @@ class Prices:
     per_kg: float
     low_buy: float
     usual_sell: float
+    per_peak_kw: float = field(default=0.0, kw_only=True)
 
     def stored_value(self, discharge_efficiency: float, wear_per_kwh: float = 0.0) -> float:
         """The weight of a kWh that is left in an electric store at the horizon's end.
