@@ -70,7 +70,7 @@ class DispatchLaw:
         if slot.grid_kw <= NEGLIGIBLE_KW and self.tracks_sun and can_wait:
             # What the site cannot give now is not needed, or will be bought at the plan's time.
             return generated_kw + total(devices.curtailed) + devices.stored_kw()
-        return slot.most_import_kw + generated_kw
+        return slot.most_import_kw + generated_kw + devices.stored_kw()
 
 
 class BalanceLaw:
