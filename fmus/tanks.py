@@ -22,6 +22,7 @@ _LEAST_HOT_WATER_EXCHANGER_KW_PER_K = 0.5
 _BUFFER_START_C = 30.0
 _HOT_WATER_START_OVER_TAP_K = 10.0
 _BACKUP_HEIGHT_SHARE = 0.5
+_LEAST_LAYERS = 4  # with fewer, a draw soon cools the top
 
 _LONGEST_SUBSTEP_S = 300.0
 # Moving little of a layer at a time keeps the mixing that a draw causes independent of the step.
@@ -136,6 +137,7 @@ class Tank(Model):
             max_c=self.max_c,
             exchanger_kw_per_k=exchanger_kw_per_k,
             exchanger_height_share=self.coil_start / count,
+            is_layered=count >= _LEAST_LAYERS,
             tap_c=self.tap_c,
             cold_c=self.cold_c,
         )

@@ -152,10 +152,16 @@ class Thermostat:
             drift_k: How far the room is expected to move in that hour.
         """
         most_k = (self.ceiling.value - self.floor.value) / _MARGINS_IN_BAND
+        outlook = self._next_hour
         if sign > 0.0:
-            floor_c = max(self.floor.value, self._next_hour.last_floor_c - drift_k)
+            floor_c = self.floor.value
+            # People who are not where the programme has them are taken to stay.
+            ahead_c = floor_c if floor_c > outlook.floor_c else outlook.last_floor_c
+            floor_c = max(floor_c, ahead_c - drift_k)
             return self.heated.value - floor_c - min(self.margin_k + self._lag_margin_k, most_k)
-        ceiling_c = min(self.ceiling.value, self._next_hour.last_ceiling_c - drift_k)
+        ceiling_c = self.ceiling.value
+        ahead_c = ceiling_c if ceiling_c < outlook.ceiling_c else outlook.last_ceiling_c
+        ceiling_c = min(ceiling_c, ahead_c - drift_k)
         return ceiling_c - min(self.margin_k, most_k) - self.cooled.value
 
     def may_heat(self, state: ThermostatState, now: int) -> bool:

@@ -21,7 +21,10 @@ _SOLAR_HEAT = "collector.available_kw"
 # These weights, margins and shares are our assumptions.
 _COLD_WATER_PENALTY = 0.6  # per kWh and hour under the reserve: two hours of it pay for a heater
 _LEAST_PENALTY_H = 0.5  # a shorter slot is charged for as if it were this long
-_RESERVE_SHARE = 0.9  # of a tankful at the tap's need; its top stays hotter, as it is layered
+_RESERVE_K = 1.0  # the tank's mean is kept this far over the tap's need
+_LAYERED_RESERVE = (
+    0.9  # or at this share of a tankful at that need, where whole charges keep it hot
+)
 _USUAL_K = 8.0  # over the tap's need; above that, heat is dearer
 _CHARGE_KEPT = 0.9  # of the heat pump's heat for hot water: the rest warms the pipes
 _LEAST_BUFFER_SPAN_K = 2.0  # between its lowest and highest temperature, for its exchanger's power
@@ -80,7 +83,10 @@ class HotWaterTank(_Tank):
     ) -> None:
         super().__init__(name, highest_c, pump, context)
         sheet = self.sheet
-        lowest_c = min(sheet.cold_c + _RESERVE_SHARE * (sheet.tap_c - sheet.cold_c), self.highest_c)
+        lowest_c = sheet.tap_c + _RESERVE_K
+        if self._pump and sheet.is_layered:
+            lowest_c = sheet.cold_c + _LAYERED_RESERVE * (sheet.tap_c - sheet.cold_c)
+        lowest_c = min(lowest_c, self.highest_c)
         usual_c = sheet.tap_c + _USUAL_K
         has_hot_band = self._pump and usual_c < self.highest_c
         self._limits_c = [lowest_c, *([usual_c] if has_hot_band else []), self.highest_c]

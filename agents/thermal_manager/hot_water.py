@@ -16,6 +16,8 @@ from .tanks import Heater, Pump, Tank
 # These temperatures, shares and times are our assumptions.
 _TOP_RESERVE_K = 3.0  # the tap is about to run cold when the outlet is this close to its need
 _LOW_SHARE = 0.7  # or when the tank holds less than this share of a tankful at the tap's need
+_EARLY_SHARE = 0.8  # under a plan, reheating begins at this share
+_EARLY_K = 0.5  # or when the outlet is this far from its reserve
 _CLEARANCE_K = 1.0  # between a set point and a limit, or past a goal so that it is surely reached
 _OFF_OVER_K = 2.0  # a thermostat at the outlet switches off this far over its set point
 _HEATER_ON_UNDER_K = 3.0  # the heater of `surplus_only` switches on this far under the set point
@@ -52,6 +54,7 @@ class HotWater:
         sheet = tank.sheet
         self._reserve_c = sheet.tap_c + _TOP_RESERVE_K
         self._low_c = sheet.cold_c + _LOW_SHARE * (sheet.tap_c - sheet.cold_c)
+        self._early_c = sheet.cold_c + _EARLY_SHARE * (sheet.tap_c - sheet.cold_c)
         goal_c = max(parameters.hot_water_c, self._reserve_c + _CLEARANCE_K)
         self.goal_c = goal_c = min(goal_c, sheet.max_c - _CLEARANCE_K)
         self._surplus_c = full_tank_c(parameters.surplus_hot_water_c, context)
@@ -121,10 +124,15 @@ class HotWater:
 
     def _reheat_by_pump(self, state: HotWaterState, slot: Slot) -> float:
         tank = self._tank
+        goal_c = min(self.goal_c, self._pump.hottest_c)
         if slot.has_plan:
-            state.reheating = self._runs_low(state.reheating, 0.0)  # the plan does the rest
+            # A draw that the plan did not foresee is made up while the rooms can still take turns.
+            is_low = thermostat(state.reheating, tank.heated_c(), self._early_c, tank.sheet.tap_c)
+            on_c = min(self._reserve_c + _EARLY_K, goal_c - _OFF_OVER_K)
+            state.reheating = is_low or thermostat(
+                state.reheating, tank.top.value, on_c, goal_c - _EARLY_K
+            )
         else:
-            goal_c = min(self.goal_c, self._pump.hottest_c)
             state.reheating = self._calls(state.reheating, slot, tank.mean.value, goal_c, 0.0)
         if not state.reheating:
             return 0.0

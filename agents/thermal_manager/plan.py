@@ -14,8 +14,7 @@ from .tanks import OFF, Circuit, Heater, Tank
 # These figures are our tuning.
 _LEAST_PLANNED_KWH = 0.1  # less is not worth turning to a tank for
 _WHOLE_CHARGE_H = 1.0  # at its gentle power: each charge of the hot water first warms the pipes
-_BEGINS_AT = 0.5  # of a whole charge, planned for this slot and the hour after it
-_AHEAD = HOUR
+_BEGINS_AT = 0.25  # of a whole charge, planned for the hour from the slot's start
 
 
 @dataclass(slots=True)
@@ -100,7 +99,7 @@ class PlanReader:
         if memory.charge_goal_c:
             return goals_c[number]
         times = schedule.times
-        last = min(bisect_left(times, times[number + 1] + _AHEAD), len(times) - 1)
+        last = min(bisect_left(times, times[number] + HOUR), len(times) - 1)
         whole_kwh = _WHOLE_CHARGE_H * circuit.pump.gentle_kw(tank)
         if schedule.energy_kwh(tank.heat_name, number, last) < _BEGINS_AT * whole_kwh:
             return 0.0

@@ -44,6 +44,7 @@ class TankSheet(Settings):
     exchanger_height_share: float = setting(
         0.0, "Height of the foot of the tank's coil, as a share of the tank's height", ge=0, le=1
     )
+    is_layered: bool = setting(False, "Whether the tank's top stays hot while water is drawn")
     tap_c: float = setting(40.0, "Temperature of the hot water wanted at the tap")
     cold_c: float = setting(10.0, "Temperature of the mains water")
 
