@@ -8,6 +8,7 @@ from cosim import Input, Model, Output, Settings, Site, State, setting
 from cosim.house.datasheets import HeaterSheet
 
 from .combustion import FUELS, TEST_RETURNS_C, ideal_efficiency
+from .constants import UNSET_LIMIT_KW
 
 # These figures are our assumptions.
 _THERMOSTAT_BAND_K = 5.0  # the heat falls to nothing over this band under the limit
@@ -52,11 +53,11 @@ class _Heater(Model):
     tap_unmet_kw: float = Output("Heat missing at the tap because the heater is too small")
     tap_waiting_kj: float = State("Heat of a draw that is not yet finished", hidden=True)
 
-    def share_heat(self, dt: float) -> float:
-        """Serve the tap, the tank and then the building. Returns all the heat."""
+    def share_heat(self, most_kw: float, dt: float) -> float:
+        """Share some heat among the tap, the tank and then the building. Returns what they take."""
         if self.heats_on_demand:
-            self.serve_tap(dt)
-        left_kw = self.capacity_kw - self.tap_kw
+            self.serve_tap(most_kw, dt)
+        left_kw = most_kw - self.tap_kw
         self.hot_water_kw = 0.0
         self.space_kw = 0.0
         if self.hot_water_demand_kw > 0.0:
@@ -67,12 +68,12 @@ class _Heater(Model):
             self.space_kw = min(self.space_demand_kw, allowed_kw, left_kw - self.hot_water_kw)
         return self.space_kw + self.hot_water_kw + self.tap_kw
 
-    def serve_tap(self, dt: float) -> None:
-        """A draw beyond the capacity is throttled and lasts longer, for as long as people wait."""
+    def serve_tap(self, most_kw: float, dt: float) -> None:
+        """A draw beyond `most_kw` is throttled and lasts longer, for as long as people wait."""
         wanted_kw = max(self.tap_demand_kw, 0.0) + self.tap_waiting_kj / dt
-        self.tap_kw = min(wanted_kw, self.capacity_kw)
+        self.tap_kw = min(wanted_kw, most_kw)
         short_kw = wanted_kw - self.tap_kw
-        waiting_kw = min(short_kw, self.capacity_kw * _PATIENCE_S / dt)
+        waiting_kw = min(short_kw, most_kw * _PATIENCE_S / dt)
         self.tap_unmet_kw = short_kw - waiting_kw
         self.tap_waiting_kj = waiting_kw * dt
 
@@ -97,6 +98,13 @@ class BackupHeater(_Heater):
         )
         heats_on_demand: bool = setting(False, _ON_DEMAND)
 
+    shared_limit_kw: float = Input(
+        "Most electricity that the heater and the heat pumps may draw together",
+        default=UNSET_LIMIT_KW,
+    )
+    heat_pump_kw: float = Input(
+        "Part of shared_limit_kw that the heat pumps take", source="heat_pump.limit_used_kw"
+    )
     electric_kw: float = Output("Electricity used by the heater", bus="load")
 
     def setup(self, parameters: Parameters, site: Site) -> None:
@@ -111,7 +119,8 @@ class BackupHeater(_Heater):
         )
 
     def step(self, dt: float) -> None:
-        self.electric_kw = self.share_heat(dt) / self.efficiency
+        allowed_kw = max(self.shared_limit_kw - self.heat_pump_kw, 0.0) * self.efficiency
+        self.electric_kw = self.share_heat(min(self.capacity_kw, allowed_kw), dt) / self.efficiency
 
 
 class Boiler(_Heater):
@@ -199,7 +208,7 @@ class Boiler(_Heater):
         )
 
     def step(self, dt: float) -> None:
-        self.share_heat(dt)
+        self.share_heat(self.capacity_kw, dt)
         self.fuel_kw = 0.0
         self.supply_temperature_c = 0.0
         self.burn(self.tap_kw, _TAP_RETURN_C)

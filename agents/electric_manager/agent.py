@@ -18,7 +18,10 @@ from .stay import Stay, read_stay
 
 
 class ElectricManager(Agent):
-    """Sets the stores, the EV chargers and curtailment: by the plan, or for self-consumption."""
+    """Sets the stores, the EV chargers and curtailment: by the plan, or for self-consumption.
+
+    At an import limit it sheds the cars, then the electric heater, and then the heat pumps.
+    """
 
     role = "electric_manager"
     gives_way = True
@@ -52,7 +55,8 @@ class ElectricManager(Agent):
         self.dispatch_law = DispatchLaw(devices, self.slot, context)
         self.balance_law = BalanceLaw(self.dispatch_law, self.surplus_kw, stores_first, context)
         stores = [store.plan for store in devices.stores] + [car.plan for car in devices.chargers]
-        signals = devices.commands + devices.commanded_powers
+        heater_plan = self.dispatch_law.shedder.stakes.heater_plan
+        signals = [*devices.commands, *devices.commanded_powers, heater_plan]
         self.planned: list[StorePlan | PlannedSignal] = [*stores, *signals]
         self.plan_names = [name for plan in stores for name in plan.names]
         self.plan_names += [*devices.curtailed_names, self.grid_name]
@@ -72,7 +76,7 @@ class ElectricManager(Agent):
         self._refresh_time = LONG_AGO
 
     def _drop_plan(self, _: Fallback) -> None:
-        self.memory = ElectricMemory(stays=self.memory.stays)
+        self.memory = ElectricMemory(stays=self.memory.stays, weather=self.memory.weather)
         self._refresh_time = LONG_AGO
 
     def _plug_in(self, arrival: EvArrived) -> None:

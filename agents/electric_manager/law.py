@@ -9,6 +9,7 @@ from ..common.immersion import immersion_heater
 from .charger import Charger
 from .devices import Devices, total
 from .memory import ElectricMemory
+from .shedding import Shedder
 from .slot import NEGLIGIBLE_KW, NO_LIMIT_KW, Slot
 
 # These two thresholds are our assumptions.
@@ -22,6 +23,7 @@ class DispatchLaw:
     def __init__(self, devices: Devices, slot: Slot, context: Context) -> None:
         self.devices = devices
         self.slot = slot
+        self.shedder = Shedder(devices, context)
         self.most_export_kw = 0.0  # in the present step
         self.commanded_kw = 0.0  # of the storage that only follows commands
         self.tracks_sun = context.period.step <= _LONGEST_TRACKING_STEP
@@ -31,7 +33,7 @@ class DispatchLaw:
         self.sell = self.buy if is_netted else context.signal("tariff.sell_per_kwh", 0.0)
 
     def step(self, memory: ElectricMemory, now: int) -> None:
-        """Set the chargers, the plug-ins' commands and the generators' limits."""
+        """Set the chargers, the plug-ins' commands, and the limits of heaters and generators."""
         devices = self.devices
         slot = self.slot
         self.most_export_kw = surplus_kw = slot.export_limit_kw if self.sell.value >= 0.0 else 0.0
@@ -46,6 +48,7 @@ class DispatchLaw:
         self.commanded_kw = 0.0
         for power in devices.commanded_powers:
             self.commanded_kw += power.value if power.is_planned else power.signal.value
+        self.shedder.shed(memory, slot, self.commanded_kw)
         for charger in devices.chargers:
             power_kw, follows_plan = (
                 charger.wanted_kw(now) if charger.stay.may_run else (0.0, False)

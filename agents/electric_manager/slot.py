@@ -52,7 +52,7 @@ class StorePlan:
 
 
 class PlannedSignal:
-    """A plug-in's command or power, and the value that the plan has for it."""
+    """A command or a power, and the value that the plan has for it."""
 
     def __init__(self, name: str, signal: Signal) -> None:
         self.name = name

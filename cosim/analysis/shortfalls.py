@@ -46,8 +46,8 @@ def _cold(summary: Mapping[str, Any], lasting_h: float) -> Iterator[str]:
         )
     else:
         cause = (
-            "The likely causes are small emitters (`emitter_kw`), a low `heating_curve`, and a "
-            "deep night setback (`setback_k`)."
+            "The likely causes are small emitters (`emitter_kw`), a low `heating_curve`, a "
+            "deep night setback (`setback_k`), and a tight `import_limit_kw`."
         )
     yield (
         f"The house is too cold: the rooms were more than {PLAINLY_K:g} K under their set point "

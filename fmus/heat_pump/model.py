@@ -6,7 +6,7 @@ from typing import Any
 from cosim import Output, Site
 from cosim.house.datasheets import Calibration, Mode, SheetPoint
 
-from ..constants import SECONDS_PER_HOUR
+from ..constants import SECONDS_PER_HOUR, UNSET_LIMIT_KW
 from .datasheet import datasheet_of
 from .frost import TEST_HUMIDITY_PCT
 from .installation import PRIMARY, TO_TANK
@@ -18,6 +18,12 @@ from .performance import Performance
 _LEAST_FADE_K = 1.0  # the heat falls to nothing over at least this band below the supply's limit
 # A tank is taken to hold at least 35 l per kW, so that a long step cannot overshoot the limit.
 _TANK_KJ_PER_K_KW = 146.0
+
+_HALVINGS = 16  # of the search for the output that a power limit allows
+
+_Point = tuple[int, float, float, float]
+"""The source's row in the maps and its share of the way down; the share that frost leaves; and
+the output at a capacity of 1."""
 
 
 class HeatPump(Performance):
@@ -64,11 +70,13 @@ class HeatPump(Performance):
         self.frost_loss_kw = 0.0
         self.supply_temperature_c = 0.0
         self.modulation = 0.0
+        self.limit_used_kw = 0.0
         self.begin_step()
         if self.demand_kw > 0.0:
             self.serve(dt)
         self.heat_kw = self.space_kw + self.buffer_kw + self.hot_water_kw
         self.electric_kw = max(self.electric_kw + self.pump_kw, self.standby_kw)
+        self.limit_used_kw = max(self.limit_used_kw, self.electric_kw)
         self.source_kw = self.heat_kw - self.cooling_kw - self.electric_kw
         self.end_step(self.running_share(self.modulation), dt)
 
@@ -150,28 +158,68 @@ class HeatPump(Performance):
         if not (output_kw > 0.0 and available > 0.0 and free > 0.0):
             return 0.0
 
-        supply_c = base_c + sign * rise_k_per_kw * output_kw
-        column, across = locate(self.supply_axis[side], supply_c)
+        rise_k_per_kw *= sign
         full_kw = self.rated_kw * frost_free * available
+        supply_c = base_c + rise_k_per_kw * output_kw
+        column, across = locate(self.supply_axis[side], supply_c)
         capacity_kw = full_kw * bilinear(self.capacity[side], row, down, column, across)
         if output_kw > free * capacity_kw:
             # Less heat needs a smaller approach, which gives back a little capacity.
-            supply_c = base_c + sign * rise_k_per_kw * free * capacity_kw
+            supply_c = base_c + rise_k_per_kw * free * capacity_kw
             column, across = locate(self.supply_axis[side], supply_c)
             capacity_kw = full_kw * bilinear(self.capacity[side], row, down, column, across)
             output_kw = min(output_kw, free * capacity_kw)
+        most_kw = free * capacity_kw
+        if self.power_limit_kw < UNSET_LIMIT_KW:
+            point = row, down, frost_free, full_kw
+            if self.allowed_kw(side, point, supply_c, output_kw) < output_kw:
+                self.limit_used_kw = self.power_limit_kw
+                output_kw = self.turn_down(side, point, base_c, rise_k_per_kw, output_kw)
+                if output_kw == 0.0:
+                    return 0.0
+                supply_c = base_c + rise_k_per_kw * output_kw
+                column, across = locate(self.supply_axis[side], supply_c)
+                capacity_kw = full_kw * bilinear(self.capacity[side], row, down, column, across)
+                output_kw = min(output_kw, free * capacity_kw)
+            most_kw = min(free * capacity_kw, self.allowed_kw(side, point, supply_c, output_kw))
         self.supply_temperature_c = supply_c
 
-        # The compressor makes up for the losses, as far as it has capacity to spare.
+        # The compressor makes up for the losses, as far as it has capacity and power to spare.
         load = output_kw / capacity_kw
         lost_kw = self.losses_kw(duty, side, output_kw, self.running_share(load), dt)
-        extra_kw = min(lost_kw, free * capacity_kw - output_kw)
+        extra_kw = min(lost_kw, most_kw - output_kw)
         made_kw = output_kw + extra_kw
         inverse_cop = self.inverse_cop_at(side, row, down, column, across, load)
         self.electric_kw += (made_kw + self.idling(load) * capacity_kw) * inverse_cop / frost_free
         self.frost_loss_kw += made_kw * max(1.0 / frost_free - 1.0, 0.0)
         self.modulation = min(self.modulation + made_kw / capacity_kw, 1.0)
         return output_kw - (lost_kw - extra_kw)
+
+    def allowed_kw(self, side: int, point: _Point, supply_c: float, output_kw: float) -> float:
+        """The most that the compressor can make within the power limit, at this output's COP."""
+        row, down, frost_free, full_kw = point
+        column, across = locate(self.supply_axis[side], supply_c)
+        capacity_kw = full_kw * bilinear(self.capacity[side], row, down, column, across)
+        load = output_kw / capacity_kw
+        pump_kw = 0.0 if self.is_exempt(side) else self.running_share(load) * self.running_pump_kw
+        power_kw = self.power_limit_kw - self.electric_kw - max(self.pump_kw, pump_kw)
+        inverse_cop = self.inverse_cop_at(side, row, down, column, across, load)
+        return power_kw * frost_free / inverse_cop - self.idling(load) * capacity_kw
+
+    def turn_down(
+        self, side: int, point: _Point, base_c: float, rise_k_per_kw: float, wanted_kw: float
+    ) -> float:
+        """The output that the power limit allows, by bisection, since the COP depends on it."""
+        low_kw = 0.0
+        high_kw = wanted_kw
+        for _ in range(_HALVINGS):
+            output_kw = (low_kw + high_kw) / 2.0
+            supply_c = base_c + rise_k_per_kw * output_kw
+            if self.allowed_kw(side, point, supply_c, output_kw) < output_kw:
+                high_kw = output_kw
+            else:
+                low_kw = output_kw
+        return low_kw
 
     def losses_kw(self, duty: int, side: int, output_kw: float, running: float, dt: float) -> float:
         """What starts and pipes take from an output. Runs the pump too."""

@@ -2,6 +2,7 @@
 
 from cosim import Input, Model, Output
 
+from ..constants import UNSET_LIMIT_KW
 from .frost import TEST_HUMIDITY_PCT
 
 
@@ -15,6 +16,9 @@ class HeatPumpPorts(Model):
     demand_kw: float = Input("Heat or cooling wanted in the present mode")
     space_demand_kw: float = Input(
         "Heat wanted for the building while a tank is charged; used only with split_output"
+    )
+    power_limit_kw: float = Input(
+        "Most electricity that the heat pump may draw; its standby goes on", default=UNSET_LIMIT_KW
     )
     flow_setpoint_c: float = Input(
         "Flow temperature to hold while it heats the building, in place of space_supply_c; 0 for "
@@ -77,6 +81,9 @@ class HeatPumpPorts(Model):
     heat_kw: float = Output("Heat to the building and the tanks together")
     electric_kw: float = Output(
         "Electricity used by the compressor, fans, pumps and standby", bus="load"
+    )
+    limit_used_kw: float = Output(
+        "The heat pump's electricity, or all of power_limit_kw while that turns it down"
     )
     source_kw: float = Output(
         "Net heat taken from the air or ground, less the installation's losses; negative when "

@@ -22,9 +22,11 @@ TIMERS = {
 }
 HOUSES = {
     "rules until a disinfection": RULES | {"time.start": "2025-01-06", "time.days": 8},
-    "a plan": {},
+    "a plan with a cap": {"tariff.peak_per_kw": 10},
     "timers and surplus": RULES | TIMERS | {"agents.thermal_manager.surplus_only": True},
-    "two heat pumps": {
+    "two heat pumps at a limit": {
+        "models.grid.import_limit_kw": 1.5,
+        "models.wind_turbine": {},
         "models.building.emitter": "air",
         "models.heat_pump.sink": "air",
         "models.water_heater": {"type": "heat_pump", "capacity_kw": 1.5, "reversible": False},

@@ -129,6 +129,19 @@ def test_no_heater_heats_a_house_that_has_no_input_for_it(example, control, tmp_
     assert signals["backup_heater.space_kw"].max() == 0
 
 
+def test_a_heat_pump_that_takes_no_power_limit_shows_as_over_the_limit(example):
+    cold = {"time.days": 1, "agents.occupants.heating_c": 25, "agents.occupants.cooling_c": 30}
+    bare = {"models.battery": None, "models.ev": None, "models.pv": None}
+
+    free, limited = (
+        summarise(cosim.load(example, cold | bare | RULES | {"models.grid.import_limit_kw": kw}))
+        for kw in (None, 1)
+    )
+
+    assert limited["heat_pump_electric_kwh"] == pytest.approx(free["heat_pump_electric_kwh"], 0.01)
+    assert limited["grid_over_limit_kwh"] > limited["grid_import_kwh"] - 24 * 1 - 1e-6 > 0
+
+
 def test_a_house_may_run_its_heat_pump_by_itself(example):
     keys = {"models.heat_pump.map.modulation": None, "models.building.inputs.u": 0.5}
     assert summarise(cosim.load(example, keys))["heat_pump_heat_kwh"] == pytest.approx(3 * 72)

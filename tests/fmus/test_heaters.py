@@ -93,3 +93,12 @@ def test_what_is_drawn_is_given_or_unmet(draws_kw, dt):
 def test_a_condensing_biomass_boiler_is_refused():
     with pytest.raises(ValueError, match="gas and oil, not for biomass"):
         make(Boiler, fuel="biomass", condensing=True)
+
+
+@pytest.mark.parametrize(("pump_kw", "heats_kw"), [(0, (2, 1.6)), (2, (1.8, 0)), (5, (0, 0))])
+def test_an_electric_heater_takes_what_the_heat_pumps_leave_of_a_limit(pump_kw, heats_kw):
+    heater = make(BackupHeater, capacity_kw=6, efficiency=0.9)
+    demands = {"space_demand_kw": 3, "hot_water_demand_kw": 2}
+    step(heater, 300, shared_limit_kw=4, heat_pump_kw=pump_kw, **demands)
+    assert (heater.hot_water_kw, heater.space_kw) == pytest.approx(heats_kw)
+    assert heater.electric_kw == pytest.approx(max(4 - pump_kw, 0))
