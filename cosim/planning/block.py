@@ -71,6 +71,7 @@ class Forecaster(Protocol):
             feed: `weather`, `tariff`, or the name of a model with a measured series.
             error: The kind of error that a noisy forecast of it has. That of `temperature` is
                 added, those of `sun` and `wind` are shares, and with `none` it is known.
+                The tariff is known as far as it is published, whatever this says.
             rule: Computes the quantity from the feed's signals, which are arrays by name.
 
         Returns:
