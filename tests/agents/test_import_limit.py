@@ -82,6 +82,7 @@ def test_the_household_s_own_excess_still_shows():
 def test_a_cap_slows_a_disinfection_but_does_not_starve_it(cap_kw):
     keys = only("occupants", "heat_pump", "backup_heater", "hot_water_tank") | steady_load(0.6)
     keys |= {"models.hot_water_tank.volume_l": 200, "models.backup_heater.capacity_kw": 6}
+    keys |= {"models.heat_pump.max_supply_c": 55}  # so that it needs the heater
     keys |= RULES | {"time.start": "2025-01-06", "time.days": 7}
     with engine_for("house", keys) as engine:
         engine.start()
