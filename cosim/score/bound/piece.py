@@ -26,6 +26,8 @@ class Piece:
         is_pinned: Whether each device must do as it did in the reference, to check the model.
 
     Attributes:
+        hourly: The longer slots at whose ends the building and the tanks have their temperatures.
+        hour_of: For each slot, the one of those that it lies in.
         bus: The rows of the electric balance, in kW: what is drawn, less what is imported.
         fixed_kw: The net demand of all that stays as it was.
         penalty_per_kwh: The cost of breaking a limit, which keeps the program feasible.
@@ -37,6 +39,8 @@ class Piece:
         self, slots: Slots, runs: Sequence[Trace], valuation: Valuation, is_pinned: bool = False
     ) -> None:
         self.slots = slots
+        self.hourly = slots.hourly()
+        self.hour_of = np.searchsorted(self.hourly.edges, slots.edges[:-1], side="right") - 1
         self.runs = runs
         self.reference = runs[0]
         self.program = LinearProgram(len(slots))
@@ -60,6 +64,14 @@ class Piece:
     def levels(self, signal: str) -> Floats:
         """A state at each edge of the slots, with a row for each run."""
         return np.array([run.state(signal)[self.slots.edges] for run in self.runs])
+
+    def temperatures_c(self, signal: str) -> Floats:
+        """A state at each edge of the hourly slots, with a row for each run."""
+        return np.array([run.state(signal)[self.hourly.edges] for run in self.runs])
+
+    def hourly_kwh(self, power_kw: Floats) -> Floats:
+        """The energy in each hourly slot, of a power in each slot."""
+        return np.asarray(np.bincount(self.hour_of, power_kw * self.slots.hours), float)
 
     def replace(
         self, name: str, drawn_kw: Floats, most_kw: Floats | float, given_kw: Floats | float

@@ -11,7 +11,8 @@ Indices = NDArray[np.int64]
 """Of variables or of rows."""
 
 _BY_COLUMNS = _MINIMISE = 1  # HiGHS's codes for the matrix's format and the objective's sense
-_TOLERANCE = 1e-7  # of the interior-point method's relative gap
+_MOST_ITERATIONS = 200
+_TOLERANCE = 1e-6  # of the interior-point method's relative gap
 
 
 class Unsolved(Exception):
@@ -79,6 +80,8 @@ class LinearProgram:
         highs.setOptionValue("solver", "ipm")
         highs.setOptionValue("run_crossover", "off")
         highs.setOptionValue("ipm_optimality_tolerance", _TOLERANCE)
+        highs.setOptionValue("ipm_iteration_limit", _MOST_ITERATIONS)
+        highs.setOptionValue("simplex_iteration_limit", 0)
         row_lower, row_upper = self._row_bounds
         highs.passModel(
             shape[1], shape[0], matrix.nnz, _BY_COLUMNS, _MINIMISE, 0.0,

@@ -43,7 +43,7 @@ def add_heat_demand(piece: Piece, name: str, replaced_kw: Floats) -> Rooms:
     rows = piece.program.rows(replaced_kw, replaced_kw)
     unmet = piece.program.variables(0.0, np.inf, piece.penalty_per_kwh * piece.slots.hours)
     piece.program.add(rows, unmet)
-    return Rooms([Inlet(SPACE, lambda _: water_c, [(rows, 1.0)])], water_c)
+    return Rooms([Inlet(SPACE, lambda _: water_c, [(rows, np.ones(len(rows)))])], water_c)
 
 
 def add_building(
@@ -62,22 +62,25 @@ def add_building(
     slots = piece.slots
     reference = piece.reference
     sheet = reference.sheet(name, BuildingSheet)
-    heats = _is_in_season(piece, [heating_kw(run) for run in piece.runs])
-    cools = _is_in_season(piece, [run.total("heat_pump", COOLING) for run in piece.runs])
-    cooled_kw = reference.total("heat_pump", COOLING)
+    real_heat_kw = [heating_kw(run) for run in piece.runs]
+    real_cooling_kw = [run.total("heat_pump", COOLING) for run in piece.runs]
+    heats = _is_in_season(piece, real_heat_kw)
+    cools = _is_in_season(piece, real_cooling_kw)
+    cooled_kw = real_cooling_kw[0]
     sensible = 1.0 - reference[f"{name}.latent_cooling_kw"].sum() / max(cooled_kw.sum(), 1e-9)
     sensible = float(np.clip(sensible, 0.1, 1.0))
 
-    more = program.variables(-np.inf, np.inf)
-    heat = program.rows(0.0, 0.0)
-    program.add(heat, more, -1.0)
-    program.add_constant(heat, sensible * replaced_kw[COOLING] - replaced_kw[SPACE])
-    warmer = program.variables(*_band_k(piece, name, heats, cools, preheat_k))
+    count = len(piece.hourly)
+    more = program.variables(-np.inf, np.inf, count=count)
+    heat = program.rows(0.0, 0.0, count)
+    program.add(heat, more, -piece.hourly.hours)
+    program.add_constant(heat, piece.hourly_kwh(sensible * replaced_kw[COOLING] - replaced_kw[SPACE]))
+    warmer = program.variables(*_band_k(piece, name, heats, cools, preheat_k), count=count)
     _add_lags(piece, name, response, more, warmer)
 
     room_c = piece.mean(f"{name}.air_temperature_c")
     half_day = DAY // 2 // reference.period.step
-    usual_k = excess_k(sheet, slots.mean(moving_mean(heating_kw(reference), half_day)))
+    usual_k = excess_k(sheet, slots.mean(moving_mean(real_heat_kw[0], half_day)))
     usual_cooling_k = excess_k(sheet, -sensible * slots.mean(moving_mean(cooled_kw, half_day)))
     # A slow emitter's water follows the day's mean heat, more than that of the moment.
     lag = sheet.emitter_lag_h / _RUN_H
@@ -89,17 +92,17 @@ def add_building(
     def cooling_c(heat_kw: Floats) -> Floats:
         return room_c + slow * usual_cooling_k + (1 - slow) * excess_k(sheet, -sensible * heat_kw)
 
-    def most(rated_kw: float, real_kw: list[Floats]) -> Indices:
-        taken_kw = np.max([slots.mean(each) for each in real_kw], axis=0)
-        return program.rows(-np.inf, np.maximum(rated_kw, taken_kw))
+    def inlet(duty: str, gain: float, most_kw: float, real_kw: list[Floats]) -> Inlet:
+        taken_kw = np.max([piece.hourly.mean(each) for each in real_kw], axis=0)
+        most = program.rows(-np.inf, np.maximum(most_kw, taken_kw) * piece.hourly.hours, count)
+        hour = piece.hour_of
+        rows = [(heat[hour], gain * slots.hours), (most[hour], slots.hours)]
+        water_c, is_open = (heating_c, heats) if duty == SPACE else (cooling_c, cools)
+        return Inlet(duty, water_c, rows, is_open[hour], room_c, warmer[hour])
 
-    most_heat = most(sheet.max_heating_kw, [heating_kw(run) for run in piece.runs])
-    inlets = [Inlet(SPACE, heating_c, [(heat, 1.0), (most_heat, 1.0)], heats, room_c, warmer)]
+    inlets = [inlet(SPACE, 1.0, sheet.max_heating_kw, real_heat_kw)]
     if cools.any():
-        real_kw = [run.total("heat_pump", COOLING) for run in piece.runs]
-        most_cooling = most(sheet.max_cooling_kw / sensible, real_kw)
-        rows: list[tuple[Indices, Floats | float]] = [(heat, -sensible), (most_cooling, 1.0)]
-        inlets.append(Inlet(COOLING, cooling_c, rows, cools, room_c, warmer))
+        inlets.append(inlet(COOLING, -sensible, sheet.max_cooling_kw / sensible, real_cooling_kw))
     piece.replaced.add(name)
     return Rooms(inlets, room_c + usual_k)
 
@@ -111,29 +114,29 @@ def excess_k(sheet: BuildingSheet, heat_kw: Floats) -> Floats:
 
 
 def _is_in_season(piece: Piece, powers_kw: list[Floats]) -> Floats:
-    """1 in the slots within a day of which some real run used a power, and else 0."""
+    """1 in the hours within a day of which some real run used a power, and else 0."""
     is_used = (np.max(powers_kw, axis=0) > 0.0) * 1.0
-    return np.sign(piece.slots.mean(moving_mean(is_used, DAY // piece.slots.period.step)))
+    return np.sign(piece.hourly.mean(moving_mean(is_used, DAY // piece.hourly.period.step)))
 
 
 def _band_k(
     piece: Piece, name: str, heats: Floats, cools: Floats, preheat_k: float
 ) -> tuple[Floats, Floats]:
-    """How much colder and warmer than in the reference the room may be, at each slot's end."""
+    """How much colder and warmer than in the reference the room may be, at each hour's end."""
     reference = piece.reference
     air = f"{name}.air_temperature_c"
 
     def sensor_c(variable: str) -> Floats:
         signal = f"{name}.{variable}"
-        return piece.levels(signal if signal in reference else air)[:, 1:]
+        return piece.temperatures_c(signal if signal in reference else air)[:, 1:]
 
     def set_point_c(variable: str, default: Floats | float) -> Floats:
         signals = [f"{each}.{variable}" for each in reference.named("occupants")]
         if signals and signals[0] in reference:
-            return piece.slots.last(reference[signals[0]])
-        return np.broadcast_to(default, len(piece.slots))
+            return piece.hourly.last(reference[signals[0]])
+        return np.broadcast_to(default, len(piece.hourly))
 
-    air_c = piece.levels(air)[:, 1:]
+    air_c = piece.temperatures_c(air)[:, 1:]
     heated_c = sensor_c("heating_sensor_c")
     cooled_c = sensor_c("cooling_sensor_c")
     # With no set points to go by, the real runs alone say what is comfortable.
@@ -154,17 +157,17 @@ def _band_k(
 
 def _add_lags(piece: Piece, name: str, response: Response, more: Indices, warmer: Indices) -> None:
     program = piece.program
-    room = program.rows(0.0, 0.0)
+    room = program.rows(0.0, 0.0, len(more))
     program.add(room, warmer, -1.0)
     lagged = []
     for lag_h, k_per_kw in zip(LAGS_H, response.room_k_per_kw, strict=True):
-        kept = np.exp(-piece.slots.hours / lag_h)
-        lagged.append(program.variables(-np.inf, np.inf))
-        rows = program.rows(0.0, 0.0)
+        kept = np.exp(-piece.hourly.hours / lag_h)
+        lagged.append(program.variables(-np.inf, np.inf, count=len(more)))
+        rows = program.rows(0.0, 0.0, len(more))
         program.add_rise(rows, lagged[-1], 0.0, kept)
         program.add(rows, more, kept - 1.0)
         program.add(room, lagged[-1], k_per_kw)
     if content := content_of(name, piece.reference.descriptions[name]):
-        ends_kwh = content[1] * piece.levels(content[0])[:, -1]
+        ends_kwh = content[1] * piece.temperatures_c(content[0])[:, -1]
         terms = list(zip(lagged, response.content_kwh_per_kw.tolist(), strict=True))
         piece.value_end(name, terms, ends_kwh - ends_kwh[0])

@@ -20,7 +20,7 @@ class Inlet:
         duty: The output of a source that goes this way.
         water_c: Gives the temperature of the water that a source meets in each slot, from the
             heat that it gives while it runs.
-        rows: The sums that the heat enters, each with its factor for a kW.
+        rows: The sums that each slot's heat enters, with their factors for a kW.
         is_open: Whether it may be used in each slot, as 1 or 0.
         room_c: The room's temperature, which is what an air-to-air unit meets.
         warmer: Variables by which the room, and so the water, is warmer than assumed.
@@ -28,7 +28,7 @@ class Inlet:
 
     duty: str
     water_c: Callable[[Floats], Floats]
-    rows: list[tuple[Indices, Floats | float]]
+    rows: list[tuple[Indices, Floats]]
     is_open: Floats | float = 1.0
     room_c: Floats | float = 20.0
     warmer: Indices | None = None

@@ -46,6 +46,11 @@ class Slots:
         inside = np.minimum(self.times[1:], end) - np.maximum(self.times[:-1], start)
         return np.asarray(np.maximum(inside, 0) / HOUR)
 
+    def hourly(self) -> "Slots":
+        """The same time in whole hours, as far as these slots end on them."""
+        is_hour = np.diff(self.times[:-1] // HOUR) > 0
+        return Slots(self.period, self.edges[np.concatenate([[True], is_hour, [True]])])
+
     def months(self) -> Indices:
         """A number for the local month in which each slot begins."""
         starts = [to_local(time, self.period.zone) for time in self.times[:-1].tolist()]

@@ -39,7 +39,7 @@ class Tank:
         replaced_kw: The net heat that the program's flows brought it in the reference.
 
     Attributes:
-        balances: For each band, the rows of the heat in it and above it, in kWh.
+        balances: For each band, the hourly rows of the heat in it and above it, in kWh.
     """
 
     def __init__(
@@ -51,11 +51,11 @@ class Tank:
         replaced_kw: Floats,
     ) -> None:
         program = piece.program
-        hours = piece.slots.hours
+        count = len(piece.hourly)
         sheet = piece.reference.sheet(name, TankSheet)
         kwh_per_k = sheet.heat_capacity_kwh_per_k
         self._piece = piece
-        self.real_c = real_c = piece.levels(f"{name}.temperature_c")
+        self.real_c = real_c = piece.temperatures_c(f"{name}.temperature_c")
         lowest_c = np.minimum(range_c[0], real_c.min(axis=0))[1:]
         highest_c = np.maximum(range_c[1], real_c.max(axis=0))[1:]
         self.floors_c = np.array([min(range_c[0], real_c.min(), edges_c[0]), *edges_c])
@@ -64,18 +64,18 @@ class Tank:
             np.clip(real_c[..., None], self.floors_c, self.ceilings_c) - self.floors_c
         )
         # Draws, the sun and all else stay as they were in the reference.
-        lost_kwh_per_k = sheet.loss_kw_per_k * hours
-        other_kwh = kwh_per_k * np.diff(real_c[0]) - replaced_kw * hours
+        lost_kwh_per_k = sheet.loss_kw_per_k * piece.hourly.hours
+        other_kwh = kwh_per_k * np.diff(real_c[0]) - piece.hourly_kwh(replaced_kw)
         other_kwh += lost_kwh_per_k * (real_c[0, 1:] - sheet.room_c)
         self.gained_kwh = np.maximum(other_kwh, 0.0)
 
-        self.balances = [program.rows(-np.inf if band else 0.0, 0.0) for band in self.bands]
+        self.balances = [program.rows(-np.inf if band else 0.0, 0.0, count) for band in self.bands]
         levels = []
         for band in self.bands:
             floor_c = self.floors_c[band]
             most_kwh = kwh_per_k * (np.clip(highest_c, floor_c, self.ceilings_c[band]) - floor_c)
             least_kwh = 0.0 if band else kwh_per_k * (np.minimum(lowest_c, edges_c[0]) - floor_c)
-            levels.append(program.variables(least_kwh, most_kwh))
+            levels.append(program.variables(least_kwh, most_kwh, count=count))
             for rows in self.balances[: band + 1]:
                 program.add_rise(rows, levels[-1], self.real_kwh[0, 0, band])
             program.add(self.balances[0], levels[-1], lost_kwh_per_k / kwh_per_k)
@@ -83,8 +83,8 @@ class Tank:
                 program.add_constant(self.balances[band], -self.gained_in_kwh(band))
         whole = self.balances[0]
         program.add_constant(whole, lost_kwh_per_k * (self.floors_c[0] - sheet.room_c) - other_kwh)
-        program.add(whole, program.variables(0.0, self.gained_kwh))  # sun that finds no room
-        program.add(whole, program.variables(0.0, np.inf, piece.penalty_per_kwh), -1.0)
+        program.add(whole, program.variables(0.0, self.gained_kwh, count=count))  # spilt sun
+        program.add(whole, program.variables(0.0, np.inf, piece.penalty_per_kwh, count), -1.0)
         terms = [(level, 1.0) for level in levels]
         piece.value_end(name, terms, self.real_kwh[:, -1].sum(axis=1))
         piece.replaced.add(name)
@@ -103,7 +103,7 @@ class Tank:
         middle_c = (self.floors_c[band] + self.ceilings_c[band]) / 2 if band else -np.inf
         water_c = np.broadcast_to(np.maximum(middle_c, least_c), len(hours))
         return Inlet(
-            duty, lambda _: water_c, [(rows, -hours) for rows in self.balances[: band + 1]]
+            duty, lambda _: water_c, [(rows[self._piece.hour_of], -hours) for rows in self.balances[: band + 1]]
         )
 
 
@@ -122,7 +122,7 @@ def add_hot_water_tank(piece: Piece, name: str, limits: Limits, replaced_kw: Flo
     limit_c = limits.hot_water_max_c or (_PUMP_LIMIT_C if has_pump else _HEATER_LIMIT_C)
     limit_c = min(limit_c, sheet.max_c)
     rise_k = sheet.tap_c - sheet.cold_c
-    hottest_c = piece.levels(f"{name}.temperature_c").max()
+    hottest_c = piece.temperatures_c(f"{name}.temperature_c").max()
     edges_c = _edges_c(min(sheet.tap_c + _OVER_TAP_K, limit_c), limit_c, hottest_c)
     tank = Tank(piece, name, edges_c, (sheet.cold_c + _LOW_SHARE * rise_k, limit_c), replaced_kw)
     coil_c = sheet.cold_c + _COIL_SHARE * rise_k
@@ -147,7 +147,7 @@ def _add_disinfection(piece: Piece, name: str, tank: Tank, hot_c: float) -> list
     Returns:
         For each band but the lowest, the row of each slot's week.
     """
-    slots = piece.slots
+    slots = piece.hourly
     week = (slots.times[:-1] - slots.period.start) // _WEEK
     week -= week[0]
     count = week[-1] + 1
@@ -166,7 +166,7 @@ def _add_disinfection(piece: Piece, name: str, tank: Tank, hot_c: float) -> list
         rows.append(piece.program.rows(is_due * np.maximum(least_kwh, 0.0), np.inf, count))
         skipped = piece.program.variables(0.0, np.inf, piece.penalty_per_kwh, count)
         piece.program.add(rows[-1], skipped)
-    return [each[week] for each in rows]
+    return [each[week[piece.hour_of]] for each in rows]
 
 
 def add_buffer_tank(
@@ -185,16 +185,16 @@ def add_buffer_tank(
     edges_c = _edges_c(useful_c, limit_c, 0.0)
     range_c = min(sheet.room_c, sheet.cold_c), limit_c
     tank = Tank(piece, name, edges_c, range_c, replaced_kw - supplied_kw)
-    warmest_c = np.maximum(limit_c, tank.real_c.max(axis=0)[:-1])
+    warmest_c = np.maximum(limit_c, tank.real_c.max(axis=0)[piece.hour_of])
     most_kw = sheet.exchanger_kw_per_k * np.maximum(warmest_c - rooms.usual_water_c, 0.0)
     supply = program.variables(0.0, np.maximum(most_kw * is_heating, supplied_kw))
     for rows in tank.balances[:2]:
-        program.add(rows, supply, hours)
+        program.add(rows[piece.hour_of], supply, hours)
     for rows, factor in heating.rows:
         program.add(rows, supply, factor)
     # The top of a real tank is of use while its mean is not.
     is_cool = tank.real_c[0, 1:] < useful_c
-    program.add_constant(tank.balances[1], -supplied_kw * hours * is_cool)
+    program.add_constant(tank.balances[1], -piece.hourly_kwh(supplied_kw) * is_cool)
     piece.decide([(supply, 1.0)], supplied_kw)
     inlets = [tank.inlet(BUFFER, band, rooms.usual_water_c) for band in tank.bands[1:]]
     return [replace(inlet, is_open=np.maximum(is_heating, replaced_kw > 0.0)) for inlet in inlets]
