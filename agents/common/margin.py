@@ -2,6 +2,9 @@
 
 from cosim.house.datasheets import BuildingSheet
 
+MARGIN_LEEWAY = 0.5
+"""The share of the margin that a plan may give up for a while, as the thermostat's lag does."""
+
 _MOST_LAG_MARGIN_K = 0.7  # our tuning
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from cosim.time import HOUR
 
+from ..common.margin import MARGIN_LEEWAY
 from .rules import calls
 from .thermostat import Thermostat, ThermostatState
 
@@ -12,8 +13,7 @@ _STARTS_AT = 0.7  # planned share of the least output, from which the compressor
 _RUNS_ON_AT = 0.5  # and down to which it runs on
 _OVER_PLAN_K = 0.3  # a room this much warmer than planned has had more heat than foreseen
 _SHEDDING_GAIN = 2.0  # over the thermostat's, with which planned heat is then cut
-_LEEWAY = 0.3  # the share of the margin that a plan may use up
-_MAKE_UP_GAIN = 3  # over the thermostat's, with which heat is then added
+_MAKE_UP_GAIN = 2.5  # over the thermostat's, with which heat is then added
 
 
 @dataclass(slots=True)
@@ -68,20 +68,20 @@ class PlanFollower:
         passed = (now - slot.start) / (slot.end - slot.start)
         planned_c = slot.first_c + passed * (slot.last_c - slot.first_c)
         ahead_c = slot.first_ahead_c + passed * (slot.last_ahead_c - slot.first_ahead_c)
-        leeway_k = _LEEWAY * thermostat.margin_k
-        cold_k = -thermostat.spare_k(1.0, ahead_c - planned_c) - leeway_k
-        warm_k = -thermostat.spare_k(-1.0, ahead_c - planned_c) - leeway_k
-        state.heating = calls(state.heating, cold_k, leeway_k) and thermostat.may_heat(state, now)
-        wants_cooling = not state.heating and calls(state.cooling, warm_k, leeway_k)
+        drift_k = ahead_c - planned_c
+        # It steps in where the plan's leeway ends, and until half of that is won back.
+        band_k = MARGIN_LEEWAY * thermostat.margin_k / 2
+        cold_k = -thermostat.spare_k(1.0, drift_k) - 2 * band_k
+        warm_k = -thermostat.spare_k(-1.0, drift_k) - 2 * band_k
+        state.heating = calls(state.heating, cold_k, band_k) and thermostat.may_heat(state, now)
+        wants_cooling = not state.heating and calls(state.cooling, warm_k, band_k)
         state.cooling = wants_cooling and thermostat.may_cool(state, now)
         if state.heating:
-            return self._made_up_kw(
-                state, planned_kw, cold_k + leeway_k, thermostat.most_heating_kw()
-            )
+            most_kw = thermostat.most_heating_kw()
+            return self._made_up_kw(state, planned_kw, cold_k + band_k, most_kw)
         if state.cooling:
-            return -self._made_up_kw(
-                state, -planned_kw, warm_k + leeway_k, thermostat.most_cooling_kw
-            )
+            most_kw = thermostat.most_cooling_kw
+            return -self._made_up_kw(state, -planned_kw, warm_k + band_k, most_kw)
         state.trim_kw = 0.0
         if not planned_kw:
             return 0.0

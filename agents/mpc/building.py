@@ -14,6 +14,7 @@ from cosim.planning import Forecaster
 from cosim.time import HOUR
 
 from ..common.devices import room_sensors, space_heat_pump
+from ..common.margin import MARGIN_LEEWAY
 from .builder import PlanBuilder
 from .comfort import comfort_margin_k, highest_c
 from .excitation import HeatInput, TrainingData, excite, from_history
@@ -35,6 +36,7 @@ _DEFAULT_WATER_C = 35.0  # of a measured demand that states none
 _UNMET_PENALTY = 20.0  # per kWh
 _COMFORT_PENALTY = 2  # per K·h, in units of what warming the whole mass by 1 K with a heater costs
 _LEAST_COMFORT_PENALTY = 1e-3  # per kelvin, which holds in an empty slot too
+_LEEWAY_PENALTY = 0.8  # per K·h, in units of what holding 1 K for an hour with a heater costs
 _FAR_LIMIT_SHARE = 0.25  # of that penalty, for a room too warm in winter or too cold in summer
 _MARGINS_IN_BAND = 3  # the comfort margin shrinks until this many of it fit into the band
 _HELD_OUT_ONE_IN = 3  # the last third of the data judges the fit
@@ -216,6 +218,10 @@ class Building:
         sheet = self._sheet
         near, far = builder.spacing.cached(_penalties, sheet.heat_capacity_kwh_per_k)
         room = problem.level(*band_c, under=near if heats else far, over=far if heats else near)
+        # Part of the margin may go where holding it is dear, as while a slow floor warms up.
+        leeway_k = MARGIN_LEEWAY * self._margin_k * builder.keeps_margin
+        leeway_cost = _LEEWAY_PENALTY * sheet.heat_loss_kw_per_k * builder.hours
+        room.terms.append((problem.variables(0.0, leeway_k, leeway_cost), -1.0 if heats else 1.0))
         heat = problem.variables(-sheet.max_cooling_kw, sheet.max_heating_kw)
         rows = problem.rows(free_c, free_c)
         for variables, sign in room.terms:

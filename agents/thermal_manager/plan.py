@@ -1,5 +1,6 @@
 """Following a plan: the process reads its present slot, and the law heats the tanks by that."""
 
+import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
@@ -81,8 +82,9 @@ class PlanReader:
                     slot.buffer_kw = total_kw
                     continue
                 # Faster than planned, it would buy what the plan takes from the sun.
-                buys = schedule.value(self._meter, number) > 0.0
-                slot.hot_water_kw = max(total_kw, circuit.pump.gentle_kw(tank) * buys)
+                sold_kw = -schedule.value(self._meter, number)
+                most_kw = total_kw + sold_kw * circuit.pump.cop() if sold_kw >= 0.0 else math.inf
+                slot.hot_water_kw = max(total_kw, min(circuit.pump.gentle_kw(tank), most_kw))
                 if is_new:
                     goal_c = self._charge_goal_c(circuit, tank, memory, number)
                     memory.charge_goal_c = max(memory.charge_goal_c, goal_c)
@@ -104,7 +106,8 @@ class PlanReader:
         if schedule.energy_kwh(tank.heat_name, number, last) < _BEGINS_AT * whole_kwh:
             return 0.0
         whole_c = tank.mean.value + whole_kwh / tank.sheet.heat_capacity_kwh_per_k
-        return max(*goals_c[number:last], min(whole_c, self._set_point_c))
+        goal_c = max(*goals_c[number:last], min(whole_c, self._set_point_c))
+        return goal_c if tank.heat_to_kwh(goal_c) >= _BEGINS_AT * whole_kwh else 0.0
 
 
 def is_hottest(schedule: PlanSchedule, tank: Tank, now: int, until: int) -> bool:
