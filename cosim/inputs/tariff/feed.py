@@ -87,7 +87,15 @@ class TariffFeed:
         return np.column_stack([means(price, edges) for price in (self.buy, self.sell, self.co2)])
 
     def known_until(self, now: int, zone: dt.tzinfo) -> tuple[int | None, ...]:
-        """For each of `ports`, the end of what is published by `now`; None if all is known."""
+        """Find how far the prices and the CO₂ intensity are published.
+
+        Args:
+            now: The instant at which to ask.
+            zone: The run's clock.
+
+        Returns:
+            For each of `ports`, the end of its last published day; None if all of it is known.
+        """
         return tuple(
             known_until(now, price.published, zone)
             if isinstance(price, FilePrice) and price.published is not None
@@ -96,7 +104,16 @@ class TariffFeed:
         )
 
     def as_known(self, known_ends: tuple[int | None, ...], start: int, end: int) -> "TariffFeed":
-        """The tariff from `start` to `end`, with forecasts past the ends from `known_until`."""
+        """Put forecasts in the place of what is not yet published.
+
+        Args:
+            known_ends: What `known_until` gave.
+            start: The first instant that will be sampled, which must be a published one.
+            end: The last instant that will be sampled.
+
+        Returns:
+            The tariff as a controller sees it between those instants.
+        """
         buy, sell, co2 = (
             replace(price, series=continued(price.series, start, known_end, end))
             if isinstance(price, FilePrice) and known_end is not None

@@ -111,7 +111,14 @@ class WeatherFeed:
         return Slices.signals(sums / np.diff(edges)[:, None])
 
     def is_recorded(self, instants: Instants) -> NDArray[np.bool_]:
-        """Whether each instant has a value of its own, and not one borrowed from a later day."""
+        """Tell the weather's own past from the first day, which stands in before the data begin.
+
+        Args:
+            instants: Microseconds since 1970.
+
+        Returns:
+            For each, whether the data have begun by then.
+        """
         timeline = self.timeline
         return timeline.unclamped_index((instants - timeline.origin) // timeline.step) >= 0
 
