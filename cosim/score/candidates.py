@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from cosim.errors import InputError
 from cosim.house.datasheets import BuildingSheet, HeatPumpSheet
 from cosim.plain import Floats
-from cosim.scenario.scenario import Scenario
+from cosim.scenario.scenario import Scenario, load
 from cosim.score.runs import Trace
 from cosim.score.valuation import BUY, SELL
 from cosim.time import DAY, HOUR, to_local
@@ -92,7 +93,19 @@ def choices(scenario: Scenario, rules: Trace) -> list[Choice]:
     for name in rules.named("battery"):
         if hasattr(scenario.models[name].parameters, "charge_kw"):
             found.append([{f"models.{name}.charge_kw": 0}])
+    found = [[each for each in choice if _is_new(scenario, each)] for choice in found]
     return [choice for choice in found if choice]
+
+
+def _is_new(scenario: Scenario, changes: Changes) -> bool:
+    """Whether the scenario takes these values, and does not have them already."""
+    try:
+        changed = load(scenario, changes)
+    except InputError:
+        return False
+    if any(key.startswith("models.") for key in changes):
+        return True
+    return any(changed.agents[name][1] != own for name, (_, own) in scenario.agents.items())
 
 
 def _each(key: str, values: list[Any]) -> Choice:

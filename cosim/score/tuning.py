@@ -30,7 +30,7 @@ TOLERANCES = {
 
 _MONTH_H = 30 * 24
 _LEAST_GAIN = 1e-5  # share of the cost: a change that gains less is not taken
-_MOST_ROUNDS = 3
+_MOST_ROUNDS = 2
 _MOST_DAYS = 62  # a longer run is searched on sample weeks
 _SAMPLES = 4
 _SAMPLE_DAYS = 9

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import RegularGridInterpolator
 
 from cosim.house.datasheets import BuildingSheet, HeatPumpSheet, PerformanceMap
 from cosim.plain import Floats
 from cosim.score.bound.piece import Piece
 from cosim.score.bound.program import Indices
-from cosim.score.bound.sinks import BUFFER, COOLING, HOT_WATER, SPACE, Inlet
+from cosim.score.bound.sinks import BUFFER, COOLING, HOT_WATER, SPACE, Inlet, greatest
 from cosim.score.runs import Trace
 
 _SHEET_LOAD = 0.6  # at which the datasheet's approach holds
@@ -19,7 +20,7 @@ _LOADS = (0.4, 0.6, 0.8, 1.0)
 _TANK_LOADS = (0.6, 1.0)
 _LEAST_LOAD = 0.1
 _CYCLING_SHARE = 0.4  # of the least load: a point at which it cycles, with the water that needs
-_BISECTIONS = 16
+_MOST_OVER_RATED = 4.0  # no capacity is so many times the rated one
 _LEAST_STEADY_STEPS = 5
 
 
@@ -92,6 +93,7 @@ class HeatPump:
                 if steady.sum() >= _LEAST_STEADY_STEPS:
                     point = heat_kw[steady], self._source_c[steady], supply_c[steady]
                     ratios.append(float(np.median(electric_kw[steady] / table.electric_kw(*point))))
+        found[BUFFER] = found[SPACE] or found[BUFFER]  # it is the same circuit, with more steps
         return {duty: min(ratios, default=1.0) for duty, ratios in found.items()}
 
     def _supply_c(self, inlet: Inlet, heat_kw: Floats, running_kw: Floats) -> Floats:
@@ -108,16 +110,15 @@ class HeatPump:
     def _point(self, inlet: Inlet, load: float, source_c: Floats) -> tuple[Floats, Floats]:
         """The heat and the supply at a share of the capacity, which depends on that supply."""
         table = self._table(inlet.duty)
-        low_kw = np.zeros(len(source_c))
-        high_kw = np.full(len(source_c), 4.0 * load * self._sheet.capacity_kw)
-        for _ in range(_BISECTIONS):
-            heat_kw = (low_kw + high_kw) / 2
+
+        def is_within(heat_kw: Floats) -> NDArray[np.bool_]:
             supply_c = self._supply_c(inlet, heat_kw, heat_kw)
-            is_within = heat_kw <= load * table.capacity_kw(source_c, supply_c)
-            is_within &= supply_c <= self._sheet.max_supply_c
-            low_kw = np.where(is_within, heat_kw, low_kw)
-            high_kw = np.where(is_within, high_kw, heat_kw)
-        return low_kw, self._supply_c(inlet, low_kw, low_kw)
+            is_in_reach = supply_c <= self._sheet.max_supply_c
+            return is_in_reach & (heat_kw <= load * table.capacity_kw(source_c, supply_c))
+
+        beyond_kw = np.full(len(source_c), _MOST_OVER_RATED * load * self._sheet.capacity_kw)
+        heat_kw = greatest(is_within, beyond_kw)
+        return heat_kw, self._supply_c(inlet, heat_kw, heat_kw)
 
     def _points(self, inlet: Inlet, source_c: Floats) -> list[tuple[Floats, Floats]]:
         """The heat and the electricity of each operating point, in each slot."""
@@ -144,31 +145,34 @@ class HeatPump:
         program = piece.program
         standby_kw = self._sheet.standby_kw
         source_c = piece.slots.mean(self._source_c)
-        time = program.rows(-np.inf, 0.0)
-        real_time = np.zeros(len(source_c))
-        most_kw = np.zeros(len(source_c))
-        for duty in dict.fromkeys(inlet.duty for inlet in inlets):
-            real_kw = piece.mean(f"{self.name}.{duty}")
-            terms: list[tuple[Indices, Floats]] = []
-            for inlet in (each for each in inlets if each.duty == duty):
-                for heat_kw, electric_kw in self._points(inlet, source_c):
-                    share = program.variables(0.0, np.where(inlet.is_open * heat_kw, np.inf, 0.0))
-                    program.add(time, share)
-                    program.add(piece.bus, share, electric_kw - standby_kw)
-                    for rows, factor in inlet.rows:
-                        program.add(rows, share, factor * heat_kw)
-                    terms.append((share, heat_kw))
-                    most_kw = np.maximum(most_kw, electric_kw)
-                self._add_room_s_effect(piece, inlet, real_kw, source_c)
-            piece.decide(terms, real_kw)
-            full_kw = np.max([heat_kw for _, heat_kw in terms], axis=0)
-            real_time += np.divide(real_kw, full_kw, out=np.zeros(len(full_kw)), where=full_kw > 0)
+        points = [(inlet, *point) for inlet in inlets for point in self._points(inlet, source_c)]
+        real_kw = {inlet.duty: piece.mean(f"{self.name}.{inlet.duty}") for inlet in inlets}
         # The real unit may have given more than its datasheet says.
-        program.add_constant(time, -np.maximum(real_time, 1.0))
-        drawn_kw = piece.mean(f"{self.name}.electric_kw") - standby_kw
-        piece.replace(self.name, drawn_kw, most_kw * np.maximum(real_time, 1.0), 0.0)
+        real_time = np.zeros(len(source_c))
+        for duty, given_kw in real_kw.items():
+            full_kw = np.max([kw for inlet, kw, _ in points if inlet.duty == duty], axis=0)
+            real_time += np.divide(given_kw, full_kw, out=np.zeros(len(full_kw)), where=full_kw > 0)
+        most_time = np.maximum(real_time, 1.0)
 
-    def _add_room_s_effect(
+        time = program.rows(-np.inf, most_time)
+        terms: dict[str, list[tuple[Indices, Floats]]] = {duty: [] for duty in real_kw}
+        for inlet, heat_kw, electric_kw in points:
+            share = program.variables(0.0, np.where(inlet.is_open * heat_kw, np.inf, 0.0))
+            program.add(time, share)
+            program.add(piece.bus, share, electric_kw - standby_kw)
+            for rows, factor in inlet.rows:
+                program.add(rows, share, factor * heat_kw)
+            if inlet.turns is not None:
+                program.add(inlet.turns, share, 1 / most_time)
+            terms[inlet.duty].append((share, heat_kw))
+        for duty, given_kw in real_kw.items():
+            piece.decide(terms[duty], given_kw)
+        for inlet in inlets:
+            self._add_warmer_room(piece, inlet, real_kw[inlet.duty], source_c)
+        most_kw = most_time * np.max([standby_kw + kw for _, _, kw in points], axis=0, initial=0.0)
+        piece.replace(self.name, piece.mean(f"{self.name}.electric_kw") - standby_kw, most_kw, 0.0)
+
+    def _add_warmer_room(
         self, piece: Piece, inlet: Inlet, real_kw: Floats, source_c: Floats
     ) -> None:
         """A warmer room needs a warmer supply. That counts for the heat that the reference gave."""

@@ -74,7 +74,9 @@ def add_building(
     more = program.variables(-np.inf, np.inf, count=count)
     heat = program.rows(0.0, 0.0, count)
     program.add(heat, more, -piece.hourly.hours)
-    program.add_constant(heat, piece.hourly_kwh(sensible * replaced_kw[COOLING] - replaced_kw[SPACE]))
+    program.add_constant(
+        heat, piece.hourly_kwh(sensible * replaced_kw[COOLING] - replaced_kw[SPACE])
+    )
     warmer = program.variables(*_band_k(piece, name, heats, cools, preheat_k), count=count)
     _add_lags(piece, name, response, more, warmer)
 
@@ -92,13 +94,15 @@ def add_building(
     def cooling_c(heat_kw: Floats) -> Floats:
         return room_c + slow * usual_cooling_k + (1 - slow) * excess_k(sheet, -sensible * heat_kw)
 
+    turns = program.rows(-np.inf, 1.0)
+
     def inlet(duty: str, gain: float, most_kw: float, real_kw: list[Floats]) -> Inlet:
         taken_kw = np.max([piece.hourly.mean(each) for each in real_kw], axis=0)
         most = program.rows(-np.inf, np.maximum(most_kw, taken_kw) * piece.hourly.hours, count)
         hour = piece.hour_of
         rows = [(heat[hour], gain * slots.hours), (most[hour], slots.hours)]
         water_c, is_open = (heating_c, heats) if duty == SPACE else (cooling_c, cools)
-        return Inlet(duty, water_c, rows, is_open[hour], room_c, warmer[hour])
+        return Inlet(duty, water_c, rows, is_open[hour], room_c, warmer[hour], turns)
 
     inlets = [inlet(SPACE, 1.0, sheet.max_heating_kw, real_heat_kw)]
     if cools.any():

@@ -4,6 +4,7 @@ A tank's heat is held in bands of its mean temperature. A source fills a band at
 temperature, and heat may pass down to a cooler band, but never up.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from cosim.score.bound.limits import Limits
 from cosim.score.bound.piece import Piece
 from cosim.score.bound.program import Indices
 from cosim.score.bound.rooms import Rooms
-from cosim.score.bound.sinks import BUFFER, HOT_WATER, Inlet
+from cosim.score.bound.sinks import BUFFER, HOT_WATER, Inlet, greatest
 from cosim.time import DAY
 
 # These are our assumptions.
@@ -93,6 +94,9 @@ class Tank:
     def bands(self) -> range:
         return range(len(self.floors_c))
 
+    def middle_c(self, band: int) -> float:
+        return float(self.floors_c[band] + self.ceilings_c[band]) / 2
+
     def gained_in_kwh(self, band: int) -> Floats:
         """The heat from the sun and other held sources that was hot enough for a band."""
         return np.asarray(self.gained_kwh * (self.real_c[0, 1:] > self.floors_c[band]))
@@ -100,10 +104,12 @@ class Tank:
     def inlet(self, duty: str, band: int, least_c: Floats | float) -> Inlet:
         """Into a band, through water at its middle, or at `least_c` if that is warmer."""
         hours = self._piece.slots.hours
-        middle_c = (self.floors_c[band] + self.ceilings_c[band]) / 2 if band else -np.inf
+        middle_c = self.middle_c(band) if band else -np.inf
         water_c = np.broadcast_to(np.maximum(middle_c, least_c), len(hours))
         return Inlet(
-            duty, lambda _: water_c, [(rows[self._piece.hour_of], -hours) for rows in self.balances[: band + 1]]
+            duty,
+            lambda _: water_c,
+            [(rows[self._piece.hour_of], -hours) for rows in self.balances[: band + 1]],
         )
 
 
@@ -182,19 +188,41 @@ def add_buffer_tank(
     useful_c = float(np.percentile(needed_c, _MILD_SHARE))
     limit_c = max(min(limits.buffer_max_c, sheet.max_c), useful_c + 1.0)
     supplied_kw = piece.mean(f"{name}.supply_kw")
-    edges_c = _edges_c(useful_c, limit_c, 0.0)
+    edges_c = _edges_c(useful_c, limit_c, piece.temperatures_c(f"{name}.temperature_c").max())
     range_c = min(sheet.room_c, sheet.cold_c), limit_c
     tank = Tank(piece, name, edges_c, range_c, replaced_kw - supplied_kw)
-    warmest_c = np.maximum(limit_c, tank.real_c.max(axis=0)[piece.hour_of])
-    most_kw = sheet.exchanger_kw_per_k * np.maximum(warmest_c - rooms.usual_water_c, 0.0)
-    supply = program.variables(0.0, np.maximum(most_kw * is_heating, supplied_kw))
-    for rows in tank.balances[:2]:
-        program.add(rows[piece.hour_of], supply, hours)
-    for rows, factor in heating.rows:
-        program.add(rows, supply, factor)
-    # The top of a real tank is of use while its mean is not.
-    is_cool = tank.real_c[0, 1:] < useful_c
-    program.add_constant(tank.balances[1], -piece.hourly_kwh(supplied_kw) * is_cool)
-    piece.decide([(supply, 1.0)], supplied_kw)
+
+    def supply(most_kw: Floats, shares: Sequence[Floats]) -> Indices:
+        """Heat for the rooms, of which these shares come from each band or one above it."""
+        heat = program.variables(0.0, most_kw)
+        for rows, share in zip(tank.balances, shares, strict=False):
+            program.add(rows[piece.hour_of], heat, share * hours)
+        for rows, factor in heating.rows:
+            program.add(rows, heat, factor)
+        return heat
+
+    # It may do as in the reference, whose top was of use even where its mean was not.
+    real_c = tank.real_c[0, 1:][piece.hour_of]
+    supplies = [supply(supplied_kw, [1.0 * (real_c >= c) for c in (-np.inf, *edges_c)])]
+    for band in tank.bands[1:]:
+        top_c = tank.middle_c(band)
+        most_kw = is_heating * _most_supply_kw(heating, sheet, top_c)
+        # The water that it gives is replaced by the emitter's.
+        drop_k = np.maximum(top_c - heating.water_c(most_kw), 1e-3)
+        shares = [np.minimum((top_c - floor_c) / drop_k, 1.0) for floor_c in edges_c[1:band]]
+        supplies.append(supply(most_kw, [np.ones(len(hours))] * 2 + shares))
+        if heating.turns is not None:
+            program.add(heating.turns, supplies[-1], 1 / np.maximum(most_kw, 1e-3))
+    piece.decide([(each, 1.0) for each in supplies], supplied_kw)
     inlets = [tank.inlet(BUFFER, band, rooms.usual_water_c) for band in tank.bands[1:]]
     return [replace(inlet, is_open=np.maximum(is_heating, replaced_kw > 0.0)) for inlet in inlets]
+
+
+def _most_supply_kw(heating: Inlet, sheet: TankSheet, top_c: float) -> Floats:
+    """What both the exchanger and the emitter pass, from a tank whose top is so warm."""
+
+    def exchanged_kw(heat_kw: Floats) -> Floats:
+        return sheet.exchanger_kw_per_k * (top_c - heating.water_c(heat_kw))
+
+    beyond_kw = np.maximum(exchanged_kw(np.zeros(len(heating.rows[0][0]))), 0.0)
+    return greatest(lambda heat_kw: heat_kw <= exchanged_kw(heat_kw), beyond_kw)
