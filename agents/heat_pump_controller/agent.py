@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from cosim import Agent, Context, Phase
 from cosim.house.messages import Correction, Fallback, HeatingCurve, Plan, Programme
 from cosim.time import HOUR
 
 from ..common.devices import first_named, room_sensors
 from ..common.following import PlanSchedule
-from ..common.performance import interpolate
 from ..common.spans import LONG_AGO
 from .law import AS_PLANNED, NONE, STOPPED, TURNED_DOWN, ControlLaw, ControllerMemory
 from .parameters import ControllerParameters
@@ -35,7 +36,7 @@ class HeatPumpController(Agent):
     def setup(self, parameters: ControllerParameters, context: Context) -> None:
         self.law = law = ControlLaw(parameters, context)
         building = first_named("building", context) if law.has_room else None
-        self._sensors = room_sensors(building, context) if building else ()
+        self._sensors = list(room_sensors(building, context)) if building else []
         self._rooms = {sensor: context.signal(sensor) for sensor in self._sensors}
         if building and law.pump.exists and law.emitter.is_rated:
             self._warn_of_mismatch(building)
@@ -129,8 +130,10 @@ class HeatPumpController(Agent):
             slot.has_room = True
             slot.cools = sensor != self._sensors[0]
             slot.first_c, slot.last_c = path_c[number : number + 2]
-            slot.first_ahead_c = interpolate(slot.start + _LOOK_AHEAD, schedule.times, path_c)
-            slot.last_ahead_c = interpolate(slot.end + _LOOK_AHEAD, schedule.times, path_c)
+            edges = np.array([slot.start, slot.end]) + _LOOK_AHEAD
+            slot.first_ahead_c, slot.last_ahead_c = np.interp(
+                edges, schedule.times, path_c
+            ).tolist()
         return end
 
     def _publish_correction(self) -> None:

@@ -83,8 +83,9 @@ class Emitter:
         self.water = context.signal(f"{building}.water_temperature_c", _DEFAULT_WATER_C)
         self._room = context.signal(f"{building}.air_temperature_c", _RATED_ROOM_C)
         self._outdoor = context.signal("weather.air_temperature_c", DEFAULT_OUTDOOR_C)
-        is_building = building in context.named("building")
-        sheet = context.datasheet(building, BuildingSheet) if is_building else BuildingSheet()
+        sheet = BuildingSheet()
+        if building in context.named("building"):
+            sheet = context.datasheet(building, BuildingSheet)
         self.sheet = sheet.model_copy(update={"emitter_kw": sheet.emitter_kw or 0.0})
         self.is_rated = sheet.medium is not None  # a foreign FMU's ratings may be mere defaults
         self._has_water = sheet.medium == "water"

@@ -11,6 +11,9 @@ from .thermostat import Thermostat, ThermostatState
 # These figures are our tuning.
 _STARTS_AT = 0.7  # planned share of the least output, from which the compressor starts
 _RUNS_ON_AT = 0.5  # and down to which it runs on
+_HANDS_OVER_AT = 0.85  # of the margin, from which the room gives way to a tank
+_TURN_K = 0.09  # and how far it then falls before it takes over again
+_LEAD_GAIN = 2.0
 _OVER_PLAN_K = 0.3  # a room this much warmer than planned has had more heat than foreseen
 _SHEDDING_GAIN = 2.0  # over the thermostat's, with which planned heat is then cut
 _MAKE_UP_GAIN = 2.5  # over the thermostat's, with which heat is then added
@@ -43,7 +46,9 @@ class PlanFollower:
         self._thermostat = thermostat
         self._step_h = step_h
 
-    def paced_kw(self, given_kwh: float, least_kw: float, is_running: bool, now: int) -> float:
+    def paced_kw(
+        self, given_kwh: float, least_kw: float, is_running: bool, has_rival: bool, now: int
+    ) -> float:
         """The compressor's part of the slot, in long runs at no less than its least output."""
         slot = self._slot
         sign = 1.0 if slot.pump_kw > 0.0 else -1.0
@@ -59,7 +64,17 @@ class PlanFollower:
             return 0.0
         even_kw = left_kwh / max((slot.end - now) / HOUR, self._step_h)
         # It makes up for the time that the tanks were meant to take, and for no more.
-        return sign * max(min(even_kw, mean_kw + slot.charging_kw), least_kw)
+        heat_kw = min(even_kw, mean_kw + slot.charging_kw)
+        if has_rival:  # the rooms earn the lead with which they can hand the compressor over
+            lacking_k = max(-self._thermostat.spare_k(sign, 0.0), 0.0)
+            heat_kw += _LEAD_GAIN * self._thermostat.gain_kw_per_k * lacking_k
+        return sign * max(heat_kw, least_kw)
+
+    def room_can_wait(self, is_waiting: bool) -> bool:
+        """Whether the room leaves the compressor to a tank, as they take turns."""
+        thermostat = self._thermostat
+        least_k = _HANDS_OVER_AT * thermostat.margin_k - _TURN_K * is_waiting
+        return -thermostat.outside_k() > least_k
 
     def corrected_kw(self, state: ThermostatState, planned_kw: float, now: int) -> float:
         """More heat if the room, an hour ahead, would be too cold; less if it is past its plan."""

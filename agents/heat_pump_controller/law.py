@@ -136,7 +136,9 @@ class ControlLaw:
         if direct_kw and self.has_room:
             least_kw = min(self.pump.least_kw, self._most_kw(SPACE if direct_kw > 0.0 else COOLING))
             is_running = memory.timers.mode != OFF
-            direct_kw = self._follower.paced_kw(memory.given_kwh, least_kw, is_running, now)
+            direct_kw = self._follower.paced_kw(
+                memory.given_kwh, least_kw, is_running, self._tank_mode.value != OFF, now
+            )
         planned_kw = direct_kw + slot.tank_kw + slot.heater_kw
         if slot.has_room:
             heat_kw = self._follower.corrected_kw(memory.thermostat, planned_kw, now)
@@ -256,12 +258,12 @@ class ControlLaw:
         is_urgent = self._tank_urgent.value > 0.0
         if (is_urgent or not self.slot.has_room) and 0.0 < heat_kw <= self._buffer.available_kw():
             return True
-        outside_k = self.thermostat.outside_k() if self.has_room else math.inf
+        if is_urgent and not self._tank_can_wait.value:
+            return True
+        if not self.has_room:
+            return is_urgent  # a measured demand cannot take turns
         is_waiting = memory.timers.mode == self._tank_mode.value
-        if is_urgent:
-            takes_turns = self._tank_can_wait.value > 0.0 and self.has_room
-            return not takes_turns or room_can_wait(-outside_k, is_waiting)
-        # A planned charge waits only for comfort; surplus waits for any need.
-        if not self.slot.is_planned:
-            return False  # surplus waits for any need
-        return room_can_wait(-outside_k, is_waiting)
+        if self.slot.is_planned:
+            return self._follower.room_can_wait(is_waiting)
+        # Surplus waits for any need.
+        return is_urgent and room_can_wait(-self.thermostat.outside_k(), is_waiting)

@@ -12,6 +12,8 @@ from .builder import PlanBuilder, Values
 from .emitter import Emitter
 from .operating_points import OperatingPoints
 
+# A start loses what the output lacks while it rises, and the heat of the pipes. For the bundled
+# heat pump in winter, that takes about a kWh of electricity for this many kW of its rating.
 _RATED_KW_PER_START_KWH = 80.0
 
 
@@ -46,7 +48,8 @@ class Compressor:
         """Start a new plan."""
         problem = builder.problem
         self._room_runs = []
-        self._runs = runs = []
+        self._runs = []
+        runs = self._runs
 
         def electric_kw() -> Floats:
             each_kw = (problem[run.heat_kw] * run.electricity for run in runs)

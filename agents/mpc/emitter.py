@@ -70,7 +70,7 @@ class Emitter:
 
     def mean_need_kw(self, forecast: Forecast) -> float:
         """`usual_kw` over the slots of a plan."""
-        return float(self.usual_kw(np.mean(forecast.get(_OUTDOORS, DEFAULT_SOURCE_C))))
+        return float(self.usual_kw(_outdoor_c(forecast, (1,))).mean())
 
     def steady_kw(self, excess_k: float) -> float:
         """The heat that it gives with its water this far over the room."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cosim import Context, Floats
 from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
@@ -22,8 +23,10 @@ _CHARGING_K_PER_H = 15.0
 _LEAST_HEAT_KW = 1e-3  # these two avoid a division by zero outside the operating limits
 _LEAST_COP = 0.5
 
+_Indices = NDArray[np.intp]
 
-def _locate(axis: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
+
+def _locate(axis: Floats, values: Floats) -> tuple[_Indices, _Indices, Floats]:
     """The indices on either side of each value, and the share of the way from one to the other."""
     place = np.interp(values, axis, np.arange(len(axis)))
     below = place.astype(int)
@@ -44,7 +47,8 @@ class _Map:
 
     def hottest_c(self, source_c: Floats) -> Floats:
         """The hottest supply that it lists as in reach."""
-        return np.interp(source_c, self._sources_c, self._hottest_c)
+        hottest_c: Floats = np.interp(source_c, self._sources_c, self._hottest_c)
+        return hottest_c
 
     def capacity_kw(self, source_c: Floats, supply_c: Floats) -> Floats:
         return self._read(self._capacity_kw[None], 0, source_c, supply_c)
@@ -54,7 +58,9 @@ class _Map:
         low, high = (self._read(self._cop, layer, source_c, supply_c) for layer in (lower, higher))
         return np.maximum(low + share * (high - low), _LEAST_COP)
 
-    def _read(self, layers: Floats, at: Floats | int, source_c: Floats, supply_c: Floats) -> Floats:
+    def _read(
+        self, layers: Floats, at: _Indices | int, source_c: Floats, supply_c: Floats
+    ) -> Floats:
         top, bottom, down = _locate(self._sources_c, source_c)
         left, right, across = _locate(self._supplies_c, supply_c)
         upper = layers[at, top, left] * (1 - across) + layers[at, top, right] * across

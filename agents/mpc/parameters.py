@@ -71,7 +71,7 @@ class SupervisorParameters(Settings):
     start_cost: float | None = setting(
         None,
         "What the MPC takes a start of the compressor to cost, in lost heat and wear; by default "
-        "the dearest kWh of the plan for each 40 kW of rated heat",
+        "the dearest kWh of the plan for each 80 kW of rated heat",
         ge=0,
     )
     hot_water_max_c: float | None = setting(

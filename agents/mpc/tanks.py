@@ -25,13 +25,14 @@ _RESERVE_K = 1.0  # the tank's mean is kept this far over the tap's need
 _LAYERED_RESERVE = (
     0.9  # or at this share of a tankful at that need, where whole charges keep it hot
 )
+_HEDGE_H = 0.5  # of the expected draw, which is held besides
 _USUAL_K = 8.0  # over the tap's need; above that, heat is dearer
 _CHARGE_KEPT = 0.9  # of the heat pump's heat for hot water: the rest warms the pipes
 _LEAST_BUFFER_SPAN_K = 2.0  # between its lowest and highest temperature, for its exchanger's power
 _UNDER_MAX_K = 1.0  # a tank is planned to stay this far under the hottest that it allows
 _STORED_HEAT_VALUE = 0.8  # of the cheapest way to replace it: some is lost
 _BUFFER_USE = 0.6  # the share of what is left in the buffer that will be needed in time
-_WARM_UP_SHARE = 0.3  # of the heat that makes a cold buffer usable, which one day's cycle bears
+_WARM_UP_SHARE = 0.5  # of the heat that makes a cold buffer usable, which one day's cycle bears
 _COLLECTOR_FLUID_C = 50.0
 _COLLECTOR_ANGLE_MODIFIER = 0.9  # the mean over a day
 
@@ -102,8 +103,11 @@ class HotWaterTank(_Tank):
         spans_kwh = [self._kwh_per_k * (high - low) for low, high in pairwise(self._limits_c)]
         spans_kwh[-1] += max(start_kwh - sum(spans_kwh), 0.0)
         penalty = builder.spacing.cached(_cold_water_penalty, dearest)
-        bands = [problem.level(0.0, spans_kwh[0], penalty)]
-        drawn_kwh = lost_kwh + builder.forecast[HOT_WATER_DEMAND] * builder.hours
+        # Draws come in lumps, so more is held where many are expected.
+        demand_kw = builder.forecast[HOT_WATER_DEMAND]
+        hedge_kwh = _HEDGE_H * np.maximum(demand_kw, np.append(demand_kw[1:], 0.0))
+        bands = [problem.level(np.minimum(hedge_kwh, spans_kwh[0]), spans_kwh[0], penalty)]
+        drawn_kwh = lost_kwh + demand_kw * builder.hours
         balances = [problem.store(bands[0], min(start_kwh, spans_kwh[0]), kept, -drawn_kwh)]
         if len(spans_kwh) > 1:
             bands.append(problem.level(0.0, spans_kwh[1]))
@@ -125,7 +129,7 @@ class HotWaterTank(_Tank):
                 builder.value_at_end(band, value)
         builder.show_values(
             f"{self.name}.temperature_c",
-            lambda: lowest_c + sum(problem[band] for band in bands) / self._kwh_per_k,
+            lambda: lowest_c + np.sum([problem[band] for band in bands], axis=0) / self._kwh_per_k,
         )
         builder.show_missed(f"{self.name} reserve, kWh", lambda: -min(problem[bands[0]].tolist()))
         return balances[-1]

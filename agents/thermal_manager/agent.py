@@ -13,12 +13,13 @@ from .hot_water import DISINFECTION_TIMEOUT, HotWater
 from .law import Priority, ThermalLaw
 from .memory import ThermalMemory
 from .parameters import ThermalParameters
-from .plan import PlanReader, is_hottest
+from .plan import PlanReader, hot_spell_start
 from .tanks import BUFFER, HOT_WATER, Circuit, Pump, Tank
 from .timer import Timer
 
 _WEEK = 7 * DAY
 _USUAL_DISINFECTION_TIME = 13 * HOUR
+_HOT_SPELL_K = 2.0  # over the set point: our assumption
 
 
 def _check_surplus_only(has_tank: bool, context: Context) -> None:
@@ -112,25 +113,29 @@ class ThermalManager(Agent):
         context = self.context
         state = self.memory.hot_water
         zone = context.period.zone
-        if context.now + DAY - state.last_hot_time > _WEEK and not self._plan_times_disinfection():
+        if context.now + DAY - state.last_hot_time > _WEEK and self._hot_spell_start() is None:
             state.disinfect_until_time = context.now + DISINFECTION_TIMEOUT
         tomorrow = to_local(context.now, zone).date() + dt.timedelta(1)
         stated = self.parameters.legionella_time
         time = _USUAL_DISINFECTION_TIME if stated is None else stated
         context.alarm(wall_clock(tomorrow, time, zone), "legionella")
 
-    def _plan_times_disinfection(self) -> bool:
-        parameters = self.parameters
-        is_planned = self.tank.mean_name in self.memory.schedule.rows
-        return is_planned and parameters.legionella and parameters.legionella_time is None
+    def _hot_spell_start(self) -> int | None:
+        """When the plan, finding heat cheap, fills the tank before the week is over."""
+        if self.parameters.legionella_time is not None:
+            return None
+        until = self.memory.hot_water.last_hot_time + _WEEK
+        hot_c = self.hot_water.goal_c + _HOT_SPELL_K
+        return hot_spell_start(self.memory.schedule, self.tank, hot_c, self.context.now, until)
 
     def _disinfect_by_plan(self, now: int) -> None:
-        """On the last day of the week, when the plan has done most of the work."""
+        """On the week's last day, in a hot spell; or at the week's end, if that has not come."""
         state = self.memory.hot_water
-        latest = state.last_hot_time + _WEEK - HOUR
-        is_due = now > latest - DAY and state.disinfect_until_time == NEVER
-        if is_due and is_hottest(self.memory.schedule, self.tank, now, latest):
-            state.disinfect_until_time = now + DISINFECTION_TIMEOUT
+        left = state.last_hot_time + _WEEK - now
+        if left < DAY and state.disinfect_until_time == NEVER:
+            start = self._hot_spell_start()
+            if left <= 0 or (start is not None and start <= now):
+                state.disinfect_until_time = now + DISINFECTION_TIMEOUT
 
     def _follow(self, schedule: PlanSchedule) -> None:
         self.memory.schedule = schedule
@@ -150,7 +155,11 @@ class ThermalManager(Agent):
     def _refresh(self, now: int) -> None:
         """Tell the law what holds until the plan's slot ends or the timer switches."""
         slot = self.law.slot = self.reader.read(self.memory, now)
-        if self._plan_times_disinfection():
+        if (
+            self.tank.exists
+            and self.parameters.legionella
+            and self.parameters.legionella_time is None
+        ):
             self._disinfect_by_plan(now)
         slot.is_timer_on, switch_time = self.timer.at(now)
         self._refresh_time = min(slot.end, switch_time)

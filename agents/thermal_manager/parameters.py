@@ -44,5 +44,5 @@ class ThermalParameters(Settings):
     legionella_time: TimeOfDay | None = setting(
         None,
         "Time of day at which a disinfection that is due starts; by default 13:00, or under a "
-        "plan when that has the tank at its hottest",
+        "plan whenever that fills the tank with cheap heat",
     )

@@ -110,14 +110,17 @@ class PlanReader:
         return goal_c if tank.heat_to_kwh(goal_c) >= _BEGINS_AT * whole_kwh else 0.0
 
 
-def is_hottest(schedule: PlanSchedule, tank: Tank, now: int, until: int) -> bool:
-    """Whether the plan has a tank hotter after the present slot than ever again before `until`."""
+def hot_spell_start(
+    schedule: PlanSchedule, tank: Tank, hot_c: float, now: int, until: int
+) -> int | None:
+    """When the slot begins that leaves a tank hottest before `until`, if that is over `hot_c`."""
     number, _ = schedule.slot_at(now)
     goals_c = schedule.rows.get(tank.mean_name)
     if number is None or not goals_c:
-        return False
-    later_c = goals_c[number + 1 : bisect_left(schedule.times, until)]
-    return all(goal_c < goals_c[number] for goal_c in later_c)
+        return None
+    slots = range(number, min(bisect_left(schedule.times, until), len(goals_c)))
+    hottest = max(reversed(slots), key=goals_c.__getitem__, default=None)
+    return None if hottest is None or goals_c[hottest] <= hot_c else schedule.times[hottest]
 
 
 def follow_plan(
