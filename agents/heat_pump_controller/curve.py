@@ -129,9 +129,9 @@ class Emitter:
         if self._curve_flow_c:
             self._first_flow.value = self._second_flow.value = self.curve_flow_c()
 
-    def giving_kw(self) -> float:
-        """The heat that it would give steadily, with its water as it is and its valves open."""
-        return self.sheet.steady_heat_kw(self.water.value - self._room.value)
+    def heat_at_kw(self, water_c: float) -> float:
+        """The heat that it would give steadily, with water this warm and its valves open."""
+        return self.sheet.steady_heat_kw(water_c - self._room.value)
 
     def most_heating_kw(self) -> float:
         """The most heat that it takes now. Closed valves make its water hot at less heat."""
@@ -139,7 +139,7 @@ class Emitter:
             return math.inf
         flow_c = self.curve_flow_c()
         if flow_c:
-            most_kw = self.sheet.steady_heat_kw(max(flow_c - self._room.value, 0.0))
+            most_kw = max(self.heat_at_kw(flow_c), 0.0)
             over_k = self.water.value - flow_c
         else:
             most_kw = self.sheet.max_heating_kw

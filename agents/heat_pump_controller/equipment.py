@@ -1,5 +1,6 @@
 """The signals and ratings of what the inner loop commands."""
 
+import math
 from dataclasses import dataclass
 
 from cosim import Context, Signal
@@ -7,7 +8,7 @@ from cosim.house.datasheets import HeatPumpSheet, Mode, PerformanceMap, TankShee
 from cosim.time import HOUR
 
 from ..common.devices import first_named
-from ..common.performance import DEFAULT_SOURCE_C, at_supply, interpolate, source_signal
+from ..common.performance import DEFAULT_SOURCE_C, FADE_K, at_supply, interpolate, source_signal
 from ..common.spans import LONG_AGO
 from .curve import Emitter
 
@@ -95,6 +96,12 @@ class Compressor:
     def cop(self) -> float:
         """Its present COP in heating the building."""
         return interpolate(self._source.value, self._sources_c, self._cops[self._supply_c()])
+
+    def most_in_emitter_kw(self, room_c: float) -> float:
+        """With more heat than this, the emitter's water would reach a fixed supply and stop it."""
+        if not (self._fixed_supply_c and self._emitter.is_rated) or self._emitter.curve_flow_c():
+            return math.inf
+        return self._emitter.sheet.steady_heat_kw(self._fixed_supply_c - FADE_K - room_c)
 
     def is_held_by_curve(self) -> bool:
         """Whether the water is so near the curve's flow that it cannot run at full speed."""

@@ -1,10 +1,12 @@
 """How the inner loop turns a slot of the plan into heat, and corrects it by the room."""
 
+import math
 from dataclasses import dataclass
 
 from cosim.time import HOUR
 
 from ..common.margin import MARGIN_LEEWAY
+from .equipment import Compressor
 from .rules import calls
 from .thermostat import Thermostat, ThermostatState
 
@@ -13,10 +15,9 @@ _STARTS_AT = 0.7  # planned share of the least output, from which the compressor
 _RUNS_ON_AT = 0.5  # and down to which it runs on
 _HANDS_OVER_AT = 0.85  # of the margin, from which the room gives way to a tank
 _TURN_K = 0.09  # and how far it then falls before it takes over again
-_LEAD_GAIN = 2.0
 _OVER_PLAN_K = 0.3  # a room this much warmer than planned has had more heat than foreseen
-_SHEDDING_GAIN = 2.0  # over the thermostat's, with which planned heat is then cut
-_MAKE_UP_GAIN = 2.5  # over the thermostat's, with which heat is then added
+_GAIN = 2.3  # of a correction, over the thermostat's
+_TUNED_STEP_H = 5 / 60
 
 
 @dataclass(slots=True)
@@ -41,10 +42,15 @@ class Slot:
 class PlanFollower:
     """Follows a plan for the rooms."""
 
-    def __init__(self, slot: Slot, thermostat: Thermostat, step_h: float) -> None:
+    def __init__(self, slot: Slot, thermostat: Thermostat, pump: Compressor, step_h: float) -> None:
         self._slot = slot
         self._thermostat = thermostat
+        self._pump = pump
         self._step_h = step_h
+        # A long step answers late, so at the full gain the room would swing.
+        gain = _GAIN * min(math.sqrt(_TUNED_STEP_H / step_h), 1.0)
+        self._kw_per_k = gain * thermostat.gain_kw_per_k
+        self._trim_kw_per_k = gain * thermostat.trim_kw_per_k
 
     def paced_kw(
         self, given_kwh: float, least_kw: float, is_running: bool, has_rival: bool, now: int
@@ -67,7 +73,7 @@ class PlanFollower:
         heat_kw = min(even_kw, mean_kw + slot.charging_kw)
         if has_rival:  # the rooms earn the lead with which they can hand the compressor over
             lacking_k = max(-self._thermostat.spare_k(sign, 0.0), 0.0)
-            heat_kw += _LEAD_GAIN * self._thermostat.gain_kw_per_k * lacking_k
+            heat_kw += self._kw_per_k * lacking_k
         return sign * max(heat_kw, least_kw)
 
     def room_can_wait(self, is_waiting: bool) -> bool:
@@ -92,7 +98,8 @@ class PlanFollower:
         wants_cooling = not state.heating and calls(state.cooling, warm_k, band_k)
         state.cooling = wants_cooling and thermostat.may_cool(state, now)
         if state.heating:
-            most_kw = thermostat.most_heating_kw()
+            most_kw = self._pump.most_in_emitter_kw(thermostat.floor.value)
+            most_kw = min(most_kw, thermostat.most_heating_kw())
             return self._made_up_kw(state, planned_kw, cold_k + band_k, most_kw)
         if state.cooling:
             most_kw = thermostat.most_cooling_kw
@@ -105,15 +112,14 @@ class PlanFollower:
         far_limit_c = thermostat.ceiling.value if planned_kw > 0.0 else thermostat.floor.value
         past_plan_k = sign * (room_c - planned_c) - _OVER_PLAN_K
         past_k = max(past_plan_k, sign * (room_c - far_limit_c) + thermostat.margin_k, 0.0)
-        shed_kw = _SHEDDING_GAIN * thermostat.gain_kw_per_k * past_k
+        shed_kw = self._kw_per_k * past_k
         return sign * max(abs(planned_kw) - shed_kw, 0.0)
 
     def _made_up_kw(
         self, state: ThermostatState, planned_kw: float, short_k: float, most_kw: float
     ) -> float:
         """The planned heat or cooling, with proportional and integral action on a shortfall."""
-        thermostat = self._thermostat
-        kw = max(planned_kw, 0.0) + _MAKE_UP_GAIN * thermostat.gain_kw_per_k * short_k
-        trim_kw = state.trim_kw + _MAKE_UP_GAIN * thermostat.trim_kw_per_k * short_k
+        kw = max(planned_kw, 0.0) + self._kw_per_k * short_k
+        trim_kw = state.trim_kw + self._trim_kw_per_k * short_k
         state.trim_kw = min(trim_kw, max(most_kw - kw, 0.0))
         return min(kw + state.trim_kw, max(most_kw, planned_kw))

@@ -94,7 +94,7 @@ class ControlLaw:
         plant = MainSource(self.pump, self._heater_kw, context)
         self.thermostat = Thermostat(building, parameters, self.emitter, plant, can_cool, context)
         self.slot = Slot()
-        self._follower = PlanFollower(self.slot, self.thermostat, self._step_h)
+        self._follower = PlanFollower(self.slot, self.thermostat, self.pump, self._step_h)
         self.departure = Departure()
         manager = first_named("thermal_manager", context)
         self._tank_mode = context.signal(f"{manager}.mode", 0.0)

@@ -237,7 +237,8 @@ class Thermostat:
         """The heat for the room, and what brings the emitter's water to where it gives that."""
         most_kw = self.most_heating_kw()
         heat_kw = self._trimmed(state, heat_kw, error_k, most_kw)
-        lacking_kw = heat_kw - self._emitter.giving_kw() if self._emitter.is_rated else 0.0
+        emitter = self._emitter
+        lacking_kw = heat_kw - emitter.heat_at_kw(emitter.water.value) if emitter.is_rated else 0.0
         plant_kw = max(self._plant.most_kw(), heat_kw)
         return min(max(min(heat_kw + self._water_gain * lacking_kw, plant_kw), 0.0), most_kw)
 

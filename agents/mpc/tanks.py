@@ -32,7 +32,7 @@ _LEAST_BUFFER_SPAN_K = 2.0  # between its lowest and highest temperature, for it
 _UNDER_MAX_K = 1.0  # a tank is planned to stay this far under the hottest that it allows
 _STORED_HEAT_VALUE = 0.8  # of the cheapest way to replace it: some is lost
 _BUFFER_USE = 0.6  # the share of what is left in the buffer that will be needed in time
-_WARM_UP_SHARE = 0.5  # of the heat that makes a cold buffer usable, which one day's cycle bears
+_WARM_UP_SHARE = 0.15  # of the heat that makes a cold buffer usable, which one day's cycle bears
 _COLLECTOR_FLUID_C = 50.0
 _COLLECTOR_ANGLE_MODIFIER = 0.9  # the mean over a day
 

@@ -18,7 +18,7 @@ from .tanks import HOT_WATER_DEMAND as HOT_WATER_DEMAND
 from .tanks import BufferTank, HotWaterTank
 
 # These figures are our assumptions.
-_BUFFER_USABLE_K = 3.0  # the buffer's water is of use from this far over the emitter's
+_BUFFER_USABLE_K = 1.0  # the buffer's water is of use from this far over the emitter's
 _BOILER_DROP_K = 10.0  # of the emitter's mean water under a boiler's flow, at full output
 
 
