@@ -18,7 +18,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/foresight.py
+	$(BIN)/python benchmarks/control_cases.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

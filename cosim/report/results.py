@@ -18,6 +18,11 @@ def source_of(result: Path) -> Path:
     for name in (LOG_NAME, *_STUDIES):
         if (result / name).exists():
             return result / name
+    if (result / "score.json").exists():
+        raise InputError(
+            f"{result} holds a score, whose report only `cosim score` writes. Repeat that, with "
+            "--force."
+        )
     raise InputError(
         f"{result} holds no result. Give the folder of a run, a sweep, a sizing or a design."
     )

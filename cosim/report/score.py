@@ -219,7 +219,7 @@ def _mean_day(card: Scorecard) -> Chart:
     figure = figures.figure(
         [price, *traces],
         figures.axis("Hour of the day", dtick=3, range=[0, 24]),
-        figures.axis("Import less export (kW)", overlaying="y2"),
+        figures.axis("Import less export (kW)", overlaying="y2", tickmode="auto"),
         yaxis2=second | {"rangemode": "tozero", "automargin": True},
     )
     return Chart("mean-day", "The mean day at the meter", {"": figure})

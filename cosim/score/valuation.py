@@ -28,10 +28,11 @@ class Valuation:
         heat = _heat_per_kwh(rules, price)
         heating_kw = rules.total("heat_pump", "space_kw") + rules.total("heater", "space_kw")
         heating_kw += rules.total("buffer", "supply_kw") + _unsplit_heat_kw(rules)
+        season = _season(heating_kw - rules.total("heat_pump", "cooling_kw"), rules)
         rooms = 0.0
-        if _is_used_at_both_ends(heating_kw, rules):
+        if season > 0.0:
             rooms = heat
-        elif _is_used_at_both_ends(rules.total("heat_pump", "cooling_kw"), rules):
+        elif season < 0.0:
             rooms = -price / rules.result.summary.get("seasonal_eer", np.inf)
         by_role = {"hot_water": heat, "buffer": max(rooms, 0.0), "building": rooms}
         per_kwh = {}
@@ -75,7 +76,9 @@ def _unsplit_heat_kw(rules: Trace) -> Floats:
     return sum((rules[f"{name}.heat_kw"] for name in names), np.zeros(rules.period.steps))
 
 
-def _is_used_at_both_ends(power_kw: Floats, rules: Trace) -> bool:
-    counted_kw = power_kw[rules.first :]
+def _season(net_heat_kw: Floats, rules: Trace) -> float:
+    """1 if the rules mostly heat at both ends of the counted time, -1 if they cool, and else 0."""
+    counted_kw = net_heat_kw[rules.first :]
     steps = max(_SEASON // rules.period.step, 1)
-    return bool(counted_kw[:steps].any() and counted_kw[-steps:].any())
+    first, last = np.sign([counted_kw[:steps].sum(), counted_kw[-steps:].sum()])
+    return float(first) if first == last else 0.0

@@ -46,9 +46,11 @@ def _add_battery(piece: Piece, name: str, sheet: StorageSheet) -> None:
     level = piece.program.variables(lowest_kwh, highest_kwh)
     balance, discharge = _add_cells(piece, name, sheet, level, np.ones(len(level)))
     piece.sellable.append(discharge)
-    # Standby stops at the reserve. The nearest convex loss grows in proportion from there.
+    # Standby stops at the reserve. The least convex loss grows in proportion from there.
     if (span_kwh := sheet.max_kwh - sheet.min_kwh) > 0.0:
-        lost_per_kwh = max(_standby_kw(run, name, sheet) for run in piece.runs) / span_kwh
+        standby_kw = max(_standby_kw(run, name, sheet) for run in piece.runs)
+        lost_per_kwh = standby_kw / span_kwh
+        piece.program.add(balance, piece.program.variables(0.0, standby_kw * piece.slots.hours))
         piece.program.add(balance, level, lost_per_kwh * piece.slots.hours)
         piece.program.add_constant(balance, -lost_per_kwh * piece.slots.hours * sheet.min_kwh)
 

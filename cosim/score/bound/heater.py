@@ -33,7 +33,7 @@ def add_heater(piece: Piece, name: str, inlets: Sequence[Inlet]) -> None:
             program.add(piece.bus, heat, used_per_kwh)
         piece.decide([(heat, 1.0)], real_kw[duty])
     used = "electric_kw" if is_electric else "fuel_kw"
-    tap_efficiency = _real_efficiency(piece.reference, name, used, _TAP) or sheet.efficiency
+    tap_efficiency = _real_efficiencies(piece.reference, name, used).get(_TAP, sheet.efficiency)
     used_kw = piece.mean(f"{name}.{used}") - tap_kw / tap_efficiency
     if is_electric:
         piece.replace(name, used_kw, most_kw / sheet.efficiency, 0.0)
@@ -46,14 +46,21 @@ def _efficiency(piece: Piece, name: str, sheet: HeaterSheet, duty: str) -> float
     """The best that a real run reached in this duty, or else the datasheet's best."""
     if not sheet.efficiency_by_return:
         return sheet.efficiency
-    real = max(_real_efficiency(run, name, "fuel_kw", duty) for run in piece.runs)
+    real = max(_real_efficiencies(run, name, "fuel_kw").get(duty, 0.0) for run in piece.runs)
     return real or max(efficiency for _, efficiency in sheet.efficiency_by_return)
 
 
-def _real_efficiency(run: Trace, name: str, used: str, duty: str) -> float:
-    """Over the steps in which it served this duty alone, or 0 if there were none."""
-    heat_kw = run[f"{name}.{duty}"]
-    others_kw = sum(run[f"{name}.{each}"] for each in (SPACE, HOT_WATER, _TAP) if each != duty)
-    is_alone = (heat_kw > 0.0) & (others_kw == 0.0)
-    used_kw = run[f"{name}.{used}"][is_alone].sum()
-    return float(heat_kw[is_alone].sum() / used_kw) if used_kw else 0.0
+def _real_efficiencies(run: Trace, name: str, used: str) -> dict[str, float]:
+    """Of each duty while it was served alone, scaled so that they give all that the run used."""
+    heats_kw = {duty: run[f"{name}.{duty}"] for duty in (SPACE, HOT_WATER, _TAP)}
+    all_kw = np.sum(list(heats_kw.values()), axis=0)
+    used_kw = run[f"{name}.{used}"]
+    if not (used_kw.any() and all_kw.any()):
+        return {}
+    found = {}
+    for duty, heat_kw in heats_kw.items():
+        is_alone = (heat_kw > 0.0) & (heat_kw == all_kw) & (used_kw > 0.0)
+        steps = is_alone if is_alone.any() else all_kw > 0.0
+        found[duty] = all_kw[steps].sum() / used_kw[steps].sum()
+    scale = sum(heats_kw[duty].sum() / found[duty] for duty in found) / used_kw.sum()
+    return {duty: float(scale * efficiency) for duty, efficiency in found.items()}

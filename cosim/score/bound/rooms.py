@@ -1,5 +1,6 @@
 """The building, or a measured heat demand, in the bound's program."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,8 +89,13 @@ def add_building(
     lag = sheet.emitter_lag_h / _RUN_H
     slow = -lag * np.expm1(-1 / lag) if lag else 0.0
 
-    def heating_c(heat_kw: Floats) -> Floats:
+    def rated_c(heat_kw: Floats) -> Floats:
         return room_c + slow * usual_k + (1 - slow) * excess_k(sheet, heat_kw)
+
+    spared_k = _spared_k(piece, name, real_heat_kw[0], rated_c)
+
+    def heating_c(heat_kw: Floats) -> Floats:
+        return rated_c(heat_kw) - spared_k
 
     def cooling_c(heat_kw: Floats) -> Floats:
         return room_c + slow * usual_cooling_k + (1 - slow) * excess_k(sheet, -sensible * heat_kw)
@@ -108,13 +114,26 @@ def add_building(
     if cools.any():
         inlets.append(inlet(COOLING, -sensible, sheet.max_cooling_kw / sensible, real_cooling_kw))
     piece.replaced.add(name)
-    return Rooms(inlets, room_c + usual_k)
+    return Rooms(inlets, room_c + usual_k - spared_k)
 
 
 def excess_k(sheet: BuildingSheet, heat_kw: Floats) -> Floats:
     """`BuildingSheet.water_excess_k`, for many values."""
     rated_kw = np.linspace(min(heat_kw.min(), 0.0), max(heat_kw.max(), 0.0) + 1e-9, 200)
     return np.asarray(np.interp(heat_kw, rated_kw, [sheet.water_excess_k(kw) for kw in rated_kw]))
+
+
+def _spared_k(
+    piece: Piece, name: str, heat_kw: Floats, rated_c: Callable[[Floats], Floats]
+) -> float:
+    """By how much the reference's water was cooler than the datasheet says, weighted by heat."""
+    water = f"{name}.water_temperature_c"
+    mean_kw = piece.slots.mean(heat_kw)
+    if water not in piece.reference or not mean_kw.any():
+        return 0.0
+    real = piece.slots.mean(heat_kw * piece.reference.state(water)[:-1])
+    hours = piece.slots.hours
+    return max(float((mean_kw * rated_c(mean_kw) - real) @ hours / (mean_kw @ hours)), 0.0)
 
 
 def _is_in_season(piece: Piece, powers_kw: list[Floats]) -> Floats:
