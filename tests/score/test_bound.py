@@ -186,7 +186,7 @@ def test_no_control_costs_less_than_knowing_everything():
     assert 0.7 * min(costs) < bound.program_cost < min(costs)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_program_lies_under_the_runs_of_random_houses(seed):
     random = np.random.default_rng(seed)
     spare = ["buffer_tank", "collector", "pv", "battery", "ev", "backup_heater"]

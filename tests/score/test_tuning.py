@@ -20,7 +20,7 @@ def tuned(scenario):
 
 def commuter(tariff, days=2, **models):
     trips = {"trips": [{"away": "19:00-23:00", "energy_kwh": 8}], "target_kwh": 38}
-    car = {"ev": {"initial_kwh": 30, "charge_efficiency": 1}}
+    car = {"ev": {"initial_kwh": 30, "charge_efficiency": 1, "min_charge_kw": 0}}
     return metered(tariff, car | models, days, load_kw=0, ev=trips)
 
 
