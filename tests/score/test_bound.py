@@ -46,6 +46,12 @@ def test_a_peak_charge_is_least_with_a_level_import():
     assert bound.cost == pytest.approx(48 * 0.3 + 2 * 1, abs=1e-4)
 
 
+def test_a_short_peak_that_nothing_can_shave_is_paid_in_full():
+    scenario = metered({"buy": 0.3, "sell": 0, "peak_per_kw": 310}, days=1)
+    scenario["agents"]["occupants"]["schedules"] = [{"plug": [0] * 23 + [1]}]
+    assert bounded(scenario)[0].program_cost == pytest.approx(24 * (0.3 + 10), abs=1e-3)
+
+
 def test_a_negative_price_pays_for_the_load_but_not_for_import_that_is_sold_at_once():
     bound, (real,) = bounded(metered({"buy": -0.1, "sell": 0.08}))
     assert bound.program_cost == pytest.approx(-4.8, abs=1e-4) == real

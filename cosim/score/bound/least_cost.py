@@ -95,7 +95,7 @@ class _Programs:
         )
 
     def _solve_piece(self, slots: Slots, prices: Prices) -> _Solution:
-        piece = Piece(slots, self.runs, self._valuation, self._is_pinned)
+        piece = Piece(slots, self.runs, self._valuation, self.tariff.peak_per_kw, self._is_pinned)
         add_electric_devices(piece, self._rated)
         self._heating.add_to(piece)
         meter = Meter(piece, self.tariff)

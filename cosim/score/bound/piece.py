@@ -11,7 +11,7 @@ from cosim.score.bound.slots import Slots
 from cosim.score.runs import Trace
 from cosim.score.valuation import BUY, Valuation
 
-_PENALTY_PRICES = 5.0  # a limit is broken only at this many times the dearest price
+_PENALTY_PRICES = 5.0  # a limit is broken only at this many times the dearest price, with the peak
 
 
 class Piece:
@@ -23,6 +23,7 @@ class Piece:
         slots: Of this piece.
         runs: The real runs, with the reference first.
         valuation: Of the stores.
+        peak_per_kw: The tariff's peak charge.
         is_pinned: Whether each device must do as it did in the reference, to check the model.
 
     Attributes:
@@ -36,7 +37,12 @@ class Piece:
     """
 
     def __init__(
-        self, slots: Slots, runs: Sequence[Trace], valuation: Valuation, is_pinned: bool = False
+        self,
+        slots: Slots,
+        runs: Sequence[Trace],
+        valuation: Valuation,
+        peak_per_kw: float = 0.0,
+        is_pinned: bool = False,
     ) -> None:
         self.slots = slots
         self.hourly = slots.hourly()
@@ -51,7 +57,7 @@ class Piece:
         self.unsellable: list[Indices] = []  # powers that may feed the house, but not the grid
         self.sellable: list[Indices] = []
         dearest = max([np.abs(self.reference[BUY]).max(), *map(abs, valuation.per_kwh.values())])
-        self.penalty_per_kwh = _PENALTY_PRICES * float(dearest)
+        self.penalty_per_kwh = _PENALTY_PRICES * float(dearest) + peak_per_kw / slots.hours.min()
         self.replaced_cost = 0.0
         self.replaced: set[str] = set()
         self._valuation = valuation

@@ -203,7 +203,7 @@ def add_buffer_tank(
 
     # It may do as in the reference, whose top was of use even where its mean was not.
     real_c = tank.real_c[0, 1:][piece.hour_of]
-    supplies = [supply(supplied_kw, [1.0 * (real_c >= c) for c in (-np.inf, *edges_c)])]
+    supplies = [supply(supplied_kw, [(real_c >= c).astype(float) for c in (-np.inf, *edges_c)])]
     for band in tank.bands[1:]:
         top_c = tank.middle_c(band)
         most_kw = is_heating * _most_supply_kw(heating, sheet, top_c)
