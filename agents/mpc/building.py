@@ -37,7 +37,8 @@ _UNMET_PENALTY = 20.0  # per kWh
 _COMFORT_PENALTY = 2  # per K·h, in units of what warming the whole mass by 1 K with a heater costs
 _LEAST_COMFORT_PENALTY = 1e-3  # per kelvin, which holds in an empty slot too
 _LEEWAY_PENALTY = 0.8  # per K·h, in units of what holding 1 K for an hour with a heater costs
-_FAR_LIMIT_SHARE = 0.25  # of that penalty, for a room too warm in winter or too cold in summer
+_FAR_LIMIT_SHARE = 0.8  # of that penalty, for a room too warm in winter or too cold in summer
+_OVERSHOOT_K = 0.3  # of `preheat_k`, which is left for the errors of a plan
 _MARGINS_IN_BAND = 3  # the comfort margin shrinks until this many of it fit into the band
 _HELD_OUT_ONE_IN = 3  # the last third of the data judges the fit
 _LEAST_RISE_K = 0.2  # in 12 h at full power, under a usable model
@@ -198,11 +199,13 @@ class Building:
         response = responses[season].to_heat
         if heats and not self._preheats:
             return self._hold(builder, free_c[season], floor_c, response)
-        past_k = max(self._preheat_k - 2 * self._margin_k, 0.0)
+        past_k = self._preheat_k - _OVERSHOOT_K
         if heats:
-            ceiling_c = np.minimum(ceiling_c, highest_c(floor_c, free_c[season], past_k))
+            limit_c = max(forecast[FLOOR].tolist()) + past_k
+            ceiling_c = np.minimum(ceiling_c, highest_c(floor_c, free_c[season], limit_c))
         else:
-            floor_c = np.maximum(floor_c, -highest_c(-ceiling_c, -free_c[season], past_k))
+            limit_c = min(forecast[CEILING].tolist()) - past_k
+            floor_c = np.maximum(floor_c, -highest_c(-ceiling_c, -free_c[season], -limit_c))
         return self._add_room(builder, heats, free_c[season], (floor_c, ceiling_c), response)
 
     def _add_room(

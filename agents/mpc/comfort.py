@@ -27,16 +27,16 @@ def comfort_margin_k(
     return margin_k + lag_margin_k(sheet)
 
 
-def highest_c(floor_c: Floats, free_c: Floats, past_k: float) -> Floats:
-    """How warm a plan may make the room: `past_k` over its highest floor, or as the sun makes it.
+def highest_c(floor_c: Floats, free_c: Floats, limit_c: float) -> Floats:
+    """How warm a plan may make the room: to a limit, or as far as its floor and the sun do.
 
     Args:
         floor_c: The least temperature at each slot's end.
         free_c: The room's temperature with no heat.
-        past_k: The most that it is heated past the floor on purpose.
+        limit_c: The most that it is heated to on purpose.
     """
     needed_k = np.maximum.accumulate(np.maximum(floor_c - free_c, 0.0))
-    warmest_c: Floats = np.maximum(free_c + needed_k, max(floor_c.tolist()) + past_k)
+    warmest_c: Floats = np.maximum(free_c + needed_k, max(*floor_c.tolist(), limit_c))
     return warmest_c
 
 

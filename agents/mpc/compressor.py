@@ -75,7 +75,7 @@ class Compressor:
         return parts
 
     def charge(
-        self, builder: PlanBuilder, rows: Rows, tank: tuple[float, float, bool], stored: float
+        self, builder: PlanBuilder, rows: Rows, tank: tuple[float, float, bool], useful: float
     ) -> tuple[Variables, float]:
         """Let it heat a tank.
 
@@ -83,14 +83,14 @@ class Compressor:
             builder: The plan in the making.
             rows: The balance of the tank's content.
             tank: The arguments of `OperatingPoints.for_tank`.
-            stored: The share of the heat that becomes content.
+            useful: The share of the compressor's heat that is not lost on the way.
 
         Returns:
             The heat, and the least electricity for a kWh of content in any slot.
         """
         most_kw, electricity = builder.forecast.cached(self.points.for_tank, *tank)
-        run = self._add(builder, most_kw, electricity, rows, stored * builder.spacing.minus_hours)
-        return run.heat_kw, min(electricity.tolist()) / stored
+        run = self._add(builder, most_kw, electricity / useful, rows, builder.spacing.minus_hours)
+        return run.heat_kw, min(run.electricity.tolist())
 
     def take_turns(self, builder: PlanBuilder, heat_kw: Variables, most_kw: float) -> None:
         """Let another source serve the building in turn with it, at `most_kw` while it does."""

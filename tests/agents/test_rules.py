@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cosim.agents.heat_pump_controller.rules import Split, shed_excess_heat, source_missing_heat
+from cosim.agents.heat_pump_controller.rules import shed_excess_heat, source_missing_heat
 from support.house import RULES, live, only
 
 power = st.floats(0, 50)
@@ -14,15 +14,15 @@ SPRING = "2025-03-10"
 
 @given(power, power, power)
 def test_missing_heat_comes_from_pv_then_the_tank_then_the_grid(missing_kw, pv_kw, tank_kw):
-    sources = source_missing_heat(missing_kw, pv_kw, tank_kw)
-    assert sum(sources) == pytest.approx(missing_kw)
-    assert sources.tank_kw == 0 or sources.pv_kw == pv_kw
-    assert sources.grid_kw == 0 or sources.tank_kw == tank_kw
+    solar_kw, stored_kw, bought_kw = source_missing_heat(missing_kw, pv_kw, tank_kw)
+    assert solar_kw + stored_kw + bought_kw == pytest.approx(missing_kw)
+    assert stored_kw == 0 or solar_kw == pv_kw
+    assert bought_kw == 0 or stored_kw == tank_kw
 
 
 def test_with_too_much_planned_the_heat_pump_stops_if_the_tank_can_serve():
-    assert shed_excess_heat(2, Split(3, 1), tank_lasts_kw=2.5) == (0, 2)
-    assert shed_excess_heat(2, Split(3, 1), tank_lasts_kw=1.5) == (1, 1)
+    assert shed_excess_heat(2, planned_tank_kw=1, tank_lasts_kw=2.5) == (0, 2)
+    assert shed_excess_heat(2, planned_tank_kw=1, tank_lasts_kw=1.5) == (1, 1)
 
 
 def test_the_battery_neither_buys_nor_sells():

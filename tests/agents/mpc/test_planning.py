@@ -147,7 +147,7 @@ def test_a_job_that_has_started_runs_on_when_cheaper_hours_come_into_view():
 @pytest.mark.parametrize("control", [{"agents.mpc.interval": "15min"}, RULES])
 def test_minimum_on_and_off_times_hold_across_replans(control):
     times = {"agents.heat_pump_controller": {"min_on": "40min", "min_off": "25min"}}
-    run = live(times, control, start="2025-02-10", days=4)
+    run = live(times, control, start="2025-02-10", days=7)
     is_on = run["heat_pump.heat_kw"] + run["heat_pump.cooling_kw"] > 0
     assert len(spells(is_on)) >= 4
     assert spells(is_on)[:-1].min() >= 8

@@ -172,6 +172,9 @@ def test_the_datasheet_says_what_the_step_does(keys):
                 assert cop(run(pump, *place, 0.6 * capacity_kw, mode)) == pytest.approx(
                     table.cop[row][column]
                 )
+                for load, cops in zip(table.loads, table.cop_by_load, strict=True):
+                    at_load = cop(run(pump, *place, load * capacity_kw, mode))
+                    assert at_load == pytest.approx(cops[row][column])
                 checked += 1
             assert math.isfinite(table.cop[row][column])
     assert checked > 200
