@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import cosim
+from cosim.house.datasheets import PerformanceMap
 from cosim.score.bound import slots as slots_module
 from cosim.score.bound.electric import add_electric_devices
 from cosim.score.bound.grid import Meter, price_ranges
+from cosim.score.bound.heat_pump import Table
 from cosim.score.bound.piece import Piece
 from cosim.score.bound.program import LinearProgram, Unsolved
 from cosim.score.bound.response import LAGS_H, fit_lags
@@ -208,3 +210,9 @@ def test_the_program_lies_under_the_runs_of_random_houses(seed):
     bound, costs = bounded(cosim.load("house", keys), RULES, {})
     assert bound.held == []
     assert bound.program_cost <= min(costs)
+
+
+def test_a_datasheet_with_no_loads_has_one_cop_at_any_load():
+    sheet = PerformanceMap(source_c=[0, 10], supply_c=[35], capacity_kw=[[6], [8]], cop=[[3], [4]])
+    heat_kw, source_c, supply_c = np.array([[3.0, 6.0, 8.0], [0.0, -5.0, 10.0], [35.0, 30.0, 50.0]])
+    assert Table(sheet).electric_kw(heat_kw, source_c, supply_c) == pytest.approx([1, 2, 2])
