@@ -26,6 +26,8 @@ _LAYERED_RESERVE = (
     0.9  # or at this share of a tankful at that need, where whole charges keep it hot
 )
 _HEDGE_H = 0.5  # of the expected draw, which is held besides
+_HOT_TOP_K = 7.0  # over the tap's need
+_MOST_TOP_HEDGE_K = 4.0
 _USUAL_K = 8.0  # over the tap's need; above that, heat is dearer
 _CHARGE_KEPT = 0.9  # of the heat pump's heat for hot water: the rest warms the pipes
 _LEAST_BUFFER_SPAN_K = 2.0  # between its lowest and highest temperature, for its exchanger's power
@@ -85,7 +87,9 @@ class HotWaterTank(_Tank):
         super().__init__(name, highest_c, pump, context)
         sheet = self.sheet
         lowest_c = sheet.tap_c + _RESERVE_K
-        if self._pump and sheet.is_layered:
+        self._top = context.signal(f"{name}.top_temperature_c", 0.0)
+        self._is_layered = bool(self._pump) and sheet.is_layered
+        if self._is_layered:
             lowest_c = sheet.cold_c + _LAYERED_RESERVE * (sheet.tap_c - sheet.cold_c)
         lowest_c = min(lowest_c, self.highest_c)
         usual_c = sheet.tap_c + _USUAL_K
@@ -106,6 +110,9 @@ class HotWaterTank(_Tank):
         # Draws come in lumps, so more is held where many are expected.
         demand_kw = builder.forecast[HOT_WATER_DEMAND]
         hedge_kwh = _HEDGE_H * np.maximum(demand_kw, np.append(demand_kw[1:], 0.0))
+        if self._is_layered:  # a top that has cooled lasts through fewer of them
+            cooled_k = self.sheet.tap_c + _HOT_TOP_K - self._top.value
+            hedge_kwh += self._kwh_per_k * min(max(cooled_k, 0.0), _MOST_TOP_HEDGE_K)
         bands = [problem.level(np.minimum(hedge_kwh, spans_kwh[0]), spans_kwh[0], penalty)]
         drawn_kwh = lost_kwh + demand_kw * builder.hours
         balances = [problem.store(bands[0], min(start_kwh, spans_kwh[0]), kept, -drawn_kwh)]

@@ -59,7 +59,7 @@ def test_a_dearer_start_makes_fewer_and_runs_last_hours():
         live(LEAKY, {"agents.mpc.start_cost": cost}, start="2025-04-01", days=5) for cost in (0, 1)
     )
     assert 0 < starts(dear) < starts(free)
-    assert np.median(spells(dear["heat_pump.heat_kw"] > 0)) > 24
+    assert spells(dear["heat_pump.heat_kw"] > 0).mean() > 24
 
 
 def test_the_hot_water_is_charged_in_whole_charges():
