@@ -7,7 +7,6 @@ from cosim.time import HOUR
 
 from ..common.margin import MARGIN_LEEWAY
 from .equipment import Compressor
-from .rules import calls
 from .thermostat import Thermostat, ThermostatState
 
 # These figures are our tuning.
@@ -79,7 +78,7 @@ class PlanFollower:
     def room_can_wait(self, is_waiting: bool) -> bool:
         """Whether the room leaves the compressor to a tank, as they take turns."""
         thermostat = self._thermostat
-        least_k = _HANDS_OVER_AT * thermostat.margin_k - _TURN_K * is_waiting
+        least_k = _HANDS_OVER_AT * thermostat.kept_margin_k(-1.0) - _TURN_K * is_waiting
         return -thermostat.outside_k() > least_k
 
     def corrected_kw(self, state: ThermostatState, planned_kw: float, now: int) -> float:
@@ -91,27 +90,34 @@ class PlanFollower:
         ahead_c = slot.first_ahead_c + passed * (slot.last_ahead_c - slot.first_ahead_c)
         drift_k = ahead_c - planned_c
         # It steps in where the plan's leeway ends, and until half of that is won back.
-        band_k = MARGIN_LEEWAY * thermostat.margin_k / 2
-        cold_k = -thermostat.spare_k(1.0, drift_k) - 2 * band_k
-        warm_k = -thermostat.spare_k(-1.0, drift_k) - 2 * band_k
-        state.heating = calls(state.heating, cold_k, band_k) and thermostat.may_heat(state, now)
-        wants_cooling = not state.heating and calls(state.cooling, warm_k, band_k)
+        heating_k = MARGIN_LEEWAY * thermostat.kept_margin_k(1.0) / 2
+        cooling_k = MARGIN_LEEWAY * thermostat.kept_margin_k(-1.0) / 2
+        cold_k = -thermostat.spare_k(1.0, drift_k) - heating_k
+        warm_k = -thermostat.spare_k(-1.0, drift_k) - cooling_k
+        wants_heat = cold_k > (0.0 if state.heating else heating_k)
+        state.heating = wants_heat and thermostat.may_heat(state, now)
+        wants_cooling = not state.heating and warm_k > (0.0 if state.cooling else cooling_k)
         state.cooling = wants_cooling and thermostat.may_cool(state, now)
         if state.heating:
             most_kw = self._pump.most_in_emitter_kw(thermostat.floor.value)
             most_kw = min(most_kw, thermostat.most_heating_kw())
-            return self._made_up_kw(state, planned_kw, cold_k + band_k, most_kw)
+            return self._made_up_kw(state, planned_kw, cold_k, most_kw)
         if state.cooling:
             most_kw = thermostat.most_cooling_kw
-            return -self._made_up_kw(state, -planned_kw, warm_k + band_k, most_kw)
+            return -self._made_up_kw(state, -planned_kw, warm_k, most_kw)
         state.trim_kw = 0.0
-        if not planned_kw:
-            return 0.0
+        return self._shed_kw(planned_kw, planned_c) if planned_kw else 0.0
+
+    def _shed_kw(self, planned_kw: float, planned_c: float) -> float:
+        """The planned heat or cooling, less as the room passes its plan or nears the far limit."""
+        thermostat = self._thermostat
         sign = 1.0 if planned_kw > 0.0 else -1.0
-        room_c = thermostat.cooled.value if slot.cools else thermostat.heated.value
+        room_c = thermostat.cooled.value if self._slot.cools else thermostat.heated.value
         far_limit_c = thermostat.ceiling.value if planned_kw > 0.0 else thermostat.floor.value
         past_plan_k = sign * (room_c - planned_c) - _OVER_PLAN_K
-        past_k = max(past_plan_k, sign * (room_c - far_limit_c) + thermostat.margin_k, 0.0)
+        past_k = max(
+            past_plan_k, sign * (room_c - far_limit_c) + thermostat.kept_margin_k(-sign), 0.0
+        )
         shed_kw = self._kw_per_k * past_k
         return sign * max(abs(planned_kw) - shed_kw, 0.0)
 

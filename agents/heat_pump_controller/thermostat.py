@@ -106,7 +106,7 @@ class Thermostat:
         can_cool: bool,
         context: Context,
     ) -> None:
-        self.margin_k = settings.margin_k
+        self._margin_k = settings.margin_k
         self.hysteresis_k = settings.hysteresis_k
         self._changeover = settings.changeover
         self._starts_early = settings.optimum_start
@@ -144,6 +144,11 @@ class Thermostat:
         """How far the room is outside its set points; zero or less while it is inside."""
         return max(self.cold_k(), self.cooled.value - self.ceiling.value)
 
+    def kept_margin_k(self, sign: float) -> float:
+        """The margin at the heating set point for a `sign` of 1, and at the cooling one for -1."""
+        most_k = (self.ceiling.value - self.floor.value) / _MARGINS_IN_BAND
+        return min(self._margin_k + (self._lag_margin_k if sign > 0.0 else 0.0), most_k)
+
     def spare_k(self, sign: float, drift_k: float) -> float:
         """How far the room stays inside its margin, now and at the next hour's set points.
 
@@ -151,18 +156,17 @@ class Thermostat:
             sign: 1 for the heating set point, and -1 for the cooling one.
             drift_k: How far the room is expected to move in that hour.
         """
-        most_k = (self.ceiling.value - self.floor.value) / _MARGINS_IN_BAND
         outlook = self._next_hour
         if sign > 0.0:
             floor_c = self.floor.value
             # People who are not where the programme has them are taken to stay.
             ahead_c = floor_c if floor_c > outlook.floor_c else outlook.last_floor_c
             floor_c = max(floor_c, ahead_c - drift_k)
-            return self.heated.value - floor_c - min(self.margin_k + self._lag_margin_k, most_k)
+            return self.heated.value - floor_c - self.kept_margin_k(sign)
         ceiling_c = self.ceiling.value
         ahead_c = ceiling_c if ceiling_c < outlook.ceiling_c else outlook.last_ceiling_c
         ceiling_c = min(ceiling_c, ahead_c - drift_k)
-        return ceiling_c - min(self.margin_k, most_k) - self.cooled.value
+        return ceiling_c - self.kept_margin_k(sign) - self.cooled.value
 
     def may_heat(self, state: ThermostatState, now: int) -> bool:
         """Not soon after cooling, unless the room is too cold."""
@@ -179,9 +183,9 @@ class Thermostat:
         target_c, rise_k_per_h, left_k = self._optimum_start(state, now)
         ceiling_c = self.ceiling.value
         most_k = (ceiling_c - self.floor.value) / _MARGINS_IN_BAND
-        margin_k = min(self.margin_k, most_k)
+        margin_k = self.kept_margin_k(-1.0)
         band_k = min(self.hysteresis_k, most_k)
-        cold_k = target_c + min(margin_k + self._lag_margin_k, most_k) - self.heated.value
+        cold_k = target_c + self.kept_margin_k(1.0) - self.heated.value
         warm_k = self.cooled.value + margin_k - min(ceiling_c, self._early.ceiling_c)
 
         # A recovery, once begun, runs on to the set point that it is for.
@@ -218,7 +222,7 @@ class Thermostat:
         outlook = self._early
         floor_c = max(outlook.floor_c, self.floor.value)
         rise_k_per_h = left_k = 0.0
-        reached_c = self.heated.value - self.margin_k - self._lag_margin_k
+        reached_c = self.heated.value - self._margin_k - self._lag_margin_k
         for number in range(outlook.rises):
             heating_c = outlook.rises_c[number]
             if reached_c > heating_c and not state.heating:

@@ -22,11 +22,9 @@ _SOLAR_HEAT = "collector.available_kw"
 _COLD_WATER_PENALTY = 0.6  # per kWh and hour under the reserve: two hours of it pay for a heater
 _LEAST_PENALTY_H = 0.5  # a shorter slot is charged for as if it were this long
 _RESERVE_K = 1.0  # the tank's mean is kept this far over the tap's need
-_LAYERED_RESERVE = (
-    0.9  # or at this share of a tankful at that need, where whole charges keep it hot
-)
+_LAYERED_RESERVE = 0.9  # or, where a heat pump keeps its top hot, at this share of a tankful
 _HEDGE_H = 0.5  # of the expected draw, which is held besides
-_HOT_TOP_K = 7.0  # over the tap's need
+_HOT_TOP_K = 7.0  # over the tap's need; the mean is kept higher by what the top lacks of that
 _MOST_TOP_HEDGE_K = 4.0
 _USUAL_K = 8.0  # over the tap's need; above that, heat is dearer
 _CHARGE_KEPT = 0.9  # of the heat pump's heat for hot water: the rest warms the pipes
@@ -107,13 +105,9 @@ class HotWaterTank(_Tank):
         spans_kwh = [self._kwh_per_k * (high - low) for low, high in pairwise(self._limits_c)]
         spans_kwh[-1] += max(start_kwh - sum(spans_kwh), 0.0)
         penalty = builder.spacing.cached(_cold_water_penalty, dearest)
-        # Draws come in lumps, so more is held where many are expected.
         demand_kw = builder.forecast[HOT_WATER_DEMAND]
-        hedge_kwh = _HEDGE_H * np.maximum(demand_kw, np.append(demand_kw[1:], 0.0))
-        if self._is_layered:  # a top that has cooled lasts through fewer of them
-            cooled_k = self.sheet.tap_c + _HOT_TOP_K - self._top.value
-            hedge_kwh += self._kwh_per_k * min(max(cooled_k, 0.0), _MOST_TOP_HEDGE_K)
-        bands = [problem.level(np.minimum(hedge_kwh, spans_kwh[0]), spans_kwh[0], penalty)]
+        least_kwh = np.minimum(self._hedge_kwh(demand_kw), spans_kwh[0])
+        bands = [problem.level(least_kwh, spans_kwh[0], penalty)]
         drawn_kwh = lost_kwh + demand_kw * builder.hours
         balances = [problem.store(bands[0], min(start_kwh, spans_kwh[0]), kept, -drawn_kwh)]
         if len(spans_kwh) > 1:
@@ -140,6 +134,12 @@ class HotWaterTank(_Tank):
         )
         builder.show_missed(f"{self.name} reserve, kWh", lambda: -min(problem[bands[0]].tolist()))
         return balances[-1]
+
+    def _hedge_kwh(self, demand_kw: Floats) -> Floats:
+        """Draws come in lumps. So more is held where many are expected, or the top has cooled."""
+        hedge_kwh: Floats = _HEDGE_H * np.maximum(demand_kw, np.append(demand_kw[1:], 0.0))
+        cooled_k = self.sheet.tap_c + _HOT_TOP_K - self._top.value if self._is_layered else 0.0
+        return hedge_kwh + self._kwh_per_k * min(max(cooled_k, 0.0), _MOST_TOP_HEDGE_K)
 
 
 class BufferTank(_Tank):
