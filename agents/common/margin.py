@@ -5,6 +5,9 @@ from cosim.house.datasheets import BuildingSheet
 MARGIN_LEEWAY = 0.5
 """The share of the margin that a plan may give up for a while, as the thermostat's lag does."""
 
+OVERSHOOT_K = 0.3
+"""The part of `preheat_k` that a plan leaves for its errors."""
+
 _MOST_LAG_MARGIN_K = 0.7  # our tuning
 
 

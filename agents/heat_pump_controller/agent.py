@@ -8,7 +8,7 @@ from cosim import Agent, Context, Phase
 from cosim.house.messages import Correction, Fallback, HeatingCurve, Plan, Programme
 from cosim.time import HOUR
 
-from ..common.devices import first_named, room_sensors
+from ..common.devices import first_named, grid_connection, room_sensors
 from ..common.following import PlanSchedule
 from ..common.spans import LONG_AGO
 from .law import AS_PLANNED, NONE, STOPPED, TURNED_DOWN, ControlLaw, ControllerMemory
@@ -16,6 +16,7 @@ from .parameters import ControllerParameters
 
 _MISSING = "heat is missing"
 _EXCESS = "the plan foresaw too much"
+_PUMP_ROWS = "space", "cooling", "hot_water", "buffer", "electric"
 _LOOK_AHEAD = HOUR  # under a plan, as in Tarragona et al., Energy 239 (2022)
 
 
@@ -40,6 +41,7 @@ class HeatPumpController(Agent):
         self._rooms = {sensor: context.signal(sensor) for sensor in self._sensors}
         if building and law.pump.exists and law.emitter.is_rated:
             self._warn_of_mismatch(building)
+        self._meter, _ = grid_connection(context)
         self._valid_until = LONG_AGO  # of the slot and the outlooks that the law holds
         context.subscribe(Plan, self._take_plan)
         context.subscribe(Fallback, lambda _: self._follow(PlanSchedule()))
@@ -78,8 +80,8 @@ class HeatPumpController(Agent):
 
     def _take_plan(self, plan: Plan) -> None:
         pump, heater, tank = self.law.names
-        names = [f"{pump}.{duty}_kw" for duty in ("space", "cooling", "hot_water", "buffer")]
-        names += [f"{tank}.supply_kw", f"{heater}.space_kw", *self._rooms]
+        names = [f"{pump}.{duty}_kw" for duty in _PUMP_ROWS]
+        names += [f"{tank}.supply_kw", f"{heater}.space_kw", self._meter, *self._rooms]
         schedule = PlanSchedule.of(plan, names)
         rooms = [room for name, room in self._rooms.items() if name in schedule.rows]
         self.memory.thermostat.planned_start_c = [room.value for room in rooms]
@@ -116,13 +118,14 @@ class HeatPumpController(Agent):
             memory.slot = number
             memory.given_kwh = 0.0
         pump, heater, tank = self.law.names
-        space_kw, cooling_kw, hot_water_kw, buffer_kw = (
-            schedule.value(f"{pump}.{duty}_kw", number)
-            for duty in ("space", "cooling", "hot_water", "buffer")
+        space_kw, cooling_kw, hot_water_kw, buffer_kw, electric_kw = (
+            schedule.value(f"{pump}.{duty}_kw", number) for duty in _PUMP_ROWS
         )
         slot.start, slot.end = schedule.times[number : number + 2]
         slot.pump_kw = space_kw - cooling_kw
         slot.charging_kw = hot_water_kw + buffer_kw
+        slot.cop = (abs(slot.pump_kw) + slot.charging_kw) / electric_kw if electric_kw else 0.0
+        slot.grid_kw = schedule.value(self._meter, number)
         slot.heater_kw = schedule.value(f"{heater}.space_kw", number)
         slot.tank_kw = schedule.value(f"{tank}.supply_kw", number)
         if sensor := next((name for name in self._rooms if name in schedule.rows), None):

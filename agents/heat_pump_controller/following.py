@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from cosim import Context
 from cosim.time import HOUR
 
-from ..common.margin import MARGIN_LEEWAY
+from ..common.devices import first_named
+from ..common.margin import MARGIN_LEEWAY, OVERSHOOT_K
 from .equipment import Compressor
 from .thermostat import Thermostat, ThermostatState
 
@@ -15,6 +17,7 @@ _RUNS_ON_AT = 0.5  # and down to which it runs on
 _HANDS_OVER_AT = 0.85  # of the margin, from which the room gives way to a tank
 _TURN_K = 0.09  # and how far it then falls before it takes over again
 _OVER_PLAN_K = 0.3  # a room this much warmer than planned has had more heat than foreseen
+_BALANCED_KW = 0.01  # a slot with less import and less export lives on the house's own power
 _GAIN = 2.3  # of a correction, over the thermostat's
 _TUNED_STEP_H = 5 / 60
 
@@ -30,6 +33,8 @@ class Slot:
     heater_kw: float = 0.0
     tank_kw: float = 0.0
     charging_kw: float = 0.0  # what the same compressor is to give the tanks
+    cop: float = 0.0  # of all its planned duties
+    grid_kw: float = 0.0  # the planned import
     has_room: bool = False  # whether the room's temperature is planned
     cools: bool = False  # whether that is the temperature of the warmest room
     first_c: float = 0.0  # planned, at the slot's start
@@ -41,11 +46,18 @@ class Slot:
 class PlanFollower:
     """Follows a plan for the rooms."""
 
-    def __init__(self, slot: Slot, thermostat: Thermostat, pump: Compressor, step_h: float) -> None:
+    def __init__(
+        self, slot: Slot, thermostat: Thermostat, pump: Compressor, context: Context
+    ) -> None:
         self._slot = slot
         self._thermostat = thermostat
         self._pump = pump
-        self._step_h = step_h
+        self.surplus = context.signal(f"{first_named('electric_manager', context)}.surplus_kw", 0.0)
+        planner = first_named("mpc", context)
+        self._preheat_k = (
+            context.ratings(planner).get("preheat_k", math.inf) if planner else math.inf
+        )
+        self._step_h = step_h = context.period.step / HOUR
         # A long step answers late, so at the full gain the room would swing.
         gain = _GAIN * min(math.sqrt(_TUNED_STEP_H / step_h), 1.0)
         self._kw_per_k = gain * thermostat.gain_kw_per_k
@@ -70,6 +82,10 @@ class PlanFollower:
         even_kw = left_kwh / max((slot.end - now) / HOUR, self._step_h)
         # It makes up for the time that the tanks were meant to take, and for no more.
         heat_kw = min(even_kw, mean_kw + slot.charging_kw)
+        solar_kw = self.surplus.value * slot.cop
+        if solar_kw > 0.0 and slot.grid_kw > -_BALANCED_KW:
+            # The plan sells no sun. Where it buys nothing either, the sun sets the pace.
+            heat_kw = solar_kw if slot.grid_kw < _BALANCED_KW else max(heat_kw, solar_kw)
         if has_rival:  # the rooms earn the lead with which they can hand the compressor over
             lacking_k = max(-self._thermostat.spare_k(sign, 0.0), 0.0)
             heat_kw += self._kw_per_k * lacking_k
@@ -109,7 +125,7 @@ class PlanFollower:
         return self._shed_kw(planned_kw, planned_c) if planned_kw else 0.0
 
     def _shed_kw(self, planned_kw: float, planned_c: float) -> float:
-        """The planned heat or cooling, less as the room passes its plan or nears the far limit."""
+        """The planned heat or cooling, less as the room passes its plan or nears a limit."""
         thermostat = self._thermostat
         sign = 1.0 if planned_kw > 0.0 else -1.0
         room_c = thermostat.cooled.value if self._slot.cools else thermostat.heated.value
@@ -118,8 +134,11 @@ class PlanFollower:
         past_k = max(
             past_plan_k, sign * (room_c - far_limit_c) + thermostat.kept_margin_k(-sign), 0.0
         )
-        shed_kw = self._kw_per_k * past_k
-        return sign * max(abs(planned_kw) - shed_kw, 0.0)
+        limit_k = max(self._preheat_k, thermostat.kept_margin_k(sign) + 2 * OVERSHOOT_K)
+        allowed = min((limit_k - thermostat.past_k(sign)) / OVERSHOOT_K, 1.0)
+        return sign * max(
+            min(abs(planned_kw) - self._kw_per_k * past_k, abs(planned_kw) * allowed), 0.0
+        )
 
     def _made_up_kw(
         self, state: ThermostatState, planned_kw: float, short_k: float, most_kw: float

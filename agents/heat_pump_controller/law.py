@@ -94,7 +94,6 @@ class ControlLaw:
         plant = MainSource(self.pump, self._heater_kw, context)
         self.thermostat = Thermostat(building, parameters, self.emitter, plant, can_cool, context)
         self.slot = Slot()
-        self._follower = PlanFollower(self.slot, self.thermostat, self.pump, self._step_h)
         self.departure = Departure()
         manager = first_named("thermal_manager", context)
         self._tank_mode = context.signal(f"{manager}.mode", 0.0)
@@ -102,9 +101,7 @@ class ControlLaw:
         self._tank_urgent = context.signal(f"{manager}.urgent", 0.0)
         self._tank_can_wait = context.signal(f"{manager}.can_wait", 0.0)
         self._reserved = context.signal(f"{manager}.reserved", 0.0)
-        self._surplus = context.signal(
-            f"{first_named('electric_manager', context)}.surplus_kw", 0.0
-        )
+        self._follower = PlanFollower(self.slot, self.thermostat, self.pump, context)
 
     def step(self, memory: ControllerMemory, now: int) -> None:
         """Set the commands for the step that starts now."""
@@ -160,7 +157,7 @@ class ControlLaw:
             self._report(memory, STOPPED if is_stopped else TURNED_DOWN, extra_kw, 0.0, tank_kw)
             heater_kw = max(made_kw - direct_kw, 0.0)
             return made_kw - heater_kw, tank_kw, heater_kw
-        spare_kw = max(self._surplus.value - self.pump.electric.value, 0.0)
+        spare_kw = max(self._follower.surplus.value - self.pump.electric.value, 0.0)
         solar_kw, stored_kw, bought_kw = source_missing_heat(
             extra_kw,
             spare_kw * self.pump.cop() if spare_kw else 0.0,

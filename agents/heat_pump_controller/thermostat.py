@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from cosim import Context, Settings, Signal, setting
 from cosim.house.messages import Programme
 from cosim.settings import Duration
-from cosim.time import HOUR
+from cosim.time import DAY, HOUR
 
 from ..common.devices import room_sensors, set_points
 from ..common.margin import lag_margin_k
@@ -123,6 +123,7 @@ class Thermostat:
         self._water_gain = water_gain(sheet, step_h)
         self._early = Outlook(round(ready_early_h(sheet, step_h) * HOUR))
         self._next_hour = Outlook(HOUR)
+        self._next_day = Outlook(DAY)
         self.heated = self.cooled = Signal()
         if building:
             self.heated, self.cooled = map(context.signal, room_sensors(building, context))
@@ -133,7 +134,7 @@ class Thermostat:
         """For the process: read the programme. Returns the time by which to do so again."""
         if programme is None:
             return NEVER
-        until = self._next_hour.move_to(programme, now)
+        until = min(self._next_hour.move_to(programme, now), self._next_day.move_to(programme, now))
         return min(until, self._early.move_to(programme, now)) if self._starts_early else until
 
     def cold_k(self) -> float:
@@ -167,6 +168,12 @@ class Thermostat:
         ahead_c = ceiling_c if ceiling_c < outlook.ceiling_c else outlook.last_ceiling_c
         ceiling_c = min(ceiling_c, ahead_c - drift_k)
         return ceiling_c - self.kept_margin_k(sign) - self.cooled.value
+
+    def past_k(self, sign: float) -> float:
+        """How far the room is heated past the day's highest set point, or cooled for a -1."""
+        if sign > 0.0:
+            return self.heated.value - max(self.floor.value, self._next_day.floor_c)
+        return min(self.ceiling.value, self._next_day.ceiling_c) - self.cooled.value
 
     def may_heat(self, state: ThermostatState, now: int) -> bool:
         """Not soon after cooling, unless the room is too cold."""

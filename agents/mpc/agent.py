@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -83,6 +83,11 @@ class Supervisor(Agent):
         netting: NettingYear = field(default_factory=NettingYear)
 
     memory: Memory
+
+    @classmethod
+    def ratings_from(cls, parameters: SupervisorParameters) -> dict[str, Any]:
+        """The inner loop keeps the same limit."""
+        return {"preheat_k": parameters.preheat_k}
 
     def setup(self, parameters: SupervisorParameters, context: Context) -> None:
         self.parameters = parameters

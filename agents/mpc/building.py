@@ -14,7 +14,7 @@ from cosim.planning import Forecaster
 from cosim.time import HOUR
 
 from ..common.devices import room_sensors, space_heat_pump
-from ..common.margin import MARGIN_LEEWAY
+from ..common.margin import MARGIN_LEEWAY, OVERSHOOT_K
 from .builder import PlanBuilder
 from .comfort import comfort_margin_k, highest_c
 from .excitation import HeatInput, TrainingData, excite, from_history
@@ -38,7 +38,6 @@ _COMFORT_PENALTY = 2  # per K·h, in units of what warming the whole mass by 1 K
 _LEAST_COMFORT_PENALTY = 1e-3  # per kelvin, which holds in an empty slot too
 _LEEWAY_PENALTY = 0.8  # per K·h, in units of what holding 1 K for an hour with a heater costs
 _FAR_LIMIT_SHARE = 0.8  # of that penalty, for a room too warm in winter or too cold in summer
-_OVERSHOOT_K = 0.3  # of `preheat_k`, which is left for the errors of a plan
 _MARGINS_IN_BAND = 3  # the comfort margin shrinks until this many of it fit into the band
 _HELD_OUT_ONE_IN = 3  # the last third of the data judges the fit
 _LEAST_RISE_K = 0.2  # in 12 h at full power, under a usable model
@@ -199,7 +198,7 @@ class Building:
         response = responses[season].to_heat
         if heats and not self._preheats:
             return self._hold(builder, free_c[season], floor_c, response)
-        past_k = self._preheat_k - _OVERSHOOT_K
+        past_k = self._preheat_k - OVERSHOOT_K
         if heats:
             limit_c = max(forecast[FLOOR].tolist()) + past_k
             ceiling_c = np.minimum(ceiling_c, highest_c(floor_c, free_c[season], limit_c))

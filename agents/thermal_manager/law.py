@@ -70,7 +70,9 @@ class ThermalLaw:
             if needed_kw > 0.0 and circuit.heats_tap:
                 request = HOT_WATER, needed_kw
             elif slot.has_plan and circuit.pump.rated_kw:
-                request = follow_plan(circuit, slot, memory, now, self.step_h)
+                request = follow_plan(
+                    circuit, slot, memory, now, self.step_h, self._surplus_kw(circuit)
+                )
             elif has_surplus and circuit.pump.rated_kw:
                 request = self._use_surplus(circuit, memory, now)
             else:

@@ -1,6 +1,5 @@
 """Following a plan: the process reads its present slot, and the law heats the tanks by that."""
 
-import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from ..common.following import PlanSchedule
 from ..common.performance import FADE_K
 from ..common.spans import NEVER
 from .memory import ThermalMemory
-from .tanks import OFF, Circuit, Heater, Tank
+from .tanks import OFF, Circuit, Heater, Pump, Tank
 
 # These figures are our tuning.
 _LEAST_PLANNED_KWH = 0.1  # less is not worth turning to a tank for
@@ -28,6 +27,7 @@ class Slot:
     main_heater_kw: float = 0.0
     second_heater_kw: float = 0.0
     hot_water_kw: float = 0.0  # the power at which the heat pump charges the hot water
+    buys: bool = False  # whether the plan imports
     fills_buffer: bool = False
     buffer_goal_c: float = 0.0
     buffer_kw: float = 0.0  # all the duties of its compressor together
@@ -70,6 +70,7 @@ class PlanReader:
         if is_new:
             memory.forget_filled()
             memory.filled_slot = number
+        slot.buys = schedule.value(self._meter, number) > 0.0
         slot.main_heater_kw = schedule.value(self._main.heat_name, number)
         slot.second_heater_kw = schedule.value(self._second.heat_name, number)
         for circuit in self._circuits:
@@ -81,10 +82,7 @@ class PlanReader:
                     slot.buffer_goal_c = schedule.value(tank.mean_name, number)
                     slot.buffer_kw = total_kw
                     continue
-                # Faster than planned, it would buy what the plan takes from the sun.
-                sold_kw = -schedule.value(self._meter, number)
-                most_kw = total_kw + sold_kw * circuit.pump.cop() if sold_kw >= 0.0 else math.inf
-                slot.hot_water_kw = max(total_kw, min(circuit.pump.gentle_kw(tank), most_kw))
+                slot.hot_water_kw = max(total_kw, circuit.pump.gentle_kw(tank))
                 if is_new:
                     goal_c = self._charge_goal_c(circuit, tank, memory, number)
                     memory.charge_goal_c = max(memory.charge_goal_c, goal_c)
@@ -124,7 +122,7 @@ def hot_spell_start(
 
 
 def follow_plan(
-    circuit: Circuit, slot: Slot, memory: ThermalMemory, now: int, step_h: float
+    circuit: Circuit, slot: Slot, memory: ThermalMemory, now: int, step_h: float, surplus_kw: float
 ) -> tuple[float, float]:
     """The law's part: the mode and the heat that bring each planned tank to its goal, in turn."""
     pump = circuit.pump
@@ -132,16 +130,24 @@ def follow_plan(
         if tank.is_buffer:
             heat_kw = _buffer_kw(circuit, tank, slot, memory, now, step_h)
         else:
-            missing_kwh = tank.heat_to_kwh(min(memory.charge_goal_c, pump.hottest_c))
-            if missing_kwh <= 0.0:
-                memory.charge_goal_c = 0.0
-            heat_kw = min(slot.hot_water_kw, missing_kwh / step_h + _LEAST_PLANNED_KWH)
-            if not memory.charge_goal_c:
-                continue
+            heat_kw = _hot_water_kw(pump, tank, slot, memory, step_h, surplus_kw)
         if heat_kw > 0.0:
             most_kw = tank.heat_to_kwh(pump.hottest_c + FADE_K) / step_h
             return tank.mode, min(max(heat_kw, pump.least_kw), most_kw)
     return OFF, 0.0
+
+
+def _hot_water_kw(
+    pump: Pump, tank: Tank, slot: Slot, memory: ThermalMemory, step_h: float, surplus_kw: float
+) -> float:
+    missing_kwh = tank.heat_to_kwh(min(memory.charge_goal_c, pump.hottest_c))
+    if missing_kwh <= 0.0 or not memory.charge_goal_c:
+        memory.charge_goal_c = 0.0
+        return 0.0
+    heat_kw = min(slot.hot_water_kw, (missing_kwh + _LEAST_PLANNED_KWH) / step_h)
+    if surplus_kw > 0.0 and not slot.buys:  # any faster, it would buy what the sun was to give
+        return min(heat_kw, surplus_kw * pump.cop_into(tank))
+    return heat_kw
 
 
 def _buffer_kw(
