@@ -41,6 +41,9 @@ class HeatPumpController(Agent):
         self._rooms = {sensor: context.signal(sensor) for sensor in self._sensors}
         if building and law.pump.exists and law.emitter.is_rated:
             self._warn_of_mismatch(building)
+        # A demand that is given is corrected as published, whatever the buffer was meant for.
+        planner = first_named("mpc", context)
+        self._may_save_tank = bool(building and planner and context.ratings(planner).get("preheat"))
         self._meter, _ = grid_connection(context)
         self._valid_until = LONG_AGO  # of the slot and the outlooks that the law holds
         context.subscribe(Plan, self._take_plan)
@@ -128,6 +131,8 @@ class HeatPumpController(Agent):
         slot.grid_kw = schedule.value(self._meter, number)
         slot.heater_kw = schedule.value(f"{heater}.space_kw", number)
         slot.tank_kw = schedule.value(f"{tank}.supply_kw", number)
+        later_kw = schedule.rows.get(f"{tank}.supply_kw", [])[number:]
+        slot.saves_tank = self._may_save_tank and not slot.tank_kw and any(later_kw)
         if sensor := next((name for name in self._rooms if name in schedule.rows), None):
             path_c = [memory.thermostat.planned_start_c[0], *schedule.rows[sensor]]
             slot.has_room = True

@@ -32,6 +32,7 @@ class Slot:
     pump_kw: float = 0.0
     heater_kw: float = 0.0
     tank_kw: float = 0.0
+    saves_tank: bool = False  # whether the buffer's heat is kept for a later slot
     charging_kw: float = 0.0  # what the same compressor is to give the tanks
     cop: float = 0.0  # of all its planned duties
     grid_kw: float = 0.0  # the planned import

@@ -151,7 +151,7 @@ class ControlLaw:
             )
             return heat_kw, 0.0, 0.0
         if extra_kw < 0.0:
-            lasts_kw = self._buffer.for_an_hour_kw()
+            lasts_kw = 0.0 if slot.saves_tank else self._buffer.for_an_hour_kw()
             made_kw, tank_kw = shed_excess_heat(heat_kw, slot.tank_kw, lasts_kw)
             is_stopped = tank_kw > 0.0 and not made_kw and direct_kw > 0.0
             self._report(memory, STOPPED if is_stopped else TURNED_DOWN, extra_kw, 0.0, tank_kw)
@@ -161,7 +161,7 @@ class ControlLaw:
         solar_kw, stored_kw, bought_kw = source_missing_heat(
             extra_kw,
             spare_kw * self.pump.cop() if spare_kw else 0.0,
-            max(self._buffer.available_kw() - slot.tank_kw, 0.0),
+            0.0 if slot.saves_tank else max(self._buffer.available_kw() - slot.tank_kw, 0.0),
         )
         kind = FROM_PV if solar_kw else FROM_TANK if stored_kw else FROM_GRID
         self._report(memory, kind, extra_kw, solar_kw, stored_kw)

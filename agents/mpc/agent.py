@@ -86,8 +86,8 @@ class Supervisor(Agent):
 
     @classmethod
     def ratings_from(cls, parameters: SupervisorParameters) -> dict[str, Any]:
-        """The inner loop keeps the same limit."""
-        return {"preheat_k": parameters.preheat_k}
+        """What the inner loop must know of its plans."""
+        return {"preheat": parameters.preheat, "preheat_k": parameters.preheat_k}
 
     def setup(self, parameters: SupervisorParameters, context: Context) -> None:
         self.parameters = parameters

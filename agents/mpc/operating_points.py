@@ -16,7 +16,7 @@ from .forecast import Table
 _DATASHEET_LOAD = 0.6  # at which a datasheet's `approach_k` holds
 
 # These shares and rates are our assumptions.
-_ROOM_LOADS = (0.4, 0.6, 1.0)  # of the capacity, besides the least
+_ROOM_LOADS = (0.45, 0.7)  # of the capacity, besides the least
 _LEAST_LOAD = 0.1
 _LEAST_TANK_LOAD = 0.5
 _CHARGING_K_PER_H = 15.0
