@@ -31,6 +31,7 @@ HOUSES = {
         "models.heat_pump.sink": "air",
         "models.water_heater": {"type": "heat_pump", "capacity_kw": 1.5, "reversible": False},
         "models.buffer_tank": None,
+        "time.start": "2025-02-03",
     },
     "a heater alone": RULES
     | {f"models.{name}": None for name in ("heat_pump", "buffer_tank", "collector", "battery")},
