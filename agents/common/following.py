@@ -1,16 +1,13 @@
-"""An agent's schedule, which is its rows of a plan, and the reading of it slot by slot."""
+"""An agent's schedule, which is its rows of a plan."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
 
 from cosim.house.messages import Plan
 from cosim.time import HOUR
 
-from .spans import LONG_AGO, NEVER
-
-T = TypeVar("T")
+from .spans import NEVER
 
 
 @dataclass
@@ -43,24 +40,3 @@ class PlanSchedule:
         return (
             sum(self.value(name, n) * (times[n + 1] - times[n]) for n in range(first, end)) / HOUR
         )
-
-
-class SlotReader(Generic[T]):
-    """Works out what a slot asks of an agent once, for all the steps in that slot."""
-
-    def __init__(self, read: Callable[[PlanSchedule, int], T]) -> None:
-        self._read = read
-        self._schedule: PlanSchedule | None = None
-        self._start = self._end = 0
-        self._reading: T | None = None
-
-    def at(self, schedule: PlanSchedule, time: int) -> T | None:
-        """`read(schedule, slot)` for the slot that holds `time`; None if the plan has none."""
-        if schedule is not self._schedule or not self._start <= time < self._end:
-            times = schedule.times
-            index = bisect_right(times, time)
-            self._schedule = schedule
-            self._start = times[index - 1] if index else LONG_AGO
-            self._end = times[index] if index < len(times) else NEVER
-            self._reading = self._read(schedule, index - 1) if 0 < index < len(times) else None
-        return self._reading

@@ -2,6 +2,9 @@
 
 from cosim.house.datasheets import BuildingSheet
 
+MARGIN_K = 0.3
+"""The default margin inside the comfort band."""
+
 MARGIN_LEEWAY = 0.5
 """The share of the margin that a plan may give up for a while, as the thermostat's lag does."""
 

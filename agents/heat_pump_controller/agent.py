@@ -5,17 +5,16 @@ from typing import Any
 import numpy as np
 
 from cosim import Agent, Context, Phase
-from cosim.house.messages import Correction, Fallback, HeatingCurve, Plan, Programme
+from cosim.house.messages import Fallback, HeatingCurve, Plan, Programme
 from cosim.time import HOUR
 
 from ..common.devices import first_named, grid_connection, room_sensors
 from ..common.following import PlanSchedule
 from ..common.spans import LONG_AGO
-from .law import AS_PLANNED, NONE, STOPPED, TURNED_DOWN, ControlLaw, ControllerMemory
+from .law import ControlLaw
+from .memory import ControllerMemory
 from .parameters import ControllerParameters
 
-_MISSING = "heat is missing"
-_EXCESS = "the plan foresaw too much"
 _PUMP_ROWS = "space", "cooling", "hot_water", "buffer", "electric"
 _LOOK_AHEAD = HOUR  # under a plan, as in Tarragona et al., Energy 239 (2022)
 
@@ -104,8 +103,8 @@ class HeatPumpController(Agent):
             programme = self.memory.thermostat.programme
             self._valid_until = min(self._read_slot(now), law.thermostat.look_at(programme, now))
         law.step(self.memory, now)
-        if law.departure.is_new:
-            self._publish_correction()
+        if law.corrector.has_news:
+            self.context.publish(law.corrector.message(self.memory))
 
     def _read_slot(self, now: int) -> int:
         """Give the law the plan's present slot. Returns the time until which that holds."""
@@ -138,25 +137,6 @@ class HeatPumpController(Agent):
             slot.has_room = True
             slot.cools = sensor != self._sensors[0]
             slot.first_c, slot.last_c = path_c[number : number + 2]
-            edges = np.array([slot.start, slot.end]) + _LOOK_AHEAD
-            slot.first_ahead_c, slot.last_ahead_c = np.interp(
-                edges, schedule.times, path_c
-            ).tolist()
+            ahead_c = np.interp(np.add([slot.start, slot.end], _LOOK_AHEAD), schedule.times, path_c)
+            slot.first_ahead_c, slot.last_ahead_c = ahead_c.tolist()
         return end
-
-    def _publish_correction(self) -> None:
-        departure = self.law.departure
-        departure.is_new = False
-        kind = self.memory.correction_kind
-        if kind == NONE:
-            message = Correction(AS_PLANNED, 0.0)
-        else:
-            message = Correction(
-                _EXCESS if kind in (STOPPED, TURNED_DOWN) else _MISSING,
-                departure.heat_kw,
-                departure.from_pv_kw,
-                departure.from_tank_kw if kind != TURNED_DOWN else 0.0,
-                departure.from_grid_kw if kind != TURNED_DOWN else 0.0,
-            )
-        self.memory.correction = message.reason
-        self.context.publish(message)

@@ -67,7 +67,15 @@ class PlanFollower:
     def paced_kw(
         self, given_kwh: float, least_kw: float, is_running: bool, has_rival: bool, now: int
     ) -> float:
-        """The compressor's part of the slot, in long runs at no less than its least output."""
+        """The compressor's part of the slot, in long runs at no less than its least output.
+
+        Args:
+            given_kwh: What it has given the rooms in this slot.
+            least_kw: Its least output.
+            is_running: Whether it ran in the last step, for any duty.
+            has_rival: Whether a tank wants it too.
+            now: The step's start.
+        """
         slot = self._slot
         sign = 1.0 if slot.pump_kw > 0.0 else -1.0
         mean_kw = abs(slot.pump_kw)

@@ -1,66 +1,23 @@
 """The inner loop's decision in each step. docs/control.md has it as a table of rules."""
 
 import math
-from dataclasses import dataclass, field
 
-from cosim import Context, stored_as
+from cosim import Context
 from cosim.house.datasheets import HeaterSheet
-from cosim.house.messages import HeatingCurve
 from cosim.time import HOUR
 
 from ..common.devices import first_named, main_heater, space_heat_pump
-from ..common.following import PlanSchedule
+from .corrections import Corrector
 from .curve import Emitter
-from .equipment import (
-    COOLING,
-    OFF,
-    SPACE,
-    Buffer,
-    Compressor,
-    MainSource,
-    Timers,
-    hold_minimum_times,
-)
+from .equipment import COOLING, OFF, SPACE, Buffer, Compressor, MainSource, hold_minimum_times
 from .following import PlanFollower, Slot
+from .memory import ControllerMemory
 from .parameters import ControllerParameters
-from .rules import backup_heat_kw, room_can_wait, shed_excess_heat, source_missing_heat
+from .rules import backup_heat_kw, room_can_wait
 from .thermostat import Thermostat, ThermostatState
 
-AS_PLANNED = "as planned"
-
 _TOLERANCE_KW = 1e-6
-
-# These figures are our assumptions.
-_IDLING = 0.1  # of the heat pump's rating: the least that it gives while it must stay on
-_NOTICEABLE = 0.05  # of the heat pump's rating: a smaller correction is not worth a message
-
-# The kinds of correction.
-NONE, FROM_PV, FROM_TANK, FROM_GRID, STOPPED, TURNED_DOWN = range(6)
-
-
-@dataclass
-class ControllerMemory:
-    """What the process and its law remember."""
-
-    schedule: PlanSchedule = field(default_factory=PlanSchedule, metadata=stored_as("orders"))
-    slot: int = 0
-    given_kwh: float = 0.0  # by the compressor to the building in this slot; cooling is negative
-    correction: str = AS_PLANNED  # the reason that was last published
-    timers: Timers = field(default_factory=Timers)
-    thermostat: ThermostatState = field(default_factory=ThermostatState)
-    curve: HeatingCurve | None = None  # as last published
-    correction_kind: int = NONE
-
-
-@dataclass(slots=True)
-class Departure:
-    """The last change in how the law departs from the plan. See `Correction`."""
-
-    is_new: bool = False  # the flag that has the process publish it
-    heat_kw: float = 0.0
-    from_pv_kw: float = 0.0
-    from_tank_kw: float = 0.0
-    from_grid_kw: float = 0.0
+_IDLING = 0.1  # of its rating: the least that a heat pump gives while it must stay on; assumed
 
 
 class ControlLaw:
@@ -84,8 +41,6 @@ class ControlLaw:
         self._buffer = Buffer(tank, self.emitter.water, context)
         self._heater = context.command(f"{heater}.space_demand_kw", optional=True)
         self._heater_kw = context.datasheet(heater, HeaterSheet).capacity_kw if heater else 0.0
-        self._noticeable_kw = _NOTICEABLE * (self.pump.rated_kw or self._heater_kw)
-        self._is_measured = measured is not None
         self._measured = context.signal(f"{measured}.measured_kw", 0.0)
         self.has_room = building is not None
         can_cool = self.pump.can_cool and (
@@ -94,7 +49,6 @@ class ControlLaw:
         plant = MainSource(self.pump, self._heater_kw, context)
         self.thermostat = Thermostat(building, parameters, self.emitter, plant, can_cool, context)
         self.slot = Slot()
-        self.departure = Departure()
         manager = first_named("thermal_manager", context)
         self._tank_mode = context.signal(f"{manager}.mode", 0.0)
         self._tank_demand = context.signal(f"{manager}.demand_kw", 0.0)
@@ -102,6 +56,9 @@ class ControlLaw:
         self._tank_can_wait = context.signal(f"{manager}.can_wait", 0.0)
         self._reserved = context.signal(f"{manager}.reserved", 0.0)
         self._follower = PlanFollower(self.slot, self.thermostat, self.pump, context)
+        rated_kw = self.pump.rated_kw or self._heater_kw
+        surplus = self._follower.surplus
+        self.corrector = Corrector(self.slot, self.pump, self._buffer, surplus, rated_kw)
 
     def step(self, memory: ControllerMemory, now: int) -> None:
         """Set the commands for the step that starts now."""
@@ -133,54 +90,15 @@ class ControlLaw:
         if direct_kw and self.has_room:
             least_kw = min(self.pump.least_kw, self._most_kw(SPACE if direct_kw > 0.0 else COOLING))
             is_running = memory.timers.mode != OFF
-            direct_kw = self._follower.paced_kw(
-                memory.given_kwh, least_kw, is_running, self._tank_mode.value != OFF, now
-            )
-        planned_kw = direct_kw + slot.tank_kw + slot.heater_kw
+            has_rival = self._tank_mode.value != OFF
+            given_kwh = memory.given_kwh
+            direct_kw = self._follower.paced_kw(given_kwh, least_kw, is_running, has_rival, now)
         if slot.has_room:
-            heat_kw = self._follower.corrected_kw(memory.thermostat, planned_kw, now)
+            planned_kw = direct_kw + slot.tank_kw + slot.heater_kw
+            needed_kw = self._follower.corrected_kw(memory.thermostat, planned_kw, now)
         else:
-            heat_kw = self._need_kw(memory.thermostat, now)
-        extra_kw = heat_kw - planned_kw
-        if abs(extra_kw) < _TOLERANCE_KW:
-            self._report(memory, NONE, 0.0, 0.0, 0.0)
-            return direct_kw, slot.tank_kw, slot.heater_kw
-        if heat_kw < 0.0 or planned_kw < 0.0:  # only the heat pump cools
-            self._report(
-                memory, TURNED_DOWN if abs(heat_kw) < -planned_kw else FROM_GRID, extra_kw, 0.0, 0.0
-            )
-            return heat_kw, 0.0, 0.0
-        if extra_kw < 0.0:
-            lasts_kw = 0.0 if slot.saves_tank else self._buffer.for_an_hour_kw()
-            made_kw, tank_kw = shed_excess_heat(heat_kw, slot.tank_kw, lasts_kw)
-            is_stopped = tank_kw > 0.0 and not made_kw and direct_kw > 0.0
-            self._report(memory, STOPPED if is_stopped else TURNED_DOWN, extra_kw, 0.0, tank_kw)
-            heater_kw = max(made_kw - direct_kw, 0.0)
-            return made_kw - heater_kw, tank_kw, heater_kw
-        spare_kw = max(self._follower.surplus.value - self.pump.electric.value, 0.0)
-        solar_kw, stored_kw, bought_kw = source_missing_heat(
-            extra_kw,
-            spare_kw * self.pump.cop() if spare_kw else 0.0,
-            0.0 if slot.saves_tank else max(self._buffer.available_kw() - slot.tank_kw, 0.0),
-        )
-        kind = FROM_PV if solar_kw else FROM_TANK if stored_kw else FROM_GRID
-        self._report(memory, kind, extra_kw, solar_kw, stored_kw)
-        return direct_kw + solar_kw + bought_kw, slot.tank_kw + stored_kw, slot.heater_kw
-
-    def _report(
-        self, memory: ControllerMemory, kind: int, heat_kw: float, pv_kw: float, tank_kw: float
-    ) -> None:
-        """Raise the flag when the kind of correction changes."""
-        if abs(heat_kw) <= self._noticeable_kw:
-            kind = NONE
-        if kind != memory.correction_kind:
-            memory.correction_kind = kind
-            departure = self.departure
-            departure.is_new = True
-            departure.heat_kw = heat_kw
-            departure.from_pv_kw = pv_kw
-            departure.from_tank_kw = tank_kw
-            departure.from_grid_kw = max(heat_kw - pv_kw - tank_kw, 0.0)
+            needed_kw = self._need_kw(memory.thermostat, now)
+        return self.corrector.split(memory, needed_kw, direct_kw)
 
     def _command(
         self, memory: ControllerMemory, now: int, direct_kw: float, tank_kw: float, heater_kw: float

@@ -10,7 +10,7 @@ from cosim.settings import Duration
 from cosim.time import DAY, HOUR
 
 from ..common.devices import room_sensors, set_points
-from ..common.margin import lag_margin_k
+from ..common.margin import MARGIN_K, lag_margin_k
 from ..common.spans import LONG_AGO, NEVER
 from .curve import DEFAULT_OUTDOOR_C, Emitter
 from .equipment import MainSource
@@ -33,7 +33,9 @@ _MOST_RISES = 12  # of the programme, each higher than the last, that it looks a
 
 
 class ThermostatSettings(Settings):
-    margin_k: float = setting(0.3, "The thermostat starts this far inside the comfort band", ge=0)
+    margin_k: float = setting(
+        MARGIN_K, "The thermostat starts this far inside the comfort band", ge=0
+    )
     hysteresis_k: float = setting(
         0.5, "The thermostat stops this much further inside the band than it starts", ge=0
     )

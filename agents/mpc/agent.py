@@ -39,7 +39,8 @@ from .parameters import SupervisorParameters
 from .plug_ins import PlugInBlock, warn_of_unplanned
 from .profiles import LoadProfiles
 from .swarm import Swarm
-from .thermal import HOT_WATER_DEMAND, ThermalBlock
+from .tanks import HOT_WATER_DEMAND
+from .thermal import ThermalBlock
 from .trips import Itinerary
 
 LOAD = "other.load_kw"  # the net demand of all that has no block

@@ -8,7 +8,7 @@ from cosim.house.messages import Programme
 from cosim.time import DAY, HOUR
 
 from ..common.devices import first_named, set_points
-from ..common.margin import lag_margin_k
+from ..common.margin import MARGIN_K, lag_margin_k
 from .horizon import Horizon, Slots
 from .parameters import SupervisorParameters
 
@@ -23,8 +23,8 @@ def comfort_margin_k(
     if parameters.comfort_margin_k is not None:
         return parameters.comfort_margin_k
     controller = first_named("heat_pump_controller", context)
-    margin_k: float = context.ratings(controller).get("margin_k", 0.0) if controller else 0.0
-    return margin_k + lag_margin_k(sheet)
+    ratings = context.ratings(controller) if controller else {}
+    return float(ratings.get("margin_k", MARGIN_K)) + lag_margin_k(sheet)
 
 
 def highest_c(floor_c: Floats, free_c: Floats, limit_c: float) -> Floats:

@@ -17,8 +17,13 @@ _EXCESSES_K = np.arange(0.0, 80.0, 2.0)  # of the mean water over the room, at w
 
 # These figures are our assumptions.
 _BALANCE_C = 17.0  # outdoors, from which the gains hold the rooms
-
 _PROMPT_SHARE = 0.5  # of a slow emitter's resistance, which is between its water and its mass
+
+_DAILY_RAD_PER_H = 2 * np.pi / 24
+# A measured demand has its own water temperature, whatever the heat, and no limits.
+_NO_EMITTER = BuildingSheet.model_construct(
+    emitter_kw_per_k=1e9, heat_loss_kw_per_k=0.0, max_heating_kw=np.inf
+)
 
 
 class Emitter:
@@ -26,27 +31,12 @@ class Emitter:
 
     def __init__(self, forecaster: Forecaster, context: Context) -> None:
         self.curve: HeatingCurve | None = None  # the supervisor sets it before each plan
-        self.cooling_supply_c: float | None = None
-        self.max_heating_kw = self.max_cooling_kw = np.inf
-        self.k_per_kw = 0.0  # of its water from the room, in cooling
-        self._loss_kw_per_k = 0.0
-        self._following = 1.0  # the share of a day's swing in heat that its water follows
-        self._excesses_k = np.zeros(1)
-        self._at_heats_kw = np.zeros(1)
-        self._heats_kw: Floats | None = None
-        if building := first_named("building", context):
-            sheet = context.datasheet(building, BuildingSheet)
-            self.cooling_supply_c = sheet.cooling_supply_c
-            self.max_heating_kw = sheet.max_heating_kw
-            self.max_cooling_kw = sheet.max_cooling_kw
-            self.k_per_kw = 1 / sheet.emitter_kw_per_k
-            self._loss_kw_per_k = sheet.heat_loss_kw_per_k
-            slow = 1 / (1 + (2 * np.pi / 24 * sheet.emitter_lag_h) ** 2)
-            self._following = _PROMPT_SHARE + (1 - _PROMPT_SHARE) * slow
-            self._excesses_k = _EXCESSES_K
-            self._at_heats_kw = np.array([sheet.steady_heat_kw(k) for k in _EXCESSES_K])
-            if sheet.medium == "water":  # a foreign FMU's ratings may be mere defaults
-                self._heats_kw = self._at_heats_kw
+        building = None if context.named("heat_demand") else first_named("building", context)
+        self.sheet = context.datasheet(building, BuildingSheet) if building else _NO_EMITTER
+        self._heats_kw = np.array([self.sheet.steady_heat_kw(k) for k in _EXCESSES_K])
+        # The share of a day's swing in heat that its water follows.
+        slow = 1 / (1 + (_DAILY_RAD_PER_H * self.sheet.emitter_lag_h) ** 2)
+        self._following = _PROMPT_SHARE + (1 - _PROMPT_SHARE) * slow
         forecaster.request(_OUTDOORS, "weather", "temperature")
 
     def points(self) -> tuple[tuple[float, ...], ...]:
@@ -55,26 +45,22 @@ class Emitter:
 
     def usual_kw(self, outdoor_c: Floats) -> Floats:
         """The heat that holds the rooms in this weather."""
-        return self._loss_kw_per_k * np.maximum(_BALANCE_C - outdoor_c, 0.0)
+        return self.sheet.heat_loss_kw_per_k * np.maximum(_BALANCE_C - outdoor_c, 0.0)
 
     def excess_k(self, heat_kw: Floats, forecast: Table) -> Floats:
         """How far its water is over the room, while it is given this heat for some hours.
 
         A heated floor stores heat, so its water stays nearer to what the weather usually needs.
         """
-        steady_k = np.interp(heat_kw, self._at_heats_kw, self._excesses_k)
+        steady_k = np.interp(heat_kw, self._heats_kw, _EXCESSES_K)
         usual_kw = self.usual_kw(_outdoor_c(forecast.columns, forecast.shape))
-        usual_k = np.interp(usual_kw, self._at_heats_kw, self._excesses_k)
+        usual_k = np.interp(usual_kw, self._heats_kw, _EXCESSES_K)
         excess_k: Floats = usual_k + self._following * (steady_k - usual_k)
         return excess_k
 
     def mean_need_kw(self, forecast: Forecast) -> float:
         """`usual_kw` over the slots of a plan."""
         return float(self.usual_kw(_outdoor_c(forecast, (1,))).mean())
-
-    def steady_kw(self, excess_k: float) -> float:
-        """The heat that it gives with its water this far over the room."""
-        return float(np.interp(excess_k, self._excesses_k, self._at_heats_kw))
 
     def most_kw(self, forecast: Forecast, flow_c: Floats, drop_k_per_kw: float) -> Floats | None:
         """The heat that it gives at these flow temperatures; None if that is unknown.
@@ -84,7 +70,7 @@ class Emitter:
             flow_c: The flow temperature in each slot.
             drop_k_per_kw: How far the emitter's mean water is under the flow, for each kW.
         """
-        if self._heats_kw is None:
+        if self.sheet.medium != "water":  # a foreign FMU's ratings may be mere defaults
             return None
         flow_over_room_k = _EXCESSES_K + drop_k_per_kw * self._heats_kw
         room_c = float(forecast[_SET_POINT].max())

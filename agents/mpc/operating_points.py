@@ -119,20 +119,22 @@ class OperatingPoints:
                 needed_c = water_c + self.drop_k_per_kw * heat_kw
             return np.minimum(needed_c, hottest_c)
 
-        return self._by_load(self._heating, source_c, supply_c, self.emitter.max_heating_kw)
+        return self._by_load(self._heating, source_c, supply_c, self.emitter.sheet.max_heating_kw)
 
     def for_cooling(self, forecast: Table, base_c: float) -> list[Floats]:
         """The points at which it cools the building, by rising load."""
 
+        emitter = self.emitter.sheet
+
         def supply_c(cooling_kw: Floats) -> Floats:
             if self.sheet.sink == "air":
                 return np.full_like(cooling_kw, base_c)
-            if self.emitter.cooling_supply_c:
-                return np.full_like(cooling_kw, self.emitter.cooling_supply_c)
-            return base_c - cooling_kw * (self.emitter.k_per_kw + self.drop_k_per_kw)
+            if emitter.cooling_supply_c:
+                return np.full_like(cooling_kw, emitter.cooling_supply_c)
+            return base_c - cooling_kw * (1 / emitter.emitter_kw_per_k + self.drop_k_per_kw)
 
         source_c = self._source_c(forecast)
-        return self._by_load(self._cooling, source_c, supply_c, self.emitter.max_cooling_kw)
+        return self._by_load(self._cooling, source_c, supply_c, emitter.max_cooling_kw)
 
     def for_tank(
         self, forecast: Table, water_c: float, kwh_per_k: float, has_coil: bool

@@ -14,8 +14,7 @@ from .compressor import Compressor
 from .emitter import Emitter, curve_flow_c
 from .heater import Heater
 from .parameters import SupervisorParameters
-from .tanks import HOT_WATER_DEMAND as HOT_WATER_DEMAND
-from .tanks import BufferTank, HotWaterTank
+from .tanks import HOT_WATER_DEMAND, BufferTank, HotWaterTank
 
 # These figures are our assumptions.
 _BUFFER_USABLE_K = 1.0  # the buffer's water is of use from this far over the emitter's
@@ -184,8 +183,8 @@ class ThermalBlock:
         supply_kw = tank.add_to(builder, lowest_c)
         builder.problem.add(sink.rows, supply_kw, -1.0)
         pump = self._pump
-        most_kw = self.emitter.steady_kw(lowest_c - self._load.water_c(0.0))
-        if pump and most_kw and not (pump.sheet.space_supply_c or self.emitter.curve):
+        most_kw = self.emitter.sheet.steady_heat_kw(lowest_c - self._load.water_c(0.0))
+        if pump and need_kw and not (pump.sheet.space_supply_c or self.emitter.curve):
             # Beside the heat pump it would warm the emitter's water, and so lower the COP.
             pump.take_turns(builder, supply_kw, most_kw)
         return supply_kw

@@ -107,7 +107,8 @@ class Correction(Message):
         reason: `heat is missing`, `the plan foresaw too much` or `as planned`.
         heat_kw: More (positive) or less heat for the building than planned.
         from_pv_kw: The part of missing heat that is made from surplus electricity.
-        from_tank_kw: The part of missing heat that the buffer tank gives.
+        from_tank_kw: The part of missing heat that the buffer tank gives; or, of a plan that
+            foresaw too much, what the tank gives in the stopped heat pump's place.
         from_grid_kw: The part of missing heat that is made from bought electricity.
     """
 

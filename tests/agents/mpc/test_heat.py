@@ -104,7 +104,7 @@ def test_the_heater_never_burns_for_a_margin_alone(control):
         "agents.heat_pump_controller.margin_k": 4,
         "agents.occupants.cooling_c": 40,
     }
-    run = live(LEAKY, FORESIGHT if not control else control, NO_HOT_WATER, changes, days=2)
+    run = live(LEAKY, control or FORESIGHT, NO_HOT_WATER, changes, days=2)
     assert run["heat_pump.modulation"][-288:].mean() > 0.9
     assert 20 < run["building.air_temperature_c"][-288:].min() < 23
     assert run.kwh("backup_heater.space_kw") == 0
