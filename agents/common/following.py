@@ -4,10 +4,16 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from cosim.house.messages import Plan
-from cosim.time import HOUR
+import numpy as np
 
+from cosim.house.messages import Plan
+from cosim.time import HOUR, MINUTE
+
+from .prices import BUY, cheap_price, is_dear
 from .spans import NEVER
+
+LONGEST_TRACKING_STEP = 15 * MINUTE
+"""Beyond it, the last step's surplus says little of this one's: our assumption."""
 
 
 @dataclass
@@ -19,8 +25,10 @@ class PlanSchedule:
 
     @classmethod
     def of(cls, plan: Plan, names: Iterable[str]) -> "PlanSchedule":
-        """The rows that a plan has for these signals."""
+        """The rows that a plan has for these signals, and the prices that it was made for."""
         rows = {name: row for name in names if (row := plan.row(name)) is not None}
+        if BUY in plan.forecast_names:
+            rows[BUY] = plan.forecast[plan.forecast_names.index(BUY)].tolist()
         return cls(plan.times.tolist(), rows)
 
     def slot_at(self, time: int) -> tuple[int | None, int]:
@@ -33,6 +41,11 @@ class PlanSchedule:
     def value(self, name: str, slot: int) -> float:
         """A signal's planned value in a slot; zero if the plan leaves the signal out."""
         return self.rows[name][slot] if name in self.rows else 0.0
+
+    def is_dear(self, slot: int) -> bool:
+        """Whether a slot's price is well over that of a cheap hour to come."""
+        buy = self.rows.get(BUY, [])[slot:]
+        return bool(buy and is_dear(buy[0], cheap_price(np.array(buy))))
 
     def energy_kwh(self, name: str, first: int, end: int) -> float:
         """A power's planned energy in the slots from `first` up to `end`."""

@@ -3,8 +3,8 @@
 from cosim import BUS_DEMAND, Context, Signal
 from cosim.feeds import TariffFeed
 from cosim.house.datasheets import HeaterSheet
-from cosim.time import MINUTE
 
+from ..common.following import LONGEST_TRACKING_STEP
 from ..common.immersion import immersion_heater
 from .charger import Charger
 from .devices import Devices, total
@@ -14,7 +14,6 @@ from .slot import NEGLIGIBLE_KW, NO_LIMIT_KW, Slot
 
 # These two thresholds are our assumptions.
 _HEADROOM_KW = 1.0  # a plan that comes nearer to the import limit has none to spare
-_LONGEST_TRACKING_STEP = 15 * MINUTE  # beyond it, the last step's sun says little of this one's
 
 
 class DispatchLaw:
@@ -26,7 +25,7 @@ class DispatchLaw:
         self.shedder = Shedder(devices, context)
         self.most_export_kw = 0.0  # in the present step
         self.commanded_kw = 0.0  # of the storage that only follows commands
-        self.tracks_sun = context.period.step <= _LONGEST_TRACKING_STEP
+        self.tracks_sun = context.period.step <= LONGEST_TRACKING_STEP
         self.buy = context.signal("tariff.buy_per_kwh", 0.0)
         tariff = context.feed("tariff")
         is_netted = isinstance(tariff, TariffFeed) and tariff.net_metering

@@ -9,7 +9,7 @@ from cosim.house.messages import Fallback, HeatingCurve, Plan, Programme
 from cosim.time import HOUR
 
 from ..common.devices import first_named, grid_connection, room_sensors
-from ..common.following import PlanSchedule
+from ..common.following import LONGEST_TRACKING_STEP, PlanSchedule
 from ..common.spans import LONG_AGO
 from .law import ControlLaw
 from .memory import ControllerMemory
@@ -40,9 +40,13 @@ class HeatPumpController(Agent):
         self._rooms = {sensor: context.signal(sensor) for sensor in self._sensors}
         if building and law.pump.exists and law.emitter.is_rated:
             self._warn_of_mismatch(building)
-        # A demand that is given is corrected as published, whatever the buffer was meant for.
+        # A demand that is given is met as published: the rooms store no heat, and the buffer
+        # corrects the plan whatever it was meant for.
         planner = first_named("mpc", context)
-        self._may_save_tank = bool(building and planner and context.ratings(planner).get("preheat"))
+        self._rooms_store = bool(building and planner and context.ratings(planner).get("preheat"))
+        self._tracks_surplus = self._rooms_store and context.period.step <= LONGEST_TRACKING_STEP
+        _, heater, _ = law.names
+        self._has_boiler = bool(heater and context.ratings(heater).get("fuel") != "electricity")
         self._meter, _ = grid_connection(context)
         self._valid_until = LONG_AGO  # of the slot and the outlooks that the law holds
         context.subscribe(Plan, self._take_plan)
@@ -106,6 +110,16 @@ class HeatPumpController(Agent):
         if law.corrector.has_news:
             self.context.publish(law.corrector.message(self.memory))
 
+    def _heats_by_boiler(self, number: int) -> bool:
+        """Whether the boiler has the larger part of the next heat that is planned for the rooms."""
+        pump, heater, _ = self.law.names
+        schedule = self.memory.schedule
+        for slot in range(number, len(schedule.times) - 1):
+            pump_kw, boiler_kw = (schedule.value(f"{n}.space_kw", slot) for n in (pump, heater))
+            if pump_kw or boiler_kw:
+                return boiler_kw > pump_kw
+        return False
+
     def _read_slot(self, now: int) -> int:
         """Give the law the plan's present slot. Returns the time until which that holds."""
         memory = self.memory
@@ -126,12 +140,14 @@ class HeatPumpController(Agent):
         slot.start, slot.end = schedule.times[number : number + 2]
         slot.pump_kw = space_kw - cooling_kw
         slot.charging_kw = hot_water_kw + buffer_kw
-        slot.cop = (abs(slot.pump_kw) + slot.charging_kw) / electric_kw if electric_kw else 0.0
+        takes_surplus = self._tracks_surplus and electric_kw and not buffer_kw
+        slot.cop = (abs(slot.pump_kw) + hot_water_kw) / electric_kw if takes_surplus else 0.0
         slot.grid_kw = schedule.value(self._meter, number)
         slot.heater_kw = schedule.value(f"{heater}.space_kw", number)
         slot.tank_kw = schedule.value(f"{tank}.supply_kw", number)
+        slot.prefers_heater = self._has_boiler and self._heats_by_boiler(number)
         later_kw = schedule.rows.get(f"{tank}.supply_kw", [])[number:]
-        slot.saves_tank = self._may_save_tank and not slot.tank_kw and any(later_kw)
+        slot.saves_tank = self._rooms_store and not slot.tank_kw and any(later_kw)
         if sensor := next((name for name in self._rooms if name in schedule.rows), None):
             path_c = [memory.thermostat.planned_start_c[0], *schedule.rows[sensor]]
             slot.has_room = True

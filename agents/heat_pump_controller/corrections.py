@@ -62,6 +62,8 @@ class Corrector:
         )
         kind = _FROM_PV if solar_kw else _FROM_TANK if stored_kw else _FROM_GRID
         self._note(memory, kind, extra_kw, solar_kw, stored_kw)
+        if slot.prefers_heater:
+            return paced_kw + solar_kw, slot.tank_kw + stored_kw, slot.heater_kw + bought_kw
         return paced_kw + solar_kw + bought_kw, slot.tank_kw + stored_kw, slot.heater_kw
 
     def _note(

@@ -14,6 +14,7 @@ from .curve import Emitter
 
 OFF = float(Mode.OFF)
 SPACE = float(Mode.SPACE)
+HOT_WATER = float(Mode.HOT_WATER)
 COOLING = float(Mode.COOLING)
 
 _DATASHEET_LOAD = 0.6  # at which a datasheet's `approach_k` holds

@@ -18,6 +18,7 @@ _HANDS_OVER_AT = 0.85  # of the margin, from which the room gives way to a tank
 _TURN_K = 0.09  # and how far it then falls before it takes over again
 _OVER_PLAN_K = 0.3  # a room this much warmer than planned has had more heat than foreseen
 _BALANCED_KW = 0.01  # a slot with less import and less export lives on the house's own power
+_DRIFT_K = 0.7  # the most that it reckons with, for each hour of the emitter's lag up to one
 _GAIN = 2.3  # of a correction, over the thermostat's
 _TUNED_STEP_H = 5 / 60
 
@@ -34,7 +35,8 @@ class Slot:
     tank_kw: float = 0.0
     saves_tank: bool = False  # whether the buffer's heat is kept for a later slot
     charging_kw: float = 0.0  # what the same compressor is to give the tanks
-    cop: float = 0.0  # of all its planned duties
+    cop: float = 0.0  # at which surplus becomes heat for the rooms; 0 if it is not for them
+    prefers_heater: bool = False  # whether the plan heats with a boiler, more than the heat pump
     grid_kw: float = 0.0  # the planned import
     has_room: bool = False  # whether the room's temperature is planned
     cools: bool = False  # whether that is the temperature of the warmest room
@@ -61,6 +63,7 @@ class PlanFollower:
         self._step_h = step_h = context.period.step / HOUR
         # A long step answers late, so at the full gain the room would swing.
         gain = _GAIN * min(math.sqrt(_TUNED_STEP_H / step_h), 1.0)
+        self._most_drift_k = _DRIFT_K * min(thermostat.lag_h, 1.0)
         self._kw_per_k = gain * thermostat.gain_kw_per_k
         self._trim_kw_per_k = gain * thermostat.trim_kw_per_k
 
@@ -113,12 +116,14 @@ class PlanFollower:
         passed = (now - slot.start) / (slot.end - slot.start)
         planned_c = slot.first_c + passed * (slot.last_c - slot.first_c)
         ahead_c = slot.first_ahead_c + passed * (slot.last_ahead_c - slot.first_ahead_c)
-        drift_k = ahead_c - planned_c
+        # A planned fall is made up ahead only as far as the emitter's lag calls for.
+        drift_k = max(ahead_c - planned_c, -self._most_drift_k)
+        warming_k = min(ahead_c - planned_c, self._most_drift_k)
         # It steps in where the plan's leeway ends, and until half of that is won back.
         heating_k = MARGIN_LEEWAY * thermostat.kept_margin_k(1.0) / 2
         cooling_k = MARGIN_LEEWAY * thermostat.kept_margin_k(-1.0) / 2
         cold_k = -thermostat.spare_k(1.0, drift_k) - heating_k
-        warm_k = -thermostat.spare_k(-1.0, drift_k) - cooling_k
+        warm_k = -thermostat.spare_k(-1.0, warming_k) - cooling_k
         wants_heat = cold_k > (0.0 if state.heating else heating_k)
         state.heating = wants_heat and thermostat.may_heat(state, now)
         wants_cooling = not state.heating and warm_k > (0.0 if state.cooling else cooling_k)

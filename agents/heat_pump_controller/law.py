@@ -9,7 +9,16 @@ from cosim.time import HOUR
 from ..common.devices import first_named, main_heater, space_heat_pump
 from .corrections import Corrector
 from .curve import Emitter
-from .equipment import COOLING, OFF, SPACE, Buffer, Compressor, MainSource, hold_minimum_times
+from .equipment import (
+    COOLING,
+    HOT_WATER,
+    OFF,
+    SPACE,
+    Buffer,
+    Compressor,
+    MainSource,
+    hold_minimum_times,
+)
 from .following import PlanFollower, Slot
 from .memory import ControllerMemory
 from .parameters import ControllerParameters
@@ -176,7 +185,8 @@ class ControlLaw:
         if is_urgent and not self._tank_can_wait.value:
             return True
         if not self.has_room:
-            return is_urgent  # a measured demand cannot take turns
+            # A measured demand cannot take turns, and the hot water has to be heated some time.
+            return is_urgent or (self.slot.is_planned and self._tank_mode.value == HOT_WATER)
         is_waiting = memory.timers.mode == self._tank_mode.value
         if self.slot.is_planned:
             return self._follower.room_can_wait(is_waiting)

@@ -116,6 +116,7 @@ class Thermostat:
         self._plant = plant
         self._by_heat_pump = bool(context.named("heat_pump"))
         self._sheet = sheet = emitter.sheet
+        self.lag_h = sheet.emitter_lag_h
         self.most_cooling_kw = sheet.max_cooling_kw if can_cool else 0.0
         step_h = context.period.step / HOUR
         self.gain_kw_per_k = room_gain_kw_per_k(sheet, step_h)

@@ -13,20 +13,19 @@ from cosim.planning import Forecaster, Prices, Variables
 from cosim.time import to_local, wall_clock
 
 from ..common.devices import grid_connection
+from ..common.prices import BUY, cheap_price
 from .builder import GridPrices, PlanBuilder, Values
 from .forecast import Columns
 from .horizon import TIE_BREAK, Spacing, read_only
 from .netting import NettingYear, netted_price
 from .parameters import SupervisorParameters
 
-BUY = "tariff.buy_per_kwh"
 SELL = "tariff.sell_per_kwh"
 CO2 = "tariff.co2_kg_per_kwh"
 
 # These weights and shares are our assumptions.
 OVER_LIMIT_PENALTY = 1000.0  # per kWh: the fuse goes before comfort does
 _SECOND_AIM = 1e-3  # weight of money, where import or CO₂ is the objective
-_CHEAP_ONE_IN = 6  # the cheapest sixth of the slots counts as a cheap hour to buy at
 _PEAK_SHARES = 3  # a plan bears this many times its share of the month's peak charge
 _SELLING_TIE_BREAKS = 3  # for each slot by which a sale is later, against 1 for other powers
 
@@ -112,7 +111,7 @@ class GridBlock:
             read_only(sell),
             per_money,
             per_kg,
-            low_buy=max(float(np.sort(buy)[slots // _CHEAP_ONE_IN]), 0.0),
+            low_buy=cheap_price(buy),
             usual_sell=float(np.sort(sell)[slots // 2]),
             per_peak_kw=self.peak_per_kw * per_money,
             pays_to_resell=pays_to_resell,

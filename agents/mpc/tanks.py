@@ -4,12 +4,14 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cosim import Context, Floats
 from cosim.house.datasheets import CollectorSheet, TankSheet
 from cosim.house.sun import irradiance_w_m2
 from cosim.planning import Forecaster, Rows, Variables
 
+from ..common.prices import is_dear
 from .builder import PlanBuilder
 from .compressor import Compressor
 from .forecast import Columns
@@ -23,6 +25,8 @@ _COLD_WATER_PENALTY = 0.6  # per kWh and hour under the reserve: two hours of it
 _LEAST_PENALTY_H = 0.5  # a shorter slot is charged for as if it were this long
 _RESERVE_K = 1.0  # the tank's mean is kept this far over the tap's need
 _LAYERED_RESERVE = 0.9  # or, where a heat pump keeps its top hot, at this share of a tankful
+_DEAR_RESERVE = 0.75  # the share to which any layered tank may fall in dear hours
+_DEAR_DRAWS = 1.5  # times the expected draws of dear hours, which a cheap hour provides for
 _HEDGE_H = 0.5  # of the expected draw, which is held besides
 _HOT_TOP_K = 7.0  # over the tap's need; the mean is kept higher by what the top lacks of that
 _MOST_TOP_HEDGE_K = 4.0
@@ -72,7 +76,7 @@ class _Tank:
 
 
 class HotWaterTank(_Tank):
-    """Its content counts from the reserve. With a heat pump, the hotter part of that is dearer."""
+    """Its content counts from the least reserve. A heat pump pays more for its hotter part."""
 
     def __init__(
         self,
@@ -84,12 +88,14 @@ class HotWaterTank(_Tank):
     ) -> None:
         super().__init__(name, highest_c, pump, context)
         sheet = self.sheet
-        lowest_c = sheet.tap_c + _RESERVE_K
         self._top = context.signal(f"{name}.top_temperature_c", 0.0)
-        self._is_layered = bool(self._pump) and sheet.is_layered
-        if self._is_layered:
-            lowest_c = sheet.cold_c + _LAYERED_RESERVE * (sheet.tap_c - sheet.cold_c)
+        tankful_k = sheet.tap_c - sheet.cold_c
+        lowest_c = reserve_c = sheet.tap_c + _RESERVE_K
+        if sheet.is_layered:
+            lowest_c = sheet.cold_c + _DEAR_RESERVE * tankful_k
+            reserve_c = sheet.cold_c + _LAYERED_RESERVE * tankful_k if self._pump else reserve_c
         lowest_c = min(lowest_c, self.highest_c)
+        self._reserve_kwh = self._kwh_per_k * (reserve_c - lowest_c)  # outside dear hours
         usual_c = sheet.tap_c + _USUAL_K
         has_hot_band = self._pump and usual_c < self.highest_c
         self._limits_c = [lowest_c, *([usual_c] if has_hot_band else []), self.highest_c]
@@ -106,7 +112,10 @@ class HotWaterTank(_Tank):
         spans_kwh[-1] += max(start_kwh - sum(spans_kwh), 0.0)
         penalty = builder.spacing.cached(_cold_water_penalty, dearest)
         demand_kw = builder.forecast[HOT_WATER_DEMAND]
-        least_kwh = np.minimum(self._hedge_kwh(demand_kw), spans_kwh[0])
+        dear = is_dear(builder.prices.buy, builder.prices.low_buy)
+        least_kwh = np.minimum(self._hedge_kwh(demand_kw, dear), spans_kwh[0])
+        if not dear[0]:
+            demand_kw = np.where(dear, _DEAR_DRAWS * demand_kw, demand_kw)
         bands = [problem.level(least_kwh, spans_kwh[0], penalty)]
         drawn_kwh = lost_kwh + demand_kw * builder.hours
         balances = [problem.store(bands[0], min(start_kwh, spans_kwh[0]), kept, -drawn_kwh)]
@@ -121,7 +130,12 @@ class HotWaterTank(_Tank):
             problem.add(balances[-1], solar, builder.spacing.minus_hours)
         if pump := self._pump:
             charges = [
-                pump.charge(builder, rows, (sum(band_c) / 2, self._kwh_per_k, True), _CHARGE_KEPT)
+                pump.charge(
+                    builder,
+                    rows,
+                    (max(sum(band_c) / 2, self.sheet.tap_c), self._kwh_per_k, True),
+                    _CHARGE_KEPT,
+                )
                 for rows, band_c in zip(balances, pairwise(self._limits_c), strict=True)
             ]
             builder.show(f"{pump.name}.hot_water_kw", *[heat_kw for heat_kw, _ in charges])
@@ -135,11 +149,14 @@ class HotWaterTank(_Tank):
         builder.show_missed(f"{self.name} reserve, kWh", lambda: -min(problem[bands[0]].tolist()))
         return balances[-1]
 
-    def _hedge_kwh(self, demand_kw: Floats) -> Floats:
+    def _hedge_kwh(self, demand_kw: Floats, dear: NDArray[np.bool_]) -> Floats:
         """Draws come in lumps. So more is held where many are expected, or the top has cooled."""
+        sheet = self.sheet
         hedge_kwh: Floats = _HEDGE_H * np.maximum(demand_kw, np.append(demand_kw[1:], 0.0))
-        cooled_k = self.sheet.tap_c + _HOT_TOP_K - self._top.value if self._is_layered else 0.0
-        return hedge_kwh + self._kwh_per_k * min(max(cooled_k, 0.0), _MOST_TOP_HEDGE_K)
+        if not sheet.is_layered:
+            return hedge_kwh
+        cooled_k = min(max(sheet.tap_c + _HOT_TOP_K - self._top.value, 0.0), _MOST_TOP_HEDGE_K)
+        return np.where(dear, 0.0, hedge_kwh + self._reserve_kwh) + self._kwh_per_k * cooled_k
 
 
 class BufferTank(_Tank):

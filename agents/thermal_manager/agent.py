@@ -6,7 +6,7 @@ from cosim import Agent, Context, InputError, Output, Phase, Signal
 from cosim.house.messages import Fallback, LegionellaCycle, Plan
 from cosim.time import DAY, HOUR, to_local, wall_clock
 
-from ..common.devices import first_named, grid_connection, hot_water_heat_pump, space_heat_pump
+from ..common.devices import first_named, hot_water_heat_pump, space_heat_pump
 from ..common.following import PlanSchedule
 from ..common.spans import LONG_AGO, NEVER
 from .hot_water import DISINFECTION_TIMEOUT, HotWater
@@ -72,8 +72,7 @@ class ThermalManager(Agent):
             for name in context.named("collector")
         ]
         heaters = self.hot_water.main, self.hot_water.second
-        meter, _ = grid_connection(context)
-        self.reader = PlanReader(circuits, heaters, meter, self.hot_water.goal_c)
+        self.reader = PlanReader(circuits, heaters, self.hot_water.goal_c, context)
         self.timer = Timer(parameters.hot_water_hours, context.period)
         self._refresh_time = LONG_AGO
         context.subscribe(Plan, lambda plan: self._follow(PlanSchedule.of(plan, self.reader.names)))

@@ -125,7 +125,9 @@ class HotWater:
     def _reheat_by_pump(self, state: HotWaterState, slot: Slot) -> float:
         tank = self._tank
         goal_c = min(self.goal_c, self._pump.hottest_c)
-        if slot.has_plan:
+        if slot.is_dear:
+            state.reheating = self._runs_low(state.reheating, 0.0)
+        elif slot.has_plan:
             # A draw that the plan did not foresee is made up while the rooms can still take turns.
             is_low = thermostat(state.reheating, tank.heated_c(), self._early_c, tank.sheet.tap_c)
             on_c = min(self._reserve_c + _EARLY_K, goal_c - _OFF_OVER_K)

@@ -3,9 +3,11 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 
+from cosim import Context
 from cosim.time import HOUR
 
-from ..common.following import PlanSchedule
+from ..common.devices import grid_connection
+from ..common.following import LONGEST_TRACKING_STEP, PlanSchedule
 from ..common.performance import FADE_K
 from ..common.spans import NEVER
 from .memory import ThermalMemory
@@ -27,7 +29,8 @@ class Slot:
     main_heater_kw: float = 0.0
     second_heater_kw: float = 0.0
     hot_water_kw: float = 0.0  # the power at which the heat pump charges the hot water
-    buys: bool = False  # whether the plan imports
+    follows_sun: bool = False  # whether the plan imports nothing, so that the surplus sets the pace
+    is_dear: bool = False
     fills_buffer: bool = False
     buffer_goal_c: float = 0.0
     buffer_kw: float = 0.0  # all the duties of its compressor together
@@ -39,24 +42,25 @@ class PlanReader:
     Args:
         circuits: That of the building's heat pump, and then that of any for the hot water alone.
         heaters: The main heater of the hot water, and the second.
-        meter: The name of the grid's power.
         set_point_c: The hot water's set point on rules.
+        context: The manager's.
     """
 
     def __init__(
         self,
         circuits: list[Circuit],
         heaters: tuple[Heater, Heater],
-        meter: str,
         set_point_c: float,
+        context: Context,
     ) -> None:
         self._circuits = circuits
         self._main, self._second = heaters
-        self._meter = meter
+        self._meter, _ = grid_connection(context)
+        self._tracks_surplus = context.period.step <= LONGEST_TRACKING_STEP
         self._set_point_c = set_point_c
         self.names = [name for circuit in circuits for name in circuit.duties]
         self.names += [tank.mean_name for circuit in circuits for tank in circuit.tanks]
-        self.names += [self._main.heat_name, self._second.heat_name, meter]
+        self.names += [self._main.heat_name, self._second.heat_name, self._meter]
 
     def read(self, memory: ThermalMemory, now: int) -> Slot:
         """The slot that holds `now`. It may begin a charge of the hot water, or raise its goal."""
@@ -70,7 +74,9 @@ class PlanReader:
         if is_new:
             memory.forget_filled()
             memory.filled_slot = number
-        slot.buys = schedule.value(self._meter, number) > 0.0
+        buys = schedule.value(self._meter, number) > 0.0
+        slot.follows_sun = self._tracks_surplus and not buys
+        slot.is_dear = buys and schedule.is_dear(number)
         slot.main_heater_kw = schedule.value(self._main.heat_name, number)
         slot.second_heater_kw = schedule.value(self._second.heat_name, number)
         for circuit in self._circuits:
@@ -84,12 +90,12 @@ class PlanReader:
                     continue
                 slot.hot_water_kw = max(total_kw, circuit.pump.gentle_kw(tank))
                 if is_new:
-                    goal_c = self._charge_goal_c(circuit, tank, memory, number)
+                    goal_c = self._charge_goal_c(circuit, tank, memory, number, slot.is_dear)
                     memory.charge_goal_c = max(memory.charge_goal_c, goal_c)
         return slot
 
     def _charge_goal_c(
-        self, circuit: Circuit, tank: Tank, memory: ThermalMemory, number: int
+        self, circuit: Circuit, tank: Tank, memory: ThermalMemory, number: int, is_dear: bool
     ) -> float:
         """The plan spreads its heat thinly, so that is gathered into whole charges. 0 for none."""
         schedule = memory.schedule
@@ -103,6 +109,8 @@ class PlanReader:
         whole_kwh = _WHOLE_CHARGE_H * circuit.pump.gentle_kw(tank)
         if schedule.energy_kwh(tank.heat_name, number, last) < _BEGINS_AT * whole_kwh:
             return 0.0
+        if is_dear:
+            return max(goals_c[number:last])
         whole_c = tank.mean.value + whole_kwh / tank.sheet.heat_capacity_kwh_per_k
         goal_c = max(*goals_c[number:last], min(whole_c, self._set_point_c))
         return goal_c if tank.heat_to_kwh(goal_c) >= _BEGINS_AT * whole_kwh else 0.0
@@ -130,24 +138,23 @@ def follow_plan(
         if tank.is_buffer:
             heat_kw = _buffer_kw(circuit, tank, slot, memory, now, step_h)
         else:
-            heat_kw = _hot_water_kw(pump, tank, slot, memory, step_h, surplus_kw)
+            heat_kw = _hot_water_kw(pump, tank, slot, memory, step_h)
         if heat_kw > 0.0:
+            if slot.follows_sun and surplus_kw > 0.0:  # any faster, it would have to buy
+                heat_kw = min(heat_kw, surplus_kw * pump.cop_into(tank))
             most_kw = tank.heat_to_kwh(pump.hottest_c + FADE_K) / step_h
             return tank.mode, min(max(heat_kw, pump.least_kw), most_kw)
     return OFF, 0.0
 
 
 def _hot_water_kw(
-    pump: Pump, tank: Tank, slot: Slot, memory: ThermalMemory, step_h: float, surplus_kw: float
+    pump: Pump, tank: Tank, slot: Slot, memory: ThermalMemory, step_h: float
 ) -> float:
     missing_kwh = tank.heat_to_kwh(min(memory.charge_goal_c, pump.hottest_c))
     if missing_kwh <= 0.0 or not memory.charge_goal_c:
         memory.charge_goal_c = 0.0
         return 0.0
-    heat_kw = min(slot.hot_water_kw, (missing_kwh + _LEAST_PLANNED_KWH) / step_h)
-    if surplus_kw > 0.0 and not slot.buys:  # any faster, it would buy what the sun was to give
-        return min(heat_kw, surplus_kw * pump.cop_into(tank))
-    return heat_kw
+    return min(slot.hot_water_kw, (missing_kwh + _LEAST_PLANNED_KWH) / step_h)
 
 
 def _buffer_kw(
