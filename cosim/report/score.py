@@ -21,7 +21,7 @@ from cosim.report.wording import (
     titled,
 )
 from cosim.score.scorecard import CONTROLS, Scorecard
-from cosim.score.tuning import TOLERANCES, shortfalls
+from cosim.score.tuning import TOLERANCES, shortfalls, tolerances
 from cosim.score.valuation import BUY
 from cosim.studies.jobs import release
 from cosim.time import HOUR, to_local
@@ -78,7 +78,6 @@ def verdicts(card: Scorecard) -> list[str]:
     """A loss is called one, and so is worse service, since doing less is cheaper."""
     saved = card.cost("tuned_rules") - card.cost("mpc")
     gap = _money(card, card.cost("tuned_rules") - card.bound.cost)
-    share = card.gap_share()
     if saved <= -_CENT:
         texts = [f"The MPC loses: it costs {_money(card, -saved)} more than tuned rules."]
     elif saved < _CENT:
@@ -86,9 +85,9 @@ def verdicts(card: Scorecard) -> list[str]:
     else:
         texts = [f"The MPC saves {_money(card, saved)} on tuned rules."]
     if not card.bound.is_lowered:
-        texts[0] += f" Full foresight would save {gap}"
-        is_told = share is not None and saved >= _CENT
-        texts[0] += f", so it captures {_per_cent(share)} % of the gap." if is_told else "."
+        texts[0] += f" The bound, which no real controller reaches, is {gap} under tuned rules."
+    if captured := _captured_pct(card):
+        texts[0] += f" The MPC captures {captured} % of that gap."
     mpc = card.runs["mpc"].result.summary
     tuned = card.runs["tuned_rules"].result.summary
     for key in shortfalls(mpc, tuned):
@@ -120,7 +119,7 @@ def main_table(card: Scorecard) -> Table:
     parts = {
         ("of which the bill", "cost_net"): {c: s["cost_net"] for c, s in summaries.items()},
         ("wear", "cost_wear"): {c: s.get("cost_wear", 0.0) for c, s in summaries.items()},
-        ("drawn from stores", "drawn"): {
+        ("worth of stored energy used", "drawn"): {
             control: -card.valuation.stored(run.result) for control, run in card.runs.items()
         },
     }
@@ -150,8 +149,11 @@ def _money(card: Scorecard, value: float) -> str:
     return f"{number(value, 2)} {card.currency}"
 
 
-def _per_cent(share: float | None) -> str:
-    return _NOTHING if share is None else number(100 * share)
+def _captured_pct(card: Scorecard) -> str | None:
+    """None unless the MPC saves: as a share of a small gap, a small loss would look huge."""
+    share = card.gap_share()
+    saves = card.cost("tuned_rules") - card.cost("mpc") >= _CENT
+    return number(100 * share) if share and saves and not card.bound.is_lowered else None
 
 
 def _tiles(card: Scorecard) -> Iterator[Tile]:
@@ -166,8 +168,8 @@ def _tiles(card: Scorecard) -> Iterator[Tile]:
             )
             details = [Cell(f"{number(change, 2, True)} on {_LABELS[other].lower()}", tone=tone)]
         yield Tile(_LABELS[column], Cell(number(cost, 2), column), card.currency, details)
-    if (share := card.gap_share()) is not None and not card.bound.is_lowered:
-        value = Cell(_per_cent(share), "gap_share", "bad" if share < 0 else "")
+    if captured := _captured_pct(card):
+        value = Cell(captured, "gap_share")
         yield Tile("Gap captured", value, "%", [Cell("From tuned rules to the bound")])
 
 
@@ -227,10 +229,14 @@ def _mean_day(card: Scorecard) -> Chart:
 
 def _tuning(card: Scorecard) -> Section:
     tuning = card.tuning
-    where = " on sample weeks, and the best on the whole run" if tuning.is_sampled else ""
+    where = ", on sample weeks, and the best on the whole run" if tuning.is_sampled else ""
+    allowed = tolerances(card.runs["rules"].result.summary["hours"])
     lead = (
-        f"The search tried {counted(tuning.runs, 'setting')} of timers, curves and tanks"
-        f"{where}. It takes none that is less comfortable, or leaves hot water or a car short."
+        f"The search tried {counted(tuning.runs, 'setting')}, such as timers, curves and tank "
+        f"temperatures{where}. Against the scenario's own rules, a setting may add at most "
+        f"{allowed['discomfort_kh']:.2g} K·h of discomfort in this run, and "
+        f"{allowed['hot_water_unmet_kwh']:.2g} kWh to each shortfall, as of hot water or a car's "
+        "charge."
     )
     if not tuning.changes:
         lead += " None was cheaper than the scenario's own rules."
@@ -254,9 +260,9 @@ def _bound(card: Scorecard) -> Section:
         "Where it is an estimate": "The building's response is linear, the emitter's water follows "
         "its steady curve, and tanks are bands of temperature. A controller could do a little "
         "better than this model says.",
-        "What flatters it": "It keeps no comfort margin, and knows when people come and go. Starts "
-        "cost nothing, and there are no least powers, shortest runs or charging taper. Loads and "
-        "sun even out within a slot. No real controller reaches it.",
+        "Where it is optimistic": "It keeps no comfort margin, and knows when people come and go. "
+        "Starts cost nothing, and there are no least powers, shortest runs or charging taper. "
+        "Loads and sun even out within a slot. No real controller reaches it.",
     }
     cells = [[Cell(label), Cell(text)] for label, text in rows.items()]
     table = Table("bound", "", [Cell("How far to trust it"), Cell("")], cells, words=(0, 1))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.house.datasheets import BuildingSheet, HeatPumpSheet
+from cosim.house.datasheets import BuildingSheet, HeaterSheet, HeatPumpSheet
 from cosim.plain import Floats
 from cosim.scenario.scenario import Scenario, load
 from cosim.score.runs import Trace
@@ -75,6 +75,8 @@ def choices(scenario: Scenario, rules: Trace) -> list[Choice]:
     day = MeanDay.of(rules)
     found: list[Choice] = []
     for name, (kind, parameters) in scenario.agents.items():
+        if hasattr(parameters, "surplus_only") and _may_put_boiler_first(scenario, rules):
+            found.append(_orders_of_plant(f"agents.{name}"))
         if kind.role == "driver" and rules.named("ev") and hasattr(parameters, "timer"):
             found.append(_each(f"agents.{name}.timer", _car_timers(day)))
     for name, (kind, parameters) in scenario.agents.items():
@@ -166,6 +168,21 @@ def _has_surplus(rules: Trace) -> bool:
 
 def _tanks(rules: Trace) -> list[str]:
     return rules.named("hot_water") + rules.named("buffer")
+
+
+def _may_put_boiler_first(scenario: Scenario, rules: Trace) -> bool:
+    """Whether this is a hybrid with all that `surplus_only` needs."""
+    fuels = {rules.sheet(name, HeaterSheet).fuel for name in rules.named("heater")}
+    is_hybrid = bool(rules.named("heat_pump") and fuels - {"electricity"})
+    has_manager = any(kind.role == "electric_manager" for kind, _ in scenario.agents.values())
+    return is_hybrid and has_manager and bool(_tanks(rules))
+
+
+def _orders_of_plant(key: str) -> Choice:
+    """A hot-water timer that suits the heat pump can leave the tap short under the boiler."""
+    boiler_first: Changes = {f"{key}.surplus_only": True}
+    untimed = boiler_first | {f"{key}.hot_water_hours": None}
+    return [boiler_first, untimed, {f"{key}.surplus_only": False}]
 
 
 def _tank_choices(key: str, day: MeanDay, rules: Trace) -> Iterator[Choice]:

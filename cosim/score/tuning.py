@@ -52,13 +52,18 @@ class Tuning:
     is_sampled: bool
 
 
+def tolerances(hours: float) -> dict[str, float]:
+    """`TOLERANCES` for a run of this length."""
+    months = max(hours / _MONTH_H, 1.0)
+    return {key: tolerance * months for key, tolerance in TOLERANCES.items()}
+
+
 def shortfalls(summary: dict[str, Any], reference: dict[str, Any]) -> list[str]:
     """The keys of `TOLERANCES` in which one run serves the household worse than another."""
-    months = max(reference["hours"] / _MONTH_H, 1.0)
     return [
         key
-        for key, tolerance in TOLERANCES.items()
-        if summary.get(key, 0.0) > reference.get(key, 0.0) + tolerance * months
+        for key, tolerance in tolerances(reference["hours"]).items()
+        if summary.get(key, 0.0) > reference.get(key, 0.0) + tolerance
     ]
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import cosim as api
-from cosim.report.score import verdicts, warnings_of
+from cosim.report.score import score_page, verdicts, warnings_of
 from cosim.score.scorecard import Scoring
 from cosim.simulation import summarise
 from support.command import cosim
@@ -105,7 +105,11 @@ def test_a_loss_and_worse_comfort_are_called_so(card):
     summary = rules.result.summary | {"discomfort_kh": 3.0}
     summary["cost_net"] += 2
     worse = replace(rules, result=replace(rules.result, summary=summary))
-    loss, comfort = verdicts(replace(card, runs=card.runs | {"mpc": worse}))
+    lost = replace(card, runs=card.runs | {"mpc": worse})
+    loss, comfort = verdicts(lost)
+    assert "%" not in loss
+    assert lost.data()["gap_share"] < 0
+    assert len(score_page(lost).tiles) == len(score_page(card).tiles) - 1  # no gap captured
     assert loss.startswith("The MPC loses: it costs 2.00 EUR more than tuned rules.")
     assert comfort.startswith("The MPC is less comfortable. Discomfort: 3.0 K·h, against 0.0")
 

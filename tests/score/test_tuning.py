@@ -75,3 +75,30 @@ def test_heat_in_the_building_is_an_asset_in_winter_and_a_burden_in_summer(start
     keys |= {"agents.occupants.cooling_c": 23, "tariff.buy": 0.3}
     value = Valuation.of(trace("house", RULES | keys)).per_kwh["building"]
     assert 0.3 / 12 < sign * value < 0.3 / 2
+
+
+HYBRID = RULES | {"time.days": 1, "models.backup_heater": None, "models.boiler": {}}
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_tried"),
+    [
+        (HYBRID, True),
+        (HYBRID | {"agents.electric_manager": None}, False),
+        (HYBRID | {"models.boiler": None, "models.backup_heater": {}}, False),
+    ],
+    ids=["hybrid", "no electric manager", "electric heater"],
+)
+def test_the_boiler_is_tried_first_in_a_hybrid_that_allows_it(changes, is_tried):
+    scenario = cosim.load("house", changes)
+    tried = [each for choice in choices(scenario, trace(scenario)) for each in choice]
+    boiler_first = {"agents.thermal_manager.surplus_only": True}
+    assert (boiler_first in tried) == is_tried
+    assert (boiler_first | {"agents.thermal_manager.hot_water_hours": None} in tried) == is_tried
+
+
+@pytest.mark.parametrize(("days", "allowed_kh"), [(7, 0.5), (30, 0.5), (90, 1.5)])
+def test_a_short_run_gets_the_tolerance_of_a_month(days, allowed_kh):
+    own = {"hours": 24 * days, "discomfort_kh": 2.0}
+    assert not tuning.shortfalls({"discomfort_kh": 1.99 + allowed_kh}, own)
+    assert tuning.shortfalls({"discomfort_kh": 2.01 + allowed_kh}, own) == ["discomfort_kh"]
