@@ -15,6 +15,7 @@ _BITTER_K = 3.0  # rooms that get so cold count after a day of cold, in a run of
 _BITTER_H = 24.0
 _HUMID_TIMES = 4.0  # damp air is borne so many times longer than cold or heat
 _UNMET_SHARE = 0.005  # of the demand
+_UNHEATED_SHARE = 0.5  # more unmet than this points to a tank that is not heated at all
 _LEAST_UNMET_KWH = 0.2  # six litres at the tap
 
 
@@ -89,7 +90,13 @@ def _hot_water(summary: Mapping[str, Any]) -> Iterator[str]:
     wanted_kwh = unmet_kwh + summary.get("hot_water_kwh", 0.0)
     if unmet_kwh >= max(_UNMET_SHARE * wanted_kwh, _LEAST_UNMET_KWH):
         cause = "The boiler is too small for the tap: raise its `capacity_kw`, or add a tank."
-        if "tank_loss_kwh" in summary:
+        if "tank_loss_kwh" in summary and unmet_kwh > _UNHEATED_SHARE * wanted_kwh:
+            cause = (
+                "Likely nothing heats the tank: it needs a heat pump or a heater, and the "
+                "`thermal_manager` to steer that. If it has both, raise their `capacity_kw` and "
+                "`hot_water_c`, or its `volume_l`."
+            )
+        elif "tank_loss_kwh" in summary:
             cause = (
                 "The tank is likely too small or too cool, or reheated too slowly: raise its "
                 "`volume_l`, the thermal manager's `hot_water_c`, or the `capacity_kw` of what "

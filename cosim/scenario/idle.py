@@ -24,6 +24,9 @@ _LIMITS = {
     ),
 }
 
+# The command by which each kind of plant is told to heat the hot-water tank.
+_TANK_COMMANDS = {"heat_pump": "mode", "heater": "hot_water_demand_kw"}
+
 Finding = tuple[str, list[str]]
 """A warning, and the commands of which any one, once set, answers it."""
 
@@ -38,6 +41,8 @@ def warn_of_unset_commands(engine: Engine, entries: Mapping[str, ModelEntry]) ->
         findings: list[Finding] = []
         if role := BUNDLED_ROLES.get(description.role):
             findings += _idle_device(name, role, engine, unset)
+            if role.name == "hot_water":
+                findings += _unsteered_tank(name, role, engine)
             # Our models' other inputs have defaults that are meant to stand.
             added = entries[name].users_variables - {*role.commands}
             ports = [port for port in ports if port.name in added]
@@ -61,6 +66,33 @@ def _idle_device(name: str, role: Role, engine: Engine, unset: set[str]) -> Iter
             f"`{name}: {{type: ev}}` to the agents, or set models.{name} to null."
         )
         yield text, [plugged]
+
+
+def _unsteered_tank(name: str, role: Role, engine: Engine) -> Iterator[Finding]:
+    """The bundled controller sets the heat pump's mode, but heats a tank only when asked to."""
+    wiring = engine.wiring
+    asked_by = {
+        owner: f"{owner}.{port}"
+        for kind, port in _TANK_COMMANDS.items()
+        for owner in engine.named(kind)
+    }
+    sources = {
+        source.partition(".")[0]
+        for inlet in role.heat_inlets
+        if (link := wiring.links.get(f"{name}.{inlet}"))
+        for source, _ in link.terms
+    }
+    # Any other source, and plant whose command is wired or missing, has a control of its own.
+    commands = [asked_by.get(owner, "") for owner in sorted(sources - {*engine.named("collector")})]
+    if engine.named("thermal_manager") or not commands or not wiring.commands.issuperset(commands):
+        return
+    setters = {agent for c in commands for agent in engine.commands.setters.get(c, ())}
+    if all(engine.agents[agent].gives_way for agent in setters):
+        text = (
+            f"{name}: no agent steers its heating, so the hot water will run cold. Add "
+            "`thermal_manager: {}` to the agents."
+        )
+        yield text, commands
 
 
 def _unset_inputs(name: str, ports: list[Port]) -> Iterator[Finding]:
