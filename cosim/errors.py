@@ -36,7 +36,7 @@ def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:
     Returns:
         A sentence that offers the nearest valid name, or else lists the valid names.
     """
-    names = sorted(choices)
+    names = sorted(name for name in choices if name != word)
     # A name that begins with the same two words differs only in its unit.
     stem = re.match(r"[a-z]+_[a-z]+_", word)
     alike = [name for name in names if stem and name.startswith(stem[0])]

@@ -83,7 +83,10 @@ def _explain(
     if error["type"] == "extra_forbidden":
         word = str(key[-1])
         parent = dotted(key[:-1]) or subject
-        hint = suggest(word, _keys_at(kind, error["loc"][:-1]), 30)
+        forms = _forms_at(kind, error["loc"][:-1])
+        hint = suggest(word, {name for form in forms for name in _keys_of(form)}, 30)
+        if owners := [form for form in forms if word in _keys_of(form)]:
+            hint = _other_form(owners[0])
         if ":" in word or "=" in word:
             hint = "Write `key: value`, with a space after the colon."
         return f"{parent} has no setting '{word}'. {hint}"
@@ -120,13 +123,24 @@ def _demand(error: ErrorDetails) -> str:
     return text.split(", unable to parse")[0].rstrip(".")
 
 
-def _keys_at(kind: type[Settings], location: Key) -> set[str]:
-    """The keys that are valid at a location under `kind`."""
+def _other_form(form: type[Settings]) -> str:
+    """For a key that is valid here, but not beside the keys that were given."""
+    needed = [f"`{name}`" for name, field in form.model_fields.items() if field.is_required()]
+    known_by = f", the one with {' and '.join(needed)}" if needed else ""
+    return f"That key belongs to another form{known_by}. Remove the key, or use that form."
+
+
+def _keys_of(form: type[Settings]) -> set[str]:
+    return {name.rstrip("_") for name in form.model_fields}
+
+
+def _forms_at(kind: type[Settings], location: Key) -> list[type[Settings]]:
+    """The kinds of settings that are valid at a location under `kind`."""
     kinds = [kind]
     for step in location:
         fields = [f for k in kinds for name, f in k.model_fields.items() if step in (name, f.alias)]
         kinds = [inner for f in fields for inner in _settings_in(f.annotation)] or kinds
-    return {name.rstrip("_") for k in kinds for name in k.model_fields}
+    return kinds
 
 
 def _settings_in(annotation: Any) -> list[type[Settings]]:

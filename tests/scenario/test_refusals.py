@@ -22,6 +22,10 @@ CASES = [
     ("connections:\n  - {from: pv.power_kw, to: boiler.on}", r"my.yaml:3: .*boiler"),
     ("weather: {file: gone.epw}", r"my.yaml:2: .*gone.epw"),
     ("tariff:\n  buy: {file: gone.csv}", r"my.yaml:3: .*gone.csv"),
+    (
+        "tariff:\n  buy: {periods: [], otherwise: 0.3, published: '16:00'}",
+        r"my.yaml:3: .*'published'. That key belongs to another form, the one with `file`",
+    ),
     ("time: {timezone: Europe/Amsterdm}", r"my.yaml:2: .*Europe/Amsterdam"),
     ("time: {step: 5}", r"my.yaml:2: .*min"),
     ("time: {step: 1ms}", r"my.yaml:2: .*Lengthen"),
