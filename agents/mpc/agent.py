@@ -29,6 +29,7 @@ from . import profiles
 from .builder import PlanBuilder
 from .building import CEILING, FLOOR, GAINS, Building, HeatDemand, StateEstimate
 from .comfort import ComfortBand
+from .doubts import warn_of_doubtful_settings
 from .electric import ApplianceBlock, EvBlock
 from .forecast import Columns, FeedForecaster
 from .grid import GridBlock, MonthPeak
@@ -103,6 +104,7 @@ class Supervisor(Agent):
         self.household = Household(context)
         planned = self._make_blocks(context)
         warn_of_unplanned(set(planned), context)
+        warn_of_doubtful_settings(parameters, context)
         self._bind_measurements(planned, context)
         context.subscribe(Programme, lambda message: setattr(self.memory, "programme", message))
         context.subscribe(Foresight, lambda message: setattr(self.memory, "foresight", message))
