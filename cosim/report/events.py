@@ -21,7 +21,7 @@ MOST_SLOTS = 500_000
 _MOST_MARKS = 50_000  # in a lane
 _MOST_LANES = 12
 _UNMARKED = {"programme", "foresight", "foresight_request", "building_identified"}
-_UNMARKED |= {"past_week", "presence_changed", "appliance_requested"}
+_UNMARKED |= {"past_week", "presence_changed", "appliance_requested", "ev_trips"}
 _LANES = {
     "No plan": "#c0392b",
     "Fork": colours.INK,

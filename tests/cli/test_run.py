@@ -65,5 +65,7 @@ def test_help_imports_no_heavy_package():
 def test_the_summary_shows_the_heater_and_a_grid_limit_that_was_passed():
     words = ["run", "house", "--days", 1, "--no-report", "--set", "agents.mpc=null"]
     assert "beyond its limits" not in cosim(*words).out
+    # The heater is shed to keep a limit, unless there is no electric manager to do that.
     weak = ["--set", "models.heat_pump=null", "--set", "models.grid.import_limit_kw=0.5"]
+    weak += ["--set", "agents.electric_manager=null"]
     assert re.search(r"beyond its limits.*Heater +[1-9]\d kWh", cosim(*words, *weak).out, re.S)
