@@ -47,6 +47,15 @@ class PlanSchedule:
         buy = self.rows.get(BUY, [])[slot:]
         return bool(buy and is_dear(buy[0], cheap_price(np.array(buy))))
 
+    def comes_first(self, name: str, other: str, slot: int) -> bool:
+        """Whether a power is the larger of two, in the first slot from this on that has either."""
+        for number in range(slot, len(self.times) - 1):
+            own_kw = self.value(name, number)
+            other_kw = self.value(other, number)
+            if own_kw or other_kw:
+                return own_kw > other_kw
+        return False
+
     def energy_kwh(self, name: str, first: int, end: int) -> float:
         """A power's planned energy in the slots from `first` up to `end`."""
         times = self.times

@@ -110,16 +110,6 @@ class HeatPumpController(Agent):
         if law.corrector.has_news:
             self.context.publish(law.corrector.message(self.memory))
 
-    def _heats_by_boiler(self, number: int) -> bool:
-        """Whether the boiler has the larger part of the next heat that is planned for the rooms."""
-        pump, heater, _ = self.law.names
-        schedule = self.memory.schedule
-        for slot in range(number, len(schedule.times) - 1):
-            pump_kw, boiler_kw = (schedule.value(f"{n}.space_kw", slot) for n in (pump, heater))
-            if pump_kw or boiler_kw:
-                return boiler_kw > pump_kw
-        return False
-
     def _read_slot(self, now: int) -> int:
         """Give the law the plan's present slot. Returns the time until which that holds."""
         memory = self.memory
@@ -145,7 +135,9 @@ class HeatPumpController(Agent):
         slot.grid_kw = schedule.value(self._meter, number)
         slot.heater_kw = schedule.value(f"{heater}.space_kw", number)
         slot.tank_kw = schedule.value(f"{tank}.supply_kw", number)
-        slot.prefers_heater = self._has_boiler and self._heats_by_boiler(number)
+        slot.prefers_heater = self._has_boiler and schedule.comes_first(
+            f"{heater}.space_kw", f"{pump}.space_kw", number
+        )
         later_kw = schedule.rows.get(f"{tank}.supply_kw", [])[number:]
         slot.saves_tank = self._rooms_store and not slot.tank_kw and any(later_kw)
         if sensor := next((name for name in self._rooms if name in schedule.rows), None):

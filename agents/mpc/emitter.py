@@ -74,7 +74,8 @@ class Emitter:
             return None
         flow_over_room_k = _EXCESSES_K + drop_k_per_kw * self._heats_kw
         room_c = float(forecast[_SET_POINT].max())
-        return np.interp(flow_c - room_c, flow_over_room_k, self._heats_kw)
+        most_kw: Floats = np.interp(flow_c - room_c, flow_over_room_k, self._heats_kw)
+        return most_kw
 
 
 def curve_flow_c(

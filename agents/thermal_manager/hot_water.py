@@ -80,14 +80,15 @@ class HotWater:
         """Set the heaters, and return the heat that is needed from the heat pump."""
         pump = self._pump
         mean_c = self._tank.mean.value
-        may_pump = pump.rated_kw > 0.0 and (slot.has_plan or not self._parameters.surplus_only)
+        is_spared = slot.prefers_heater if slot.has_plan else self._parameters.surplus_only
+        may_pump = pump.rated_kw > 0.0 and not is_spared
         pump_kw = 0.0
         if may_pump:
             pump_kw = self._reheat_by_pump(state, slot)
             heater_kw = self._heat_outlet(state, self._backing_c)
         else:
             state.reheating = False
-            if pump.rated_kw:
+            if pump.rated_kw and not slot.has_plan:
                 limits_c = self._alone_c if slot.is_timer_on else self._backing_c
                 heater_kw = self._heat_outlet(state, limits_c)
             else:

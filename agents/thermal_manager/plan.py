@@ -31,6 +31,7 @@ class Slot:
     hot_water_kw: float = 0.0  # the power at which the heat pump charges the hot water
     follows_sun: bool = False  # whether the plan imports nothing, so that the surplus sets the pace
     is_dear: bool = False
+    prefers_heater: bool = False  # whether the plan's next hot water comes from a boiler
     fills_buffer: bool = False
     buffer_goal_c: float = 0.0
     buffer_kw: float = 0.0  # all the duties of its compressor together
@@ -89,6 +90,10 @@ class PlanReader:
                     slot.buffer_kw = total_kw
                     continue
                 slot.hot_water_kw = max(total_kw, circuit.pump.gentle_kw(tank))
+                slot.prefers_heater = (
+                    self._main.sheet.fuel != "electricity"
+                    and schedule.comes_first(self._main.heat_name, tank.heat_name, number)
+                )
                 if is_new:
                     goal_c = self._charge_goal_c(circuit, tank, memory, number, slot.is_dear)
                     memory.charge_goal_c = max(memory.charge_goal_c, goal_c)

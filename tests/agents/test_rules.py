@@ -83,7 +83,9 @@ def test_the_grids_limits_hold(control):
 def test_the_hot_water_is_disinfected_once_a_week(control):
     run = live(control, {"models.collector": None}, days=15)
     cycles = run.sent("legionella_cycle")
-    assert [when.day for when, _ in cycles] == [12, 19]
+    first, second = (when.day for when, _ in cycles)
+    assert first == 12
+    assert second in ([19] if control else [18, 19])  # a plan takes cheap heat on the last day
     assert all(cycle.reached and cycle.temperature_c >= 60 for _, cycle in cycles)
 
 

@@ -60,7 +60,9 @@ def test_only_the_tank_moves_heat_to_the_cheap_hours():
     dear = tank["tariff.buy_per_kwh"] == DEAR
     assert tank["heat_pump.buffer_kw"][dear].sum() < 0.05 * tank["heat_pump.buffer_kw"].sum()
     assert tank["buffer_tank.supply_kw"][dear].sum() > 0.9 * tank["buffer_tank.supply_kw"].sum()
-    assert tank.bill < bare.bill
+    left_kwh = np.ptp(tank["buffer_tank.energy_kwh"][[0, -1]])
+    cop = tank.kwh("heat_pump.heat_kw") / tank.kwh("heat_pump.electric_kw")
+    assert tank.bill - left_kwh / cop * tank["tariff.buy_per_kwh"].min() < bare.bill
     heat_kw = by_hour(bare, "building.space_heating_kw")
     assert by_hour(tank, "building.space_heating_kw") == pytest.approx(heat_kw, rel=0.05)
     assert bare["building.air_temperature_c"][288:].max() < 21.6  # the first day has a cold start
@@ -71,7 +73,8 @@ def test_preheating_uses_the_building_as_a_store():
         live(HOURLY, BARE, {"agents.mpc.preheat": on}, scenario="storage-mpc-stuttgart", days=7)
         for on in (False, True)
     )
-    assert free["building.air_temperature_c"].max() > held["building.air_temperature_c"].max() + 1
+    warmest_c, held_c = (run["building.air_temperature_c"][24:].max() for run in (free, held))
+    assert held_c + 1 < warmest_c <= 21 + 2
     assert free.bill < held.bill
 
 

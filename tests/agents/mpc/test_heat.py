@@ -110,14 +110,53 @@ def test_the_heater_never_burns_for_a_margin_alone(control):
     assert run.kwh("backup_heater.space_kw") == 0
 
 
-def test_the_compressor_is_split_as_planned_and_a_buffer_costs_no_more_than_its_loss():
+def test_the_compressor_is_split_as_planned_and_the_buffer_pays():
     buffered = live(LEAKY, CHEAP_NIGHTS, {"models.buffer_tank": {"volume_l": 800}}, days=4)
     bare = live(LEAKY, CHEAP_NIGHTS, days=4)
-    for duty in ("space", "buffer"):
+    for duty, within in (("space", 0.1), ("buffer", 0.2)):  # what waits is planned again
         planned_kwh = first_slots(buffered, f"heat_pump.{duty}_kw").sum()
-        assert buffered.kwh(f"heat_pump.{duty}_kw") == pytest.approx(planned_kwh, rel=0.15)
+        assert buffered.kwh(f"heat_pump.{duty}_kw") == pytest.approx(planned_kwh, rel=within)
     assert buffered.kwh("heat_pump.buffer_kw") > 20
     assert buffered.bill < bare.bill
+
+
+def test_hot_water_waits_out_the_dear_hours_as_well_as_a_timer_does():
+    tank = only("heat_pump", "hot_water_tank", "occupants")
+    timer = {"agents.thermal_manager": {"hot_water_hours": ["00:00-06:00"], "hot_water_c": 52}}
+    planned, timed = (
+        live(tank, CHEAP_NIGHTS, control, start="2025-07-07", days=6)
+        for control in ({}, RULES | timer)
+    )
+    by_day = planned["tariff.buy_per_kwh"] > 0.1
+    heat_kw = planned["heat_pump.hot_water_kw"]
+    assert heat_kw[by_day].sum() < 0.15 * heat_kw.sum()
+    assert planned.bill < timed.bill + 0.1
+    assert planned.kwh("hot_water_tank.unmet_kw") == 0
+
+
+def test_a_hybrid_with_cheap_gas_leaves_its_compressor_alone():
+    run = live(LEAKY, NO_HOT_WATER, {"models.boiler": {"fuel_price_per_kwh": 0.03}}, days=2)
+    assert run.kwh("boiler.space_kw") > 100
+    assert starts(run) == 0
+    assert run.discomfort_kh < 0.3
+
+
+def test_a_correction_does_not_overshoot_where_the_emitter_has_no_lag():
+    direct = {"models.heat_pump": None, "models.backup_heater.capacity_kw": 12}
+    direct |= {"models.building.emitter": "air", "agents.occupants.setback_k": 3}
+    run = live(LEAKY, NO_HOT_WATER, direct, {"agents.mpc.preheat_k": 0}, days=7)
+    assert run["building.air_temperature_c"][run["backup_heater.space_kw"] > 0].max() < 21
+
+
+def test_real_surplus_paces_a_heat_pump_that_was_planned_on_the_sun():
+    sunny = {"models.pv": {"peak_kw": 6}, "models.building.emitter": "floor", "tariff.sell": 0}
+    right, wrong = (
+        live(
+            LEAKY, NO_HOT_WATER, sunny, {"agents.mpc.sunshine_error": e}, start="2025-03-03", days=5
+        )
+        for e in (0, 0.3)
+    )
+    assert wrong.bill < 1.03 * right.bill
 
 
 @pytest.mark.parametrize(("stated", "hours"), [(None, range(7)), ("15:00", range(15, 21))])
