@@ -16,27 +16,45 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import cosim
 from cosim.report.wording import number, shown
+from cosim.score.runs import record
 from cosim.score.scorecard import CONTROLS, Scorecard, Scoring
 from cosim.score.tuning import shortfalls
+from cosim.simulation import unlogged
 from cosim.studies.local_pool import LocalPool
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases" / "control"
 WIDE_GAP = 0.05  # of the bound: a narrower gap is mostly the comfort margin
 HEAD = """\
-| Case | Rules | Tuned rules | MPC | Bound | Gap captured | Discomfort, K·h: tuned, MPC | Starts: rules, MPC |
-|---|--:|--:|--:|--:|--:|--:|--:|"""  # noqa: E501
+| Case | Rules | Tuned rules | MPC | Bound | Gap captured | If it knew all | Discomfort, K·h: tuned, MPC | Starts: rules, MPC |
+|---|--:|--:|--:|--:|--:|--:|--:|--:|"""  # noqa: E501
+
+ALL_KNOWING = {
+    "agents.mpc.forecast": "perfect",
+    "agents.mpc.knows_occupants": True,
+    "agents.heat_pump_controller.margin_k": 0,
+}
 
 
-def row(name: str, card: Scorecard) -> str:
+def share_if_it_knew_all(path: Path, card: Scorecard) -> float | None:
+    """Of the gap, for an MPC with the bound's privileges: the true future, and no margin."""
+    if card.gap_share() is None:
+        return None
+    warm_up = {key: value for key, value in card.overrides.items() if key == "indicators.warm_up"}
+    with unlogged(cosim.load(path, ALL_KNOWING | warm_up)) as recorder:
+        cost = card.valuation.cost(record(recorder).result)
+    return (card.cost("tuned_rules") - cost) / (card.cost("tuned_rules") - card.bound.cost)
+
+
+def row(path: Path, card: Scorecard) -> str:
     def pair(key: str, other: str) -> str:
         summaries = [card.runs[control].result.summary for control in (other, "mpc")]
         return ", ".join(shown(key, each[key]) for each in summaries if key in each) or "–"
 
     costs = [number(cost, 2) for cost in (*map(card.cost, CONTROLS), card.bound.cost)]
-    share = card.gap_share()
-    captured = "–" if share is None else f"{number(100 * share)} %"
+    shares = card.gap_share(), share_if_it_knew_all(path, card)
+    captured = ["–" if share is None else f"{number(100 * share)} %" for share in shares]
     service = pair("discomfort_kh", "tuned_rules"), pair("compressor_starts", "rules")
-    return "| " + " | ".join([f"`{name}`", *costs, captured, *service]) + " |"
+    return "| " + " | ".join([f"`{path.stem}`", *costs, *captured, *service]) + " |"
 
 
 def remarks(cards: dict[str, Scorecard]) -> list[str]:
@@ -82,7 +100,7 @@ def main() -> None:
         for path in paths:
             with Scoring(cosim.load(path)) as scoring:
                 cards[path.stem] = card = scoring.finish(pool)
-            print(row(path.stem, card), flush=True)
+            print(row(path, card), flush=True)
             if arguments.out:
                 arguments.out.mkdir(parents=True, exist_ok=True)
                 card.write(arguments.out / f"{path.stem}.json")
