@@ -1,7 +1,6 @@
 """The supervisor as an agent: when it observes, when it plans, and what it publishes."""
 
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -26,7 +25,7 @@ from cosim.time import DAY, HOUR
 
 from ..common.devices import first_named, owner_of
 from . import profiles
-from .builder import PlanBuilder
+from .builder import PlanBuilder, read_plan
 from .building import CEILING, FLOOR, GAINS, Building, HeatDemand, StateEstimate
 from .comfort import ComfortBand
 from .doubts import warn_of_doubtful_settings
@@ -48,7 +47,6 @@ LOAD = "other.load_kw"  # the net demand of all that has no block
 
 _OWN_ROLES = ("heat_pump", "heater", "ev", "appliances")  # the loads whose blocks are in here
 _HEAT = 3  # among the measured sums, after the three of the load profiles
-_RESOLUTION = 2.0**-20  # of a published plan: it drops the solver's noise, and logs compress
 
 
 class _Block(Protocol):
@@ -281,7 +279,7 @@ class Supervisor(Agent):
                 self.problem, horizon, forecast, prices, not is_last, keeps_margin
             )
             builder.draw_fixed(forecast[LOAD])
-            plan = _read_plan(builder, reason, self.solve(builder))
+            plan = read_plan(builder, reason, self.solve(builder))
             if not (keeps_margin and self.thermal.needs_backup(plan)):
                 break
             builder.discard()
@@ -325,31 +323,3 @@ class Supervisor(Agent):
             FLOOR: floor_c,
             CEILING: ceiling_c,
         }
-
-
-def _read_plan(builder: PlanBuilder, reason: str, import_cap_kw: float | None) -> Plan:
-    """The message, from a solved problem."""
-    forecast_names = _published(tuple(builder.forecast))
-    rows = [values() for values in builder.planned.values()]
-    rows += [builder.forecast[name] for name in forecast_names]
-    rounded = np.rint(np.concatenate(rows) / _RESOLUTION) * _RESOLUTION + 0.0  # never -0.0
-    table = rounded.reshape(len(rows), -1)
-    used = builder.spacing.used
-    count = len(builder.planned)
-    return Plan(
-        reason,
-        builder.times[: used + 1],
-        tuple(builder.planned),
-        table[:count, :used].copy(),
-        forecast_names,
-        table[count:, :used].copy(),
-        {job: time() for job, time in builder.start_times.items()},
-        builder.missed_limits(),
-        import_cap_kw,
-        {job: runs() for job, runs in builder.run_times.items()},
-    )
-
-
-@cache
-def _published(names: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(name for name in names if not name.startswith("sun."))

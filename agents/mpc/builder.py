@@ -2,8 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
 
 from cosim import Floats
+from cosim.house.messages import Plan
 from cosim.planning import Level, Prices, Problem, ProblemBuilder, Variables
 
 from ..common.spans import Span
@@ -12,6 +16,7 @@ from .horizon import TIE_BREAK, Horizon
 
 Values = Floats | float
 
+_RESOLUTION = 2.0**-20  # of a published plan: it drops the solver's noise, and logs compress
 _LEAST_MISSED = 1e-4  # a limit that is passed by less is kept
 
 
@@ -132,3 +137,31 @@ class PlanBuilder(ProblemBuilder):
         """Drop the functions that refer back to it, so that it is freed at once."""
         for functions in (self.planned, self.missed, self.start_times, self.run_times):
             functions.clear()
+
+
+def read_plan(builder: PlanBuilder, reason: str, import_cap_kw: float | None) -> Plan:
+    """The message, from a solved problem."""
+    forecast_names = _published(tuple(builder.forecast))
+    rows = [values() for values in builder.planned.values()]
+    rows += [builder.forecast[name] for name in forecast_names]
+    rounded = np.rint(np.concatenate(rows) / _RESOLUTION) * _RESOLUTION + 0.0  # never -0.0
+    table = rounded.reshape(len(rows), -1)
+    used = builder.spacing.used
+    count = len(builder.planned)
+    return Plan(
+        reason,
+        builder.times[: used + 1],
+        tuple(builder.planned),
+        table[:count, :used].copy(),
+        forecast_names,
+        table[count:, :used].copy(),
+        {job: time() for job, time in builder.start_times.items()},
+        builder.missed_limits(),
+        import_cap_kw,
+        {job: runs() for job, runs in builder.run_times.items()},
+    )
+
+
+@cache
+def _published(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name for name in names if not name.startswith("sun."))
