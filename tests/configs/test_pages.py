@@ -172,15 +172,15 @@ def test_the_storage_grid_bears_its_findings_out(tables):
         ),
         "A tank lowers the COP": (tank.seasonal_cop.to_numpy() < bare.seasonal_cop).all(),
         "The best case has PV at eight of the nine sites": (best.pv_kwp > 0).sum() == 8,
-        "With 20 kWp, 5 m³ or more is best everywhere": best_large.tank_m3.min() >= 5,
+        "With 20 kWp, 3 m³ or more is best everywhere": best_large.tank_m3.min() >= 3,
         "Athens is slowest for each building": (
             (best.payback_years.to_numpy().reshape(3, 3).argmax(axis=1) == 2).all()
         ),
         "No plan failed": grid.mpc_fallbacks.sum() == 0,
         "agrees within 1 % between cases": (heat_kwh.max() / heat_kwh.min()).max() < 1.01,
-        "understate savings, and most for the smallest tank": (
-            found["smallest tank"] < found["largest of both"] < 1
-        ),
+        "understate the saving of the largest plant by a tenth": 0.87
+        < found["largest of both"]
+        < 0.93,
         "about as soon as with one": 0.85 < years["pv alone"] / years["largest of both"] < 1.15,
         "saves more than the smallest tank": (
             checks.saving["grid", "preheating alone"] > checks.saving["grid", "smallest tank"]

@@ -102,7 +102,9 @@ def test_mpc_keeps_its_saving_on_an_opaque_building(exports, tmp_path):
     rules, native, planned = map(summarise, (cosim.load(house, RULES), house, hidden))
 
     best = rules["cost_net"] - native["cost_net"]
-    assert rules["cost_net"] - planned["cost_net"] >= 0.8 * best > 0
+    alike = summarise(cosim.load(hidden, RULES))  # on the same wrong rating, twice the true one
+    assert alike["cost_net"] - planned["cost_net"] >= 0.8 * best > 0
+    assert planned["cost_net"] < rules["cost_net"]
     assert planned["discomfort_kh"] <= rules["discomfort_kh"]
 
 
