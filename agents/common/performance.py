@@ -1,9 +1,12 @@
-"""Reading a heat pump's datasheet."""
+"""Reading a heat pump's datasheet, and the figures by which all agents heat a tank."""
 
 from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
 
 DEFAULT_SOURCE_C = 7.0  # with no weather: the outdoor air of the rating point A7/W35
 FADE_K = 2.0  # its output is taken to fade over the last kelvins of its range: our assumption
+DATASHEET_LOAD = 0.6  # at which a datasheet's `approach_k` holds
+CHARGING_K_PER_H = 15.0  # at which a heat pump warms a tank when there is no hurry: our assumption
+TAP_RESERVE_K = 3.0  # the tap is at risk when the outlet is this near its need: our assumption
 
 
 def source_signal(sheet: HeatPumpSheet) -> str:

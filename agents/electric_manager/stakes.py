@@ -4,10 +4,10 @@ from cosim import Context
 from cosim.house.datasheets import HeaterSheet, TankSheet
 
 from ..common.devices import first_named, room_sensors, set_points
+from ..common.performance import TAP_RESERVE_K
 from .slot import NEGLIGIBLE_KW, NO_LIMIT_KW, PlannedSignal
 
 # These figures are our assumptions.
-_TAP_RESERVE_K = 3.0  # the tap is at stake when the outlet is this near its need
 _LEAST_K_PER_H = 7.0  # from 40 to 61 °C in the three hours in which a heater helps to disinfect
 _TANK_COP = 3.0
 
@@ -24,7 +24,7 @@ class Stakes:
         self.heat_demand = context.signal(f"{first_named('heat_demand', context)}.measured_kw", 0.0)
         tank = first_named("hot_water", context)
         sheet = context.datasheet(tank, TankSheet) if tank else None
-        self.reserve_c = sheet.tap_c + _TAP_RESERVE_K if sheet else 0.0
+        self.reserve_c = sheet.tap_c + TAP_RESERVE_K if sheet else 0.0
         self.least_heat_kw = _LEAST_K_PER_H * sheet.heat_capacity_kwh_per_k if sheet else 0.0
         top = f"{tank}.top_temperature_c"
         self.outlet = context.signal(top if context.has(top) else f"{tank}.temperature_c", 0.0)

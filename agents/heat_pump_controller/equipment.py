@@ -8,7 +8,14 @@ from cosim.house.datasheets import HeatPumpSheet, Mode, PerformanceMap, TankShee
 from cosim.time import HOUR
 
 from ..common.devices import first_named
-from ..common.performance import DEFAULT_SOURCE_C, FADE_K, at_supply, interpolate, source_signal
+from ..common.performance import (
+    DATASHEET_LOAD,
+    DEFAULT_SOURCE_C,
+    FADE_K,
+    at_supply,
+    interpolate,
+    source_signal,
+)
 from ..common.spans import LONG_AGO
 from .curve import Emitter
 
@@ -17,7 +24,6 @@ SPACE = float(Mode.SPACE)
 HOT_WATER = float(Mode.HOT_WATER)
 COOLING = float(Mode.COOLING)
 
-_DATASHEET_LOAD = 0.6  # at which a datasheet's `approach_k` holds
 _HOTTEST_SUPPLY_C = 100
 _NO_PUMP = HeatPumpSheet(
     capacity_kw=1.0,
@@ -110,7 +116,7 @@ class Compressor:
         if not flow_c or flow_c > self._max_supply_c:
             return False
         load = self.capacity_kw() / self.rated_kw
-        return self._emitter.water.value + self._approach_k * load / _DATASHEET_LOAD > flow_c
+        return self._emitter.water.value + self._approach_k * load / DATASHEET_LOAD > flow_c
 
     def _supply_c(self) -> int:
         """Its supply to the building, in whole degrees."""

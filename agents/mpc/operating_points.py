@@ -9,17 +9,21 @@ from cosim import Context, Floats
 from cosim.house.datasheets import HeatPumpSheet, PerformanceMap
 from cosim.planning import Forecaster
 
-from ..common.performance import DEFAULT_SOURCE_C, FADE_K, hottest_tank_c, source_signal
+from ..common.performance import (
+    CHARGING_K_PER_H,
+    DATASHEET_LOAD,
+    DEFAULT_SOURCE_C,
+    FADE_K,
+    hottest_tank_c,
+    source_signal,
+)
 from .emitter import Emitter, curve_flow_c
 from .forecast import Table
-
-_DATASHEET_LOAD = 0.6  # at which a datasheet's `approach_k` holds
 
 # These shares and rates are our assumptions.
 _ROOM_LOADS = (0.45, 0.7)  # of the capacity, besides the least
 _LEAST_LOAD = 0.1
 _LEAST_TANK_LOAD = 0.5
-_CHARGING_K_PER_H = 15.0
 _LEAST_HEAT_KW = 1e-3  # these two avoid a division by zero outside the operating limits
 _LEAST_COP = 0.5
 
@@ -40,7 +44,7 @@ class _Map:
         self._sources_c = np.array(table.source_c)
         self._supplies_c = np.array(table.supply_c)
         self._capacity_kw = np.array(table.capacity_kw)
-        self._loads = np.array(table.loads or [_DATASHEET_LOAD])
+        self._loads = np.array(table.loads or [DATASHEET_LOAD])
         self._cop = np.array(table.cop_by_load or [table.cop])
         reached_c = np.where(self._capacity_kw > 0.0, self._supplies_c, self._supplies_c[0])
         self._hottest_c = reached_c.max(axis=1)
@@ -83,7 +87,7 @@ class OperatingPoints:
         self.emitter = emitter
         self._by_demand = context.has(f"{name}.demand_kw")
         self.hottest_tank_c = hottest_tank_c(sheet) if self._by_demand else None
-        self.drop_k_per_kw = sheet.approach_k / (_DATASHEET_LOAD * sheet.capacity_kw)
+        self.drop_k_per_kw = sheet.approach_k / (DATASHEET_LOAD * sheet.capacity_kw)
         self._source = source_signal(sheet)
         forecaster.request(
             self._source, "weather", "temperature" if sheet.source == "air" else "none"
@@ -142,9 +146,9 @@ class OperatingPoints:
         """The point at which it charges a tank whose water is at `water_c`."""
         sheet = self.sheet
         source_c = self._source_c(forecast)
-        load = max(_CHARGING_K_PER_H * kwh_per_k / sheet.capacity_kw, _LEAST_TANK_LOAD)
+        load = max(CHARGING_K_PER_H * kwh_per_k / sheet.capacity_kw, _LEAST_TANK_LOAD)
         load = 1.0 if sheet.split_output else min(load, 1.0)
-        rise_k = load * (sheet.approach_k / _DATASHEET_LOAD + sheet.coil_k * has_coil)
+        rise_k = load * (sheet.approach_k / DATASHEET_LOAD + sheet.coil_k * has_coil)
         # Near its limit it slows down, and needs less of a rise.
         needed_c = max(min(water_c + rise_k, sheet.max_supply_c - FADE_K), water_c)
         supply_c = np.full_like(source_c, sheet.tank_supply_c or needed_c)

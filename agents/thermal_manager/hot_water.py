@@ -7,6 +7,7 @@ from cosim.time import HOUR
 
 from ..common.devices import first_named, main_heater
 from ..common.immersion import full_tank_c, immersion_heater
+from ..common.performance import TAP_RESERVE_K
 from ..common.spans import NEVER
 from .memory import HotWaterState
 from .parameters import ThermalParameters
@@ -14,8 +15,7 @@ from .plan import Slot
 from .tanks import Heater, Pump, Tank
 
 # These temperatures, shares and times are our assumptions.
-_TOP_RESERVE_K = 3.0  # the tap is about to run cold when the outlet is this close to its need
-_LOW_SHARE = 0.7  # or when the tank holds less than this share of a tankful at the tap's need
+_LOW_SHARE = 0.7  # the tap is at risk too under this share of a tankful at its need
 _EARLY_SHARE = 0.8  # under a plan, reheating begins at this share
 _EARLY_K = 0.5  # or when the outlet is this far from its reserve
 _CLEARANCE_K = 1.0  # between a set point and a limit, or past a goal so that it is surely reached
@@ -52,7 +52,7 @@ class HotWater:
             self._band_k = min(self._band_k, _TIMED_BAND_K)
         self._bind_heaters(context)
         sheet = tank.sheet
-        self._reserve_c = sheet.tap_c + _TOP_RESERVE_K
+        self._reserve_c = sheet.tap_c + TAP_RESERVE_K
         self._low_c = sheet.cold_c + _LOW_SHARE * (sheet.tap_c - sheet.cold_c)
         self._early_c = sheet.cold_c + _EARLY_SHARE * (sheet.tap_c - sheet.cold_c)
         goal_c = max(parameters.hot_water_c, self._reserve_c + _CLEARANCE_K)

@@ -6,6 +6,7 @@ from cosim import Context, Signal
 from cosim.house.datasheets import HeaterSheet, HeatPumpSheet, Mode, PerformanceMap, TankSheet
 
 from ..common.performance import (
+    CHARGING_K_PER_H,
     DEFAULT_SOURCE_C,
     at_supply,
     cop_at,
@@ -21,7 +22,6 @@ HOT_WATER = float(Mode.HOT_WATER)
 MODES = BUFFER, HOT_WATER  # in the order of the tanks' numbers
 
 _USUAL_SUPPLY_C = 50.0  # to a tank: our assumption
-_CHARGING_K_PER_H = 15.0  # our assumption
 
 _NO_TANK = TankSheet.model_construct(heat_capacity_kwh_per_k=0.0)
 _NO_HEATER = HeaterSheet(capacity_kw=0.0)
@@ -81,7 +81,7 @@ class Pump:
 
     def gentle_kw(self, tank: Tank) -> float:
         """The power at which it charges the hot water, unless the tap is at risk."""
-        gentle_kw = _CHARGING_K_PER_H * tank.sheet.heat_capacity_kwh_per_k
+        gentle_kw = CHARGING_K_PER_H * tank.sheet.heat_capacity_kwh_per_k
         return min(max(gentle_kw, self.least_kw), self.rated_kw)
 
     def cop(self) -> float:
